@@ -1,0 +1,3 @@
+"""The public functions. Import them from rio_nsif itself."""
+
+__all__: list[str] = []

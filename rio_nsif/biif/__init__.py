@@ -1,0 +1,3 @@
+"""The NSIF/NITF container: headers, segments, TRE areas, overflow and CLEVEL."""
+
+__all__: list[str] = []

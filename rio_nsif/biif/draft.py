@@ -1,0 +1,79 @@
+"""A file that is yet to be written: fields, TREs and the source of each segment's data."""
+
+from dataclasses import dataclass, field
+from typing import Any, BinaryIO, Protocol
+
+from rio_nsif.biif.dialect import KINDS, Dialect, Kind
+from rio_nsif.biif.extension import Tre
+from rio_nsif.storage import ByteSource, copy_range
+
+
+class Payload(Protocol):
+    """A segment's data, which may be too large to hold and of a length not yet known."""
+
+    def outline(self) -> tuple[bytes, int]:
+        """The opening bytes that a reader of headers needs, and the greatest length."""
+
+    def settle(self) -> None:
+        """Make the outline exact, so that `write` need not seek."""
+
+    def write(self, out: BinaryIO) -> int:
+        """Write the data and return its length."""
+
+
+class Held:
+    """Data in memory."""
+
+    def __init__(self, data: bytes) -> None:
+        self.data = data
+
+    def outline(self) -> tuple[bytes, int]:
+        return self.data, len(self.data)
+
+    def settle(self) -> None:
+        """Its length is exact already."""
+
+    def write(self, out: BinaryIO) -> int:
+        out.write(self.data)
+        return len(self.data)
+
+
+class Copied:
+    """A range of another file."""
+
+    def __init__(self, source: ByteSource, offset: int, length: int) -> None:
+        self._range = source, offset, length
+
+    def outline(self) -> tuple[bytes, int]:
+        return b"", self._range[2]
+
+    def settle(self) -> None:
+        """Its length is exact already."""
+
+    def write(self, out: BinaryIO) -> int:
+        copy_range(*self._range, out)
+        return self._range[2]
+
+
+@dataclass(eq=False)
+class DraftSegment:
+    kind: Kind
+    fields: dict[str, Any]
+    payload: Payload
+    tres: list[Tre] = field(default_factory=list)
+
+
+@dataclass
+class Draft:
+    """Lengths, counts, overflow and CLEVEL are left to the writer."""
+
+    dialect: Dialect
+    fields: dict[str, Any]
+    tres: list[Tre] = field(default_factory=list)
+    segments: list[DraftSegment] = field(default_factory=list)
+
+    def of(self, kind: Kind) -> list[DraftSegment]:
+        return [segment for segment in self.segments if segment.kind is kind]
+
+    def in_file_order(self) -> list[DraftSegment]:
+        return [segment for kind in KINDS.values() for segment in self.of(kind)]

@@ -1,0 +1,112 @@
+"""The security fields that open every header and subheader."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from rio_nsif.biif.dialect import Dialect
+from rio_nsif.fields import Date, Text, When
+from rio_nsif.fields.charsets import ANY, ECS_A
+from rio_nsif.fields.record import Item
+
+CLASSIFICATIONS = {
+    "U": "UNCLASSIFIED",
+    "R": "RESTRICTED",
+    "C": "CONFIDENTIAL",
+    "S": "SECRET",
+    "T": "TOP SECRET",
+}  # lowest first
+_SYSTEMS = "BE CA DA FR GM GR IC IT LU NL NO PO SP TU UK US NS"
+_EXEMPTION = (r"X[1-8]|X25[1-9]", "X1 to X8, or X251 to X259")
+_DIGRAPHS = (r"\S+( \S+)*", "entries separated by single spaces")
+DOWNGRADE_ON_EVENT = "999998"
+DOWNGRADE_BY_ORIGINATOR = "999999"
+
+
+def security_name(prefix: str, suffix: str) -> str:
+    """A security field's name. The standard shortens only DECLAS."""
+    return "DECLAS" if prefix + suffix == "DESCLAS" else prefix + suffix
+
+
+def security_fields(prefix: str, dialect: Dialect) -> tuple[Item, ...]:
+    """The block under a prefix such as FS or IS (STANAG 4545 Table C-1-1)."""
+    classification = Text(
+        security_name(prefix, "CLAS"), 1, "Classification", codes=tuple(CLASSIFICATIONS)
+    )
+    if dialect.legacy:
+        return (classification, *_legacy_fields(prefix))
+
+    def text(suffix: str, size: int, title: str, **limits: Any) -> Text:
+        return Text(prefix + suffix, size, title, charset=ECS_A, blank=True, **limits)
+
+    # Later editions added countries, exemptions and reasons that are not published here.
+    first = dialect.first_edition
+    return (
+        classification,
+        text(
+            "CLSY",
+            2,
+            "Classification system",
+            form=("[A-Z]{2}", "a two-letter FIPS 10-4 code"),
+            known=_SYSTEMS.split() if first else (),
+        ),
+        text("CODE", 11, "Codewords", form=_DIGRAPHS),
+        text("CTLH", 2, "Control and handling"),
+        text("REL", 20, "Releasing instructions", form=_DIGRAPHS),
+        text("DCTP", 2, "Declassification type", codes=("DD", "DE", "GD", "GE", "O", "X")),
+        Date(prefix + "DCDT", 8, "Declassification date", blank=True, hyphens=not first),
+        text("DCXM", 4, "Declassification exemption", form=_EXEMPTION if first else None),
+        text("DG", 1, "Downgrade to", codes=("S", "C", "R")),
+        Date(prefix + "DGDT", 8, "Downgrade date", blank=True, hyphens=not first),
+        text("CLTX", 43, "Classification text"),
+        text("CATP", 1, "Authority type", codes=("O", "D", "M")),
+        text("CAUT", 40, "Authority"),
+        text("CRSN", 1, "Reason", codes=tuple("ABCDEFG" if first else "ABCDEFGH")),
+        Date(prefix + "SRDT", 8, "Source date", blank=True, hyphens=not first),
+        text("CTLN", 15, "Control number"),
+    )
+
+
+def _legacy_fields(prefix: str) -> tuple[Item, ...]:
+    def text(suffix: str, size: int, title: str) -> Text:
+        return Text(prefix + suffix, size, title, charset=ANY, blank=True, justified=False)
+
+    return (
+        text("CODE", 40, "Codewords"),
+        text("CTLH", 40, "Control and handling"),
+        text("REL", 40, "Releasing instructions"),
+        text("CAUT", 20, "Authority"),
+        text("CTLN", 20, "Control number"),
+        text("DWNG", 6, "Downgrade"),
+        When(
+            f"{prefix}DWNG is {DOWNGRADE_ON_EVENT}",
+            lambda values: values[prefix + "DWNG"] == DOWNGRADE_ON_EVENT,
+            text("DEVT", 40, "Downgrading event"),
+        ),
+    )
+
+
+def _suffixes(dialect: Dialect) -> tuple[str, ...]:
+    items = security_fields("", dialect)
+    fields = [field for item in items for field in getattr(item, "items", [item])]
+    return tuple(field.name for field in fields)
+
+
+SUFFIXES = _suffixes(Dialect.NSIF_1_0)
+_ALL_SUFFIXES = tuple(dict.fromkeys(SUFFIXES + _suffixes(Dialect.NITF_2_0)))
+
+
+def security_of(values: Mapping[str, Any], prefix: str) -> dict[str, Any]:
+    """The security fields that are set in a header, by suffix."""
+    found = ((suffix, values.get(security_name(prefix, suffix))) for suffix in _ALL_SUFFIXES)
+    return {suffix: value for suffix, value in found if value}
+
+
+def with_prefix(security: Mapping[str, Any], prefix: str) -> dict[str, Any]:
+    """The inverse of `security_of`."""
+    return {security_name(prefix, suffix): value for suffix, value in security.items()}
+
+
+def rank(classification: object) -> int:
+    """0 for unclassified up to 4 for top secret; -1 for anything else."""
+    order = list(CLASSIFICATIONS)
+    return order.index(classification) if classification in order else -1

@@ -1,0 +1,3 @@
+"""Between products and rasterio: sources, datasets and VRT."""
+
+__all__: list[str] = []

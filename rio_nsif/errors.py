@@ -1,0 +1,58 @@
+"""The errors and the warning that the library raises."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class NsifError(Exception):
+    """Base of every error of ours. Its text names the file, the cause and the mend."""
+
+    def __init__(self, message: str, path: str | None = None) -> None:
+        super().__init__(message)
+        self.message = message
+        self.path = path
+
+    def __str__(self) -> str:
+        return f"{self.path}: {self.message}" if self.path else self.message
+
+
+class ReadError(NsifError):
+    """The input cannot be read."""
+
+
+class WriteError(NsifError):
+    """The output cannot be written, or would not conform."""
+
+
+class UsageError(NsifError, ValueError):
+    """An argument, option or description is wrong."""
+
+
+class FieldError(UsageError):
+    """A value does not fit its field, or a field that is needed holds no usable value."""
+
+
+class MissingFactsError(UsageError):
+    """The profile requires facts that neither the source nor the description gives."""
+
+
+class NsifWarning(UserWarning):
+    """A flaw that did not stop a file from opening."""
+
+
+@contextmanager
+def naming(path: str) -> Iterator[None]:
+    """Blame `path` for any of our errors that names no file yet."""
+    try:
+        yield
+    except NsifError as error:
+        error.path = error.path or path
+        raise
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """A clause offering the choice nearest to a misspelt word, or nothing."""
+    by_lower = {choice.lower(): choice for choice in choices}
+    near = difflib.get_close_matches(word.lower(), by_lower, n=1)
+    return f"; did you mean {by_lower[near[0]]}?" if near else ""

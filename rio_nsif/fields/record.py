@@ -1,0 +1,225 @@
+"""A layout: fields in order, with conditions and loops."""
+
+import re
+from collections import ChainMap
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from rio_nsif.errors import FieldError, suggestion
+from rio_nsif.fields.kinds import Binary, Field, Raw, Scope, Size
+from rio_nsif.fields.values import Slot, Values, put, put_loop, slots
+
+
+class When:
+    """Fields that are present only if `test` holds for the values before them."""
+
+    def __init__(self, words: str, test: Callable[[Scope], object], *items: "Item") -> None:
+        self.words = words
+        self.test = test
+        self.items = items
+
+
+class Repeat:
+    """Fields that repeat `count` times: a field's name, or a function of the values."""
+
+    def __init__(self, name: str, count: Size, *items: "Item", digits: int = 1) -> None:
+        self.name = name
+        self.count = count
+        self.items = items
+        self.digits = digits
+
+
+Item = Field | When | Repeat
+
+
+class Parsed(NamedTuple):
+    """What a record made of some bytes. `problem` says why it stopped before its last field."""
+
+    values: Values
+    length: int
+    problem: str | None
+
+    def to_bytes(self) -> bytes:
+        return b"".join(slot.raw for slot in slots(self.values))
+
+
+class Record:
+    """A fixed-width layout. `clause` cites its table in the standard."""
+
+    def __init__(self, title: str, *items: Item, clause: str = "") -> None:
+        self.title = title
+        self.items = items
+        self.clause = clause
+
+    def parse(self, data: bytes, offset: int = 0) -> Parsed:
+        """Read as far as the bytes allow. `offset` is the position of `data` in its file."""
+        values = Values()
+        reader = _Reader(data, offset)
+        try:
+            reader.read(self.items, values, "")
+        except FieldError as stop:
+            return Parsed(values, reader.at, stop.message)
+        return Parsed(values, reader.at, None)
+
+    def build(self, values: Mapping[str, Any]) -> bytes:
+        """Write the record. Counts and lengths that are left out follow from the rest."""
+        parts: list[bytes] = []
+        _write_group(self.items, values, ChainMap(), "", parts)
+        return b"".join(parts)
+
+    def _fields(self) -> Iterator[tuple[Field, tuple[Repeat, ...]]]:
+        return _walk(self.items, ())
+
+
+def field_of(record: Record, name: str) -> Field:
+    """The field of a record that has this plain name."""
+    return next(field for field, _ in record._fields() if field.name == name)
+
+
+def field_names(record: Record) -> list[str]:
+    """Each field's name, numbered as for the first pass of its loops."""
+    return [_label(field.name, "_1" * len(loops)) for field, loops in record._fields()]
+
+
+class Address(NamedTuple):
+    """Where a numbered name such as ICOM2 sits among nested values."""
+
+    field: Field
+    loops: tuple[tuple[str, int], ...]
+
+    def assign(self, values: dict[str, Any], value: Any) -> None:
+        for name, number in self.loops:
+            entries = values.setdefault(name, [])
+            entries.extend({} for _ in range(number - len(entries)))
+            values = entries[number - 1]
+        values[self.field.name] = value
+
+
+def address_of(record: Record, label: str) -> Address | None:
+    """Find a field by its plain or numbered name."""
+    for field, loops in record._fields():
+        numbers = "_".join([r"0*([1-9]\d{0,4})"] * len(loops))
+        if match := re.fullmatch(f"{field.name}{'_?' if loops else ''}{numbers}", label):
+            names = (loop.name for loop in loops)
+            return Address(field, tuple(zip(names, map(int, match.groups()), strict=True)))
+    return None
+
+
+def _walk(
+    items: Sequence[Item], loops: tuple[Repeat, ...]
+) -> Iterator[tuple[Field, tuple[Repeat, ...]]]:
+    for item in items:
+        if isinstance(item, Field):
+            yield item, loops
+        else:
+            yield from _walk(item.items, (*loops, item) if isinstance(item, Repeat) else loops)
+
+
+def _label(name: str, suffix: str) -> str:
+    return name + suffix if name[-1].isdigit() else name + suffix[1:]
+
+
+def _amount(size: Size, scope: Scope) -> int:
+    if isinstance(size, int):
+        return size
+    amount = scope[size] if isinstance(size, str) else size(scope)
+    if amount is None or amount < 0:
+        subject = size if isinstance(size, str) else "a count"
+        raise FieldError(f"{subject} is not a usable number, so what follows cannot be read")
+    return int(amount)
+
+
+class _Reader:
+    def __init__(self, data: bytes, offset: int) -> None:
+        self.data = data
+        self.offset = offset
+        self.at = 0
+
+    def read(self, items: Sequence[Item], values: Values, suffix: str) -> None:
+        for item in items:
+            if isinstance(item, Field):
+                size = item.size if isinstance(item.size, int) else _amount(item.size, values)
+                label = _label(item.name, suffix) if suffix else item.name
+                raw = self.data[self.at : self.at + size]
+                if len(raw) < size:
+                    raise FieldError(f"{label} needs {size} bytes where {len(raw)} remain")
+                put(values, Slot(label, item, self.offset + self.at, raw))
+                self.at += size
+            elif isinstance(item, When):
+                if item.test(values):
+                    self.read(item.items, values, suffix)
+            else:
+                entries = put_loop(values, item.name)
+                for number in range(1, _amount(item.count, values) + 1):
+                    entries.append(Values(values))
+                    self.read(item.items, entries[-1], f"{suffix}_{number:0{item.digits}}")
+
+
+def _members(items: Sequence[Item]) -> Iterator[Field | Repeat]:
+    for item in items:
+        if isinstance(item, When):
+            yield from _members(item.items)
+        else:
+            yield item
+
+
+def _completed(items: Sequence[Item], given: object) -> dict[str, Any]:
+    """One level of given values, with the counts and lengths that they imply."""
+    members = {member.name: member for member in _members(items)}
+    if not isinstance(given, Mapping):  # a loop entry may list its values in order
+        ordered = given if isinstance(given, list | tuple) else [given]
+        if len(ordered) != len(members):
+            raise FieldError(f"expected values for {', '.join(members)}, not {given!r}")
+        given = dict(zip(members, ordered, strict=True))
+    for name in given.keys() - members.keys():
+        raise FieldError(f"there is no field {name} here{suggestion(name, members)}")
+    values = dict(given)
+    for name, member in members.items():
+        source = member.count if isinstance(member, Repeat) else member.size
+        content = values.get(name)
+        if isinstance(member, Repeat) and not isinstance(content, list | tuple | None):
+            raise FieldError(f"{name} is a loop; give a list")
+        if isinstance(source, str) and source in members and source not in values:
+            if isinstance(member, Binary) and isinstance(content, str):
+                content = content[::2]  # hexadecimal: two characters a byte
+            sized = str(content) if isinstance(content, int | float) else content
+            values[source] = len(sized or ())
+    return values
+
+
+def _write_group(
+    items: Sequence[Item], given: object, outer: ChainMap[str, Any], suffix: str, parts: list[bytes]
+) -> None:
+    _write(items, _completed(items, given), outer.new_child(), suffix, parts)
+
+
+def _write(
+    items: Sequence[Item],
+    given: dict[str, Any],
+    written: ChainMap[str, Any],
+    suffix: str,
+    parts: list[bytes],
+) -> None:
+    for item in items:
+        if isinstance(item, Field):
+            label = _label(item.name, suffix)
+            parts.append(item.encode(given.get(item.name), _amount(item.size, written), label))
+            written[item.name] = item.decode(parts[-1])
+        elif isinstance(item, Repeat):
+            entries, count = given.get(item.name) or (), _amount(item.count, written)
+            if len(entries) != count:
+                raise FieldError(f"{item.name} has {len(entries)} entries; its count is {count}")
+            for number, entry in enumerate(entries, 1):
+                numbered = f"{suffix}_{number:0{item.digits}}"
+                _write_group(item.items, entry, written, numbered, parts)
+        elif item.test(written):
+            _write(item.items, given, written, suffix, parts)
+        else:
+            _refuse_absent(item, given)
+
+
+def _refuse_absent(condition: When, given: dict[str, Any]) -> None:
+    for member in _members(condition.items):
+        value = given.get(member.name)
+        if value and not isinstance(value, Raw):
+            raise FieldError(f"{member.name} is present only when {condition.words}")

@@ -1,0 +1,106 @@
+"""The values of a parsed record, each with the bytes and offset it came from."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from rio_nsif.errors import FieldError
+from rio_nsif.fields.kinds import Field, Raw, shown
+
+
+class Slot(NamedTuple):
+    """One field as found. `label` is its name with any loop numbers: IREPBAND2, LON1_4."""
+
+    label: str
+    field: Field
+    offset: int
+    raw: bytes
+
+
+class Values(Mapping[str, Any]):
+    """Fields by their names in the standard. A loop is a list of Values under a lower-case name.
+
+    A looped field also answers to its numbered name, such as `IREPBAND2`. A number that is
+    blank or malformed is None.
+    """
+
+    def __init__(self, parent: "Values | None" = None) -> None:
+        self._parent = parent
+        self._values: dict[str, Any] = {}
+        self._slots: dict[str, Slot] = {}
+
+    def __getitem__(self, name: str) -> Any:
+        if name in self._values:
+            return self._values[name]
+        if self._parent is not None and name in self._parent._slots:
+            return self._parent[name]
+        slot = self._slot(name)
+        return slot.field.decode(slot.raw)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        return f"Values({self._values!r})"
+
+    def number(self, name: str) -> Any:
+        """A numeric field's value. Raises FieldError where there is none."""
+        value = self.get(name)
+        if value is None:
+            found = shown(self.raw(name)) if name in self else "missing"
+            raise FieldError(f"{name} is {found}, where a number is needed")
+        return value
+
+    def raw(self, name: str) -> bytes:
+        """A field's bytes."""
+        return self._slot(name).raw
+
+    def offset(self, name: str) -> int:
+        """A field's position in the file."""
+        return self._slot(name).offset
+
+    def _slot(self, name: str) -> Slot:
+        if name in self._slots:
+            return self._slots[name]
+        if name[-1:].isdigit():
+            for slot in slots(self):
+                if slot.label == name:
+                    return slot
+        raise KeyError(name)
+
+
+def put(values: Values, slot: Slot) -> None:
+    values._slots[slot.field.name] = slot
+    values._values[slot.field.name] = slot.field.decode(slot.raw)
+
+
+def put_loop(values: Values, name: str) -> list[Values]:
+    entries: list[Values] = []
+    values._values[name] = entries
+    return entries
+
+
+def slot_of(values: Values, name: str) -> Slot:
+    return values._slot(name)
+
+
+def slots(values: Values) -> Iterator[Slot]:
+    """Every field in file order, loops unrolled."""
+    for name, value in values._values.items():
+        if name in values._slots:
+            yield values._slots[name]
+        else:
+            for entry in value:
+                yield from slots(entry)
+
+
+def editable(values: Values, *, raw: bool = False) -> dict[str, Any]:
+    """Plain dicts and lists that build the record again; with `raw`, byte for byte."""
+    return {
+        name: (Raw(values._slots[name].raw) if raw else value)
+        if name in values._slots
+        else [editable(entry, raw=raw) for entry in value]
+        for name, value in values._values.items()
+    }

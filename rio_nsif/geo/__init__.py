@@ -1,0 +1,3 @@
+"""IGEOLO, coordinate system codes, pixel-to-ground models and footprints."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Blocks, interleave, masks and the threaded pipeline."""
+
+__all__: list[str] = []

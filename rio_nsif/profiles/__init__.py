@@ -1,0 +1,3 @@
+"""How each profile is read, written and checked."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""DIGEST IIF: NSIF restricted by Annex D."""
+
+__all__: list[str] = []

@@ -1,0 +1,154 @@
+"""Ranged reading of bytes, and output that appears whole or not at all."""
+
+import os
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO, Protocol
+
+from rio_nsif.errors import ReadError, WriteError
+
+PathLike = str | os.PathLike[str]
+COPY_BYTES = 4 << 20
+
+
+class ByteSource(Protocol):
+    """Bytes that several threads may read by range. A range past the end comes back short."""
+
+    name: str
+    size: int
+
+    def read(self, offset: int, length: int) -> bytes: ...
+
+
+class PathSource:
+    """A local file. It is opened for each read, so there is nothing to close."""
+
+    def __init__(self, path: PathLike) -> None:
+        self.name = os.fspath(path)
+        self.path = Path(path).absolute()
+        with self._opened() as file:
+            self.size = file.seek(0, os.SEEK_END)
+
+    @contextmanager
+    def _opened(self) -> Iterator[BinaryIO]:
+        try:
+            with self.path.open("rb") as file:
+                yield file
+        except OSError as error:
+            raise ReadError(f"cannot read it: {error.strerror or error}", self.name) from error
+
+    def read(self, offset: int, length: int) -> bytes:
+        length = min(length, self.size - offset)
+        if length <= 0:
+            return b""
+        with self._opened() as file:
+            file.seek(offset)
+            return file.read(length)
+
+
+class StreamSource:
+    """A seekable binary file that the caller owns."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self.name = name_of(file)
+        if not file.seekable():
+            raise ReadError("cannot seek in it; save it to a file first", self.name)
+        self._file = file
+        self._lock = threading.Lock()
+        self.size = file.seek(0, os.SEEK_END)
+
+    def read(self, offset: int, length: int) -> bytes:
+        with self._lock:
+            self._file.seek(min(offset, self.size))
+            return self._file.read(max(0, min(length, self.size - offset)))
+
+
+class SparseSource:
+    """Runs of bytes, each filled out with zeros to its given length."""
+
+    def __init__(self, name: str, runs: Sequence[tuple[bytes, int]]) -> None:
+        self.name = name
+        self._runs = runs
+        self.size = sum(length for _, length in runs)
+
+    def read(self, offset: int, length: int) -> bytes:
+        result = bytearray(max(0, min(length, self.size - offset)))
+        start = -offset
+        for data, run_length in self._runs:
+            first, last = max(start, 0), min(start + len(data), len(result))
+            if first < last:
+                result[first:last] = data[first - start : last - start]
+            start += run_length
+        return bytes(result)
+
+
+def name_of(target: object) -> str:
+    """What to call a path, dataset or open file in a message."""
+    name = target if isinstance(target, str | os.PathLike) else getattr(target, "name", None)
+    return str(os.fspath(name)) if isinstance(name, str | os.PathLike) else "<stream>"
+
+
+def byte_source(source: PathLike | BinaryIO) -> ByteSource:
+    """Ranged access to a path or a seekable file."""
+    return PathSource(source) if isinstance(source, str | os.PathLike) else StreamSource(source)
+
+
+def copy_range(source: ByteSource, offset: int, length: int, out: BinaryIO) -> None:
+    """Copy a range without holding all of it."""
+    end = min(offset + length, source.size)
+    for start in range(offset, end, COPY_BYTES):
+        out.write(source.read(start, min(COPY_BYTES, end - start)))
+
+
+@contextmanager
+def output(target: PathLike | BinaryIO, *, overwrite: bool) -> Iterator[BinaryIO]:
+    """Open `target` for writing. A regular file takes its name only once it is whole."""
+    try:
+        if not isinstance(target, str | os.PathLike):
+            yield target
+            target.flush()
+        elif Path(target).is_fifo() or Path(target).is_char_device():
+            with Path(target).open("wb") as pipe:
+                yield pipe
+        else:
+            check_target(target, overwrite=overwrite)
+            with _renamed_when_whole(Path(target).resolve()) as file:
+                yield file
+    except OSError as error:
+        raise WriteError(f"cannot write it: {error.strerror or error}", name_of(target)) from error
+
+
+def check_target(target: PathLike, *, overwrite: bool) -> None:
+    """Refuse a folder, and a file that was not meant to be replaced."""
+    if Path(target).is_dir():
+        raise WriteError("it is a folder; name a file", name_of(target))
+    if Path(target).is_file() and not overwrite:
+        raise WriteError("it exists; pass --overwrite to replace it", name_of(target))
+
+
+def same_file(first: object, second: object) -> bool:
+    """Whether two paths or open files are one file on disk."""
+    try:
+        return Path(name_of(first)).samefile(name_of(second))
+    except (OSError, ValueError):
+        return False
+
+
+@contextmanager
+def _renamed_when_whole(target: Path) -> Iterator[BinaryIO]:
+    partial = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.part")
+    try:
+        with partial.open("xb") as file:
+            replacing = target.exists()
+            if replacing:
+                partial.chmod(target.stat().st_mode & 0o777)
+            yield file
+            if replacing:  # a crash must not cost the old file and the new one
+                file.flush()
+                os.fsync(file.fileno())
+        partial.replace(target)
+    finally:
+        with suppress(OSError):
+            partial.unlink()

@@ -1,0 +1,3 @@
+"""TIFF structure."""
+
+__all__: list[str] = []
