@@ -36,6 +36,14 @@ class FieldError(UsageError):
 class MissingFactsError(UsageError):
     """The profile requires facts that neither the source nor the description gives."""
 
+    def __init__(self, message: str, lines: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        #: The lines to add to the description.
+        self.lines = list(lines)
+
+    def __str__(self) -> str:
+        return "\n  ".join([super().__str__(), *self.lines])
+
 
 class NsifWarning(UserWarning):
     """A flaw that did not stop a file from opening."""

@@ -74,9 +74,9 @@ def _image(dialect: Dialect, image: Values) -> Iterator[Demand]:
     if dialect.first_edition:
         return
     if 0 in (image.get("NPPBH"), image.get("NPPBV")):
-        yield Demand(BEYOND, "a block size of 0000")
+        yield Demand(BEYOND, "a block size of 0000", firm=False)
     if image.get("IREP") == "RGB" and image.get("IC") in codes.UNCOMPRESSED and size("NBPP") > 8:
-        yield Demand(6, f"{image['NBPP']}-bit RGB")
+        yield Demand(6, f"{image['NBPP']}-bit RGB", firm=False)
 
 
 class Encoding(NamedTuple):

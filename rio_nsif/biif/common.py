@@ -8,7 +8,6 @@ from rio_nsif.fields.charsets import ANY, ECS_A
 from rio_nsif.fields.kinds import Scope
 from rio_nsif.fields.record import Item
 
-UNKNOWN_DATE = "-" * 14
 _LEGACY_DATE = (r"\d{8}Z[A-Z]{3}\d\d", "DDhhmmssZMONYY")
 
 
@@ -22,7 +21,13 @@ def free_text(name: str, size: int, title: str, dialect: Dialect, *, flows: bool
 def timestamp(name: str, title: str, dialect: Dialect) -> Item:
     if dialect.legacy:
         return Text(name, 14, title, form=_LEGACY_DATE, blank=True)
-    return Date(name, 14, title, hyphens=not dialect.first_edition)
+    first = dialect.first_edition
+    return Date(name, 14, title, hyphens=not first, zeros=first and name != "FDT")
+
+
+def unknown_time(dialect: Dialect) -> str:
+    """Edition 1 has only the default of any numeric field (Annex C, 7c); later ones, hyphens."""
+    return ("0" if dialect.first_edition else "-") * 14
 
 
 def encryption() -> Integer:

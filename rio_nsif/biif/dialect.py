@@ -38,7 +38,7 @@ class Kind(NamedTuple):
     name: str
     marker: str
     security_prefix: str
-    count: str
+    counter: str
     subheader_length: tuple[str, int]
     data_length: tuple[str, int]
     least_subheader: int

@@ -3,8 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Any, BinaryIO, Protocol
 
+from rio_nsif.biif import layouts
 from rio_nsif.biif.dialect import KINDS, Dialect, Kind
 from rio_nsif.biif.extension import Tre
+from rio_nsif.fields.kinds import Raw
+from rio_nsif.fields.record import field_of
 from rio_nsif.storage import ByteSource, copy_range
 
 
@@ -61,6 +64,16 @@ class DraftSegment:
     fields: dict[str, Any]
     payload: Payload
     tres: list[Tre] = field(default_factory=list)
+    #: Fields that were settled along with the pixels, and must not be changed afterwards.
+    chosen: set[str] = field(default_factory=set)
+
+    def value(self, name: str) -> Any:
+        """A field's value, even where the draft holds its bytes."""
+        value = self.fields.get(name)
+        if not isinstance(value, Raw):
+            return value
+        record = layouts.subheader(self.kind, Dialect.NITF_2_1)
+        return field_of(record, name).decode(value)
 
 
 @dataclass

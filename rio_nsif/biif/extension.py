@@ -78,3 +78,8 @@ def split_area(
 
 def tagged(tres: Iterable[Tre], *tags: str) -> list[Tre]:
     return [tre for tre in tres if tre.tag in tags]
+
+
+def first_fields(tres: Iterable[Tre], tag: str) -> Values | None:
+    """The fields of the first sound TRE with this tag."""
+    return next(filter(None, map(whole_fields, tagged(tres, tag))), None)

@@ -40,10 +40,10 @@ def _clause(table: str, dialect: Dialect) -> str:
 def _lengths(kind: Kind, dialect: Dialect) -> tuple[Item, ...]:
     least_subheader, least_data = (0, 0) if dialect.legacy else (kind.least_subheader, 1)
     return (
-        Integer(kind.count, 3, f"Number of {kind.name} segments"),
+        Integer(kind.counter, 3, f"Number of {kind.name} segments"),
         Repeat(
             kind.name,
-            kind.count,
+            kind.counter,
             Integer(*kind.subheader_length, "Length of the subheader", minimum=least_subheader),
             Integer(*kind.data_length, "Length of the data", minimum=least_data),
             digits=3,

@@ -4,17 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from rio_nsif.biif.dialect import Dialect
+from rio_nsif.classification import CLASSIFICATIONS
 from rio_nsif.fields import Date, Text, When
 from rio_nsif.fields.charsets import ANY, ECS_A
 from rio_nsif.fields.record import Item
 
-CLASSIFICATIONS = {
-    "U": "UNCLASSIFIED",
-    "R": "RESTRICTED",
-    "C": "CONFIDENTIAL",
-    "S": "SECRET",
-    "T": "TOP SECRET",
-}  # lowest first
 _SYSTEMS = "BE CA DA FR GM GR IC IT LU NL NO PO SP TU UK US NS"
 _EXEMPTION = (r"X[1-8]|X25[1-9]", "X1 to X8, or X251 to X259")
 _DIGRAPHS = (r"\S+( \S+)*", "entries separated by single spaces")
@@ -104,9 +98,3 @@ def security_of(values: Mapping[str, Any], prefix: str) -> dict[str, Any]:
 def with_prefix(security: Mapping[str, Any], prefix: str) -> dict[str, Any]:
     """The inverse of `security_of`."""
     return {security_name(prefix, suffix): value for suffix, value in security.items()}
-
-
-def rank(classification: object) -> int:
-    """0 for unclassified up to 4 for top secret; -1 for anything else."""
-    order = list(CLASSIFICATIONS)
-    return order.index(classification) if classification in order else -1

@@ -15,7 +15,7 @@ Size = int | str | Callable[[Scope], int]
 FlawKind = Literal[
     "blank", "charset", "code", "date", "format", "range", "empty", "justify", "unlisted"
 ]
-_MINOR: frozenset[FlawKind] = frozenset({"empty", "justify", "unlisted"})
+MINOR_FLAWS: frozenset[FlawKind] = frozenset({"empty", "justify", "unlisted"})
 
 
 class Flaw(NamedTuple):
@@ -88,7 +88,7 @@ class Field:
         if len(raw) != size:
             raise FieldError(f"{label} holds {size} bytes, and {shown(raw)} takes {len(raw)}")
         flaw = None if isinstance(value, Raw) else self.check(raw)
-        if flaw and flaw.kind not in _MINOR:
+        if flaw and flaw.kind not in MINOR_FLAWS:
             raise FieldError(f"{label} {flaw.message}")
         return raw
 
@@ -212,10 +212,33 @@ class Real(Field):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Scientific(Real):
+    """A signed number with an exponent of one digit."""
+
+    def allowed(self) -> str:
+        return "a number such as +1.234567E-3"
+
+    def _format(self, value: Any, size: int) -> bytes:
+        number, places = float(value), size - 6
+        if abs(number) < 1e-9:
+            return f"{number * 1e9:+.{places}f}E-9".encode()
+        mantissa, exponent = f"{number:+.{places}E}".split("E")
+        return f"{mantissa}E{int(exponent):+}".encode()
+
+    def _check(self, raw: bytes) -> Flaw | None:
+        fits = re.fullmatch(rb"[+-]\d\.\d+[Ee][+-]\d+", raw)
+        return None if fits else self._unexpected("format", raw)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Date(Field):
-    """CCYYMMDD[hhmmss[.fff]] in UTC. With `hyphens`, a pair of them marks a part as unknown."""
+    """CCYYMMDD[hhmmss[.fff]] in UTC. With `hyphens`, a pair of them marks a part as unknown.
+
+    With `zeros`, all zeros do so for the whole.
+    """
 
     hyphens: bool = False
+    zeros: bool = False
 
     def decode(self, raw: bytes) -> str:
         return raw.decode("latin-1").rstrip(" ")
@@ -243,7 +266,7 @@ class Date(Field):
             text = "".join(f if p == "--" else p for p, f in zip(pairs, fill, strict=False))
         if not re.fullmatch(r"[0-9]{8}([0-9]{6}(\.[0-9]{3})?)?", text):
             return self._unexpected("format", raw)
-        if parse_date(text) is None:
+        if parse_date(text) is None and (text.strip("0") or not self.zeros):
             return Flaw("date", f"is {shown(raw)}, which is not on the calendar or the clock")
         return None
 

@@ -5,7 +5,7 @@ from functools import cache
 
 from rio_nsif.errors import NsifWarning
 from rio_nsif.fields import Record
-from rio_nsif.tre import accuracy, sources, spatial
+from rio_nsif.tre import accuracy, sensor_models, sources, spatial
 
 ENTRY_POINT_GROUP = "rio_nsif.tres"
 SYSTEM_TAGS = ("GEOPSB", "PRJPSB")
@@ -28,10 +28,15 @@ GEOSDES = {
     "SOURCB": sources.SOURCB,
     "FACCBB": sources.FACCBB,
 }
+BUILT_IN = GEOSDES | {
+    "RPC00B": sensor_models.RPC00B,
+    "ICHIPB": sensor_models.ICHIPB,
+    "BLOCKA": sensor_models.BLOCKA,
+}
 
 
 def layout_of(tag: str) -> Record | None:
-    return GEOSDES.get(tag) or _plugged_in().get(tag)
+    return BUILT_IN.get(tag) or _plugged_in().get(tag)
 
 
 @cache

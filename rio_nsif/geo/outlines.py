@@ -1,0 +1,105 @@
+"""Polygons on the ground, in pixels, and as RFC 7946 geometry."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import CRS
+from shapely import MultiPolygon, Polygon
+from shapely.affinity import translate
+from shapely.geometry.base import BaseGeometry
+
+from rio_nsif.geo.georeference import Georeference, reproject, wgs84
+from rio_nsif.geo.models import Array, Pair, lattice
+
+_PIECES = 16  # of the longest side: enough for a straight edge to bend with the projection
+
+
+def polygons_in(geometry: BaseGeometry) -> list[Polygon]:
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return [part for part in parts if isinstance(part, Polygon) and part.area > 0]
+
+
+def mapped(geometry: BaseGeometry, move: Callable[[Array, Array], Pair]) -> BaseGeometry:
+    """A geometry with every vertex moved."""
+    return shapely.transform(geometry, lambda xy: np.column_stack(move(xy[:, 0], xy[:, 1])))
+
+
+def densified(geometry: BaseGeometry, pieces: int = _PIECES) -> BaseGeometry:
+    left, bottom, right, top = geometry.bounds
+    longest = max(right - left, top - bottom)
+    return shapely.segmentize(geometry, longest / pieces) if longest > 0 else geometry
+
+
+def fitted(polygon: Polygon, most_points: int, tolerance: float = 0.0) -> Polygon:
+    """The outer ring, simplified until it has no more than `most_points`."""
+    shell = Polygon(polygon.exterior)
+    simple = shell.simplify(tolerance)
+    tolerance = tolerance or shell.length / 1e6
+    while shapely.get_num_coordinates(simple) > most_points:
+        tolerance *= 1.5
+        simple = shell.simplify(tolerance)
+    assert isinstance(simple, Polygon)
+    return simple
+
+
+def without_holes(polygon: Polygon) -> list[Polygon]:
+    """Pieces that add up to the polygon, for formats whose polygons are single rings."""
+    if not polygon.interiors:
+        return [polygon]
+    left, bottom, right, top = polygon.bounds
+    cut = Polygon(polygon.interiors[0]).representative_point().x
+    halves = shapely.box(left, bottom, cut, top), shapely.box(cut, bottom, right, top)
+    return [
+        p for half in halves for part in polygons_in(polygon & half) for p in without_holes(part)
+    ]
+
+
+def image_outline(georeference: Georeference) -> Polygon | None:
+    """The image's edge in its own system; where that leaves the earth, the hull of what stays."""
+    edge = densified(shapely.box(0, 0, *georeference.size))
+    pixels = shapely.get_coordinates(edge)
+    ground = georeference.to_ground(pixels[:, 0], pixels[:, 1], None)
+    if np.isfinite(reproject(georeference.crs, wgs84(), *ground)).all():
+        return Polygon(np.column_stack(ground))
+    ground = georeference.to_ground(*lattice(*georeference.size, 129), None)
+    on_earth = np.isfinite(reproject(georeference.crs, wgs84(), *ground)[0])
+    hull = shapely.MultiPoint(np.column_stack(ground)[on_earth]).convex_hull
+    return hull if isinstance(hull, Polygon) and not hull.is_empty else None
+
+
+def to_geojson(polygons: list[Polygon], crs: CRS | None) -> dict[str, Any] | None:
+    """Longitudes and latitudes, anticlockwise, cut at the antimeridian and closed over a pole."""
+    pieces = [piece for polygon in polygons for piece in _on_the_globe(polygon, crs)]
+    parts = polygons_in(shapely.orient_polygons(shapely.union_all(pieces)))
+    if not parts:
+        return None
+    whole = mapped(parts[0] if len(parts) == 1 else MultiPolygon(parts), _rounded)
+    geometry: dict[str, Any] = json.loads(shapely.to_geojson(whole))
+    return geometry
+
+
+def _rounded(x: Array, y: Array) -> Pair:
+    return np.round(x, 10), np.round(y, 10)
+
+
+def _on_the_globe(polygon: Polygon, crs: CRS | None) -> list[Polygon]:
+    vertices = shapely.get_coordinates(densified(polygon.exterior))
+    longitudes, latitudes = reproject(crs, wgs84(), vertices[:, 0], vertices[:, 1])
+    known = np.isfinite(longitudes)
+    if known.sum() < 4:
+        return []
+    longitudes = np.unwrap(longitudes[known], period=360)
+    ring = np.column_stack([longitudes, np.clip(latitudes[known], -90, 90)])
+    if abs(longitudes[-1] - longitudes[0]) > 180:
+        pole = np.copysign(90, ring[:, 1].mean())
+        ring = np.vstack([ring, [longitudes[-1], pole], [longitudes[0], pole]])
+    unrolled = shapely.make_valid(Polygon(ring)).simplify(1e-11)
+    turns = range(int((longitudes.min() + 180) // 360), int((longitudes.max() + 180) // 360) + 1)
+    globe = shapely.box(-180, -90, 180, 90)
+    pieces = [
+        p for turn in turns[:3] for p in polygons_in(translate(unrolled, -360 * turn) & globe)
+    ]
+    return [piece for piece in pieces if piece.area > 1e-9 * unrolled.area]

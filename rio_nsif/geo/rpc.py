@@ -1,0 +1,99 @@
+"""Rational polynomial coefficients, in the term order of RPC00B."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rio_nsif.geo.georeference import nearest_turn
+from rio_nsif.geo.models import Array, Pair, solve
+
+# The powers of longitude, latitude and height in each term.
+_TERMS = "000 100 010 001 110 101 011 200 020 002 111 300 120 102 210 030 012 201 021 003"
+_POWERS = np.array([list(map(int, term)) for term in _TERMS.split()])
+AXES = ("long", "lat", "height", "samp", "line")
+POLYNOMIALS = ("line_num_coeff", "line_den_coeff", "samp_num_coeff", "samp_den_coeff")
+
+
+@dataclass(frozen=True, eq=False)
+class Rpc:
+    """`values` has rasterio's keys. Its lines and samples count pixel centres from 0."""
+
+    values: dict[str, Any]
+
+    @property
+    def heights(self) -> list[float | None]:
+        middle, reach = self.values["height_off"], abs(self.values["height_scale"])
+        return [round(middle + step * reach, 2) for step in (-1, 0, 1)]
+
+    def shifted(self, col: float, row: float, scale: tuple[float, float] = (1, 1)) -> "Rpc":
+        """For an image whose position p lies at (`col`, `row`) + p * `scale` in this one."""
+        changes = {}
+        for axis, start, step in (("samp", col, scale[0]), ("line", row, scale[1])):
+            changes[f"{axis}_off"] = (self.values[f"{axis}_off"] + 0.5 - start) / step - 0.5
+            changes[f"{axis}_scale"] = self.values[f"{axis}_scale"] / step
+        return replace(self, values=self.values | changes)
+
+    def backward(self, longitudes: Array, latitudes: Array, height: ArrayLike | None) -> Pair:
+        z = self.values["height_off"] if height is None else height
+        terms = self._terms(nearest_turn(longitudes, self.values["long_off"]), latitudes, z)
+        with np.errstate(all="ignore"):
+            cols, rows = (
+                self._numerator(axis, terms) / (terms @ self.values[f"{axis}_den_coeff"]) + 0.5
+                for axis in ("samp", "line")
+            )
+        return cols, rows
+
+    def forward(self, cols: Array, rows: Array, height: ArrayLike | None = None) -> Pair:
+        values = self.values
+        middle = np.array([values["long_off"], values["lat_off"]])
+        # Solve in units of about a pixel, which is what the solver's tolerances assume.
+        unit = np.array([values["long_scale"], values["lat_scale"]]) / abs(values["samp_scale"])
+
+        def to_pixel(u: Array, v: Array) -> Pair:
+            return self.backward(middle[0] + u * unit[0], middle[1] + v * unit[1], height)
+
+        u, v = solve(to_pixel, (cols, rows), (np.zeros_like(cols), np.zeros_like(rows)))
+        return middle[0] + u * unit[0], middle[1] + v * unit[1]
+
+    def renormalised(self, frame: dict[str, float]) -> "Rpc":
+        """The same model under other offsets and scales, such as rounded ones."""
+        cube = np.random.default_rng(0).uniform(-1, 1, (3, 200))
+        ground = [frame[f"{a}_off"] + frame[f"{a}_scale"] * cube[n] for n, a in enumerate(AXES[:3])]
+        other = Rpc(self.values | frame)
+        old, new = self._terms(*ground), other._terms(*ground)
+        for axis in ("samp", "line"):
+            below = old @ self.values[f"{axis}_den_coeff"]
+            above = self._numerator(axis, old) - frame[f"{axis}_off"] * below
+            targets = np.column_stack([above / frame[f"{axis}_scale"], below])
+            fitted = np.linalg.lstsq(new, targets)[0]
+            fitted /= fitted[0, 1]
+            other.values[f"{axis}_num_coeff"], other.values[f"{axis}_den_coeff"] = fitted.T.tolist()
+        return other
+
+    def _numerator(self, axis: str, terms: Array) -> Array:
+        """What gives the line or sample itself when divided by the denominator."""
+        above, below = (terms @ self.values[f"{axis}_{part}_coeff"] for part in ("num", "den"))
+        return np.asarray(self.values[f"{axis}_scale"] * above + self.values[f"{axis}_off"] * below)
+
+    def _terms(self, *ground: Any) -> Array:
+        normal = [
+            (np.asarray(value, float) - self.values[f"{axis}_off"]) / self.values[f"{axis}_scale"]
+            for axis, value in zip(AXES, np.broadcast_arrays(*ground), strict=False)
+        ]
+        powers = [np.stack([np.ones_like(v), v, v * v, v * v * v], axis=-1) for v in normal]
+        x, y, z = (power[..., _POWERS[:, n]] for n, power in enumerate(powers))
+        return np.asarray(x * y * z)
+
+
+def usable_rpc(values: dict[str, Any]) -> Rpc | None:
+    """The model, unless a number is missing or it would divide by zero."""
+    try:
+        numbers = [values[f"{axis}_{part}"] for axis in AXES for part in ("scale", "off")]
+        table = np.array([values[name] for name in POLYNOMIALS], float)
+        whole = np.isfinite(np.array(numbers, float)).all() and np.isfinite(table).all()
+    except (KeyError, TypeError, ValueError):
+        return None
+    sound = whole and all(numbers[::2]) and table.shape == (4, 20) and table.any(axis=1).all()
+    return Rpc(values) if sound else None

@@ -1,0 +1,42 @@
+"""A raster of ours that plain GDAL can open too."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rio_nsif.raster import GdalPart, Raster, View
+
+
+@contextmanager
+def hushed() -> Iterator[None]:
+    """Without GDAL's remarks on a file's flaws, which are the validator's business."""
+    logger = logging.getLogger("rasterio._env")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    finally:
+        logger.setLevel(level)
+
+
+class GdalTwin(View):
+    """`name` is how GDAL opens the same pixels."""
+
+    def __init__(self, base: Raster, name: str) -> None:
+        super().__init__(base)
+        self._name = name
+
+    def gdal_parts(self) -> list[GdalPart] | None:
+        import rasterio
+
+        try:
+            with hushed(), rasterio.open(self._name) as twin:
+                found = twin.width, twin.height, twin.dtypes
+        except (rasterio.errors.RasterioError, ValueError):
+            return None
+        if found != (self.width, self.height, (self.dtype.name,) * self.count):
+            return None
+        return [GdalPart(self._name, range(self.count), (0, 0, self.width, self.height))]
