@@ -1,0 +1,49 @@
+"""Notes: what a job dropped, cut, rounded or assumed."""
+
+import logging
+import unicodedata
+
+log = logging.getLogger("rio_nsif")
+
+
+class Notes:
+    """Each note once, in order. Call it to add one."""
+
+    def __init__(self) -> None:
+        self._notes: dict[str, None] = {}
+
+    def __call__(self, note: str) -> None:
+        self._notes[note] = None
+
+    def publish(self) -> tuple[str, ...]:
+        """Log the notes, which puts them on standard error unless the program says otherwise."""
+        for note in self._notes:
+            log.warning("%s", printable(note))
+        return tuple(self._notes)
+
+    def cut(self, text: str, size: int, subject: str, field: str) -> str:
+        """Text on one line, cut to fit a field."""
+        text = " ".join(text.split()) if any(c in text for c in "\r\n\t") else text.strip()
+        if len(text) > size:
+            self(f"{subject} is cut to the {size} characters of {field}: {text[:size]!r}")
+        return text[:size].rstrip()
+
+
+def printable(text: str) -> str:
+    """Text that cannot steer a terminal: control and formatting codes are spelt out."""
+    if text.isprintable():
+        return text
+    return "".join(
+        c.encode("unicode_escape").decode() if unicodedata.category(c)[0] == "C" else c
+        for c in text
+    )
+
+
+def plain_ascii(text: str) -> str:
+    """Text without accents; any other character beyond ASCII becomes a question mark."""
+    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return "".join(c if " " <= c <= "~" else "?" for c in letters)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,153 @@
+"""What is known about a product besides its pixels: the keys of the --meta file."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, is_dataclass, replace
+from pathlib import Path
+from typing import Any, NewType, TypeVar
+
+from rio_nsif.product.marking import Marking, fact
+
+#: GeoJSON in longitude and latitude, given in place or as the name of a file.
+GeoJson = NewType("GeoJson", dict[str, Any])
+Facts = TypeVar("Facts")
+
+
+@dataclass(frozen=True)
+class Contact:
+    name: str | None = fact("The person or office to ask")
+    position: str | None = fact("Their role")
+    phone: str | None = fact("Telephone number")
+    email: str | None = fact("E-mail address")
+    address: str | None = fact("Street address")
+    city: str | None = fact("City")
+    country: str | None = fact("Country")
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    horizontal_m: float | None = fact("Absolute circular error at 90 %, in metres")
+    vertical_m: float | None = fact("Absolute linear error at 90 %, in metres")
+    relative_horizontal_m: float | None = fact("Point-to-point circular error, in metres")
+    relative_vertical_m: float | None = fact("Point-to-point linear error, in metres")
+    regions: GeoJson | None = fact("GeoJSON features whose properties are the four keys above")
+
+
+@dataclass(frozen=True)
+class Sensor:
+    name: str | None = fact("The sensor or instrument")
+    platform: str | None = fact("The platform or mission")
+    mode: str | None = fact("Spectral mode, such as PAN")
+    processing_level: str | None = fact("Processing level, such as 1A")
+    resolution_m: float | None = fact("Resolution at capture, if not the pixel size")
+
+
+@dataclass(frozen=True)
+class BandFacts:
+    name: str | None = fact("A short name")
+    role: str | None = fact("red, green, blue, gray or undefined")
+    wavelength_nm: tuple[float, ...] = fact("The centre, or [lower, upper], in nanometres", ())
+
+
+@dataclass(frozen=True)
+class Elevation:
+    unit: str | None = fact("Unit of the heights: M, DM, CM or FT")
+    datum: str | None = fact("ellipsoid, EGM96, EGM2008 or MSL")
+
+
+@dataclass(frozen=True)
+class Map:
+    scale: int | None = fact("Reciprocal scale: 50000 for 1:50,000")
+    colour_patch: Path | None = fact("An RGB picture of the colour patch")
+
+
+@dataclass(frozen=True)
+class Inset:
+    file: Path | None = fact("A georeferenced picture of the inset")
+    scale: int | None = fact("Its reciprocal scale")
+    window: tuple[int, ...] = fact("Where it is printed on the map: [col, row, width, height]", ())
+
+
+@dataclass(frozen=True)
+class Source:
+    """A map sheet, or one scene of a mosaic."""
+
+    id: str | None = fact("Sheet number or scene identifier")
+    name: str | None = fact("Its name or description")
+    date: dt.datetime | None = fact("Its significant date, or time of collection")
+    series: str | None = fact("Map series")
+    edition: str | None = fact("Map edition")
+    scale: int | None = fact("Reciprocal scale, if not the map's")
+    crs: str | None = fact("Its own coordinate system, if not the product's")
+    classification: str | None = fact("Its classification, if not the product's")
+    area: GeoJson | None = fact("The part of the product that comes from it, as GeoJSON")
+    legends: tuple[Path, ...] = fact("Pictures of its legends", ())
+    insets: tuple[Inset, ...] = fact("Its insets", ())
+
+
+@dataclass(frozen=True)
+class Attribute:
+    """What one band of a coded matrix means."""
+
+    code: str | None = fact("FACC attribute code, three characters")
+    name: str | None = fact("The attribute's name")
+    units: str | None = fact("Unit of its values")
+    values: Mapping[str, Any] | None = fact('Each coded value with its meaning: { 1 = "Water" }')
+
+
+@dataclass(frozen=True)
+class TreFacts:
+    tag: str | None = fact("The TRE's tag. It replaces any that would be written under that tag")
+    image: int | None = fact("The image that gets it, from 1; 0 for the file header")
+    fields: Mapping[str, Any] | None = fact("Its fields by name; a loop is a list of tables")
+    text: str | None = fact("Its data as text, if its layout is not known")
+    file: Path | None = fact("A file that holds its data")
+
+
+@dataclass(frozen=True)
+class TextFacts:
+    title: str | None = fact("Title of a text segment")
+    text: str | None = fact("Its text")
+    file: Path | None = fact("A file that holds its text")
+
+
+@dataclass(frozen=True)
+class Description:
+    title: str | None = fact("The product's title")
+    abstract: str | None = fact("What it shows, in a sentence or two")
+    identifier: str | None = fact("A short identifier of the image")
+    originator: str | None = fact("The organisation that made it")
+    station: str | None = fact("That organisation's code, up to 10 characters")
+    collected: dt.datetime | None = fact("When it was collected; UTC unless a zone is given")
+    rights: str | None = fact("Copyright and limits on use")
+    keywords: tuple[str, ...] = fact("Words to find it by", ())
+    category: str | None = fact("NSIF image category, such as VIS, MS, SAR, MAP, DTEM or MATR")
+    security: Marking = fact("The security marking", Marking())
+    contact: Contact = fact("Whom to ask about it", Contact())
+    accuracy: Accuracy = fact("Positional accuracy", Accuracy())
+    sensor: Sensor = fact("The sensor, for imagery", Sensor())
+    elevation: Elevation = fact("What heights mean, for an elevation model", Elevation())
+    map: Map = fact("For a raster map", Map())
+    bands: tuple[BandFacts, ...] = fact("One entry for each band that is written", ())
+    sources: tuple[Source, ...] = fact("Map sheets, or the scenes of a mosaic", ())
+    attributes: tuple[Attribute, ...] = fact("One entry for each band of a coded matrix", ())
+    tres: tuple[TreFacts, ...] = fact("Any TRE", ())
+    texts: tuple[TextFacts, ...] = fact("Text segments", ())
+    fields: Mapping[str, Any] | None = fact("Header fields by name, as for --set")
+
+
+def merged(base: Facts, over: Facts) -> Facts:
+    """`base`, with every fact that `over` gives in place of its own."""
+    changes = {}
+    for key in fields(base):  # type: ignore[arg-type]
+        value = getattr(over, key.name)
+        if is_dataclass(value):
+            changes[key.name] = merged(getattr(base, key.name), value)
+        elif value is not None and value != ():
+            changes[key.name] = value
+    return replace(base, **changes)  # type: ignore[type-var]
+
+
+def given(facts: object) -> bool:
+    """Whether any key of a table is set."""
+    return facts != type(facts)()

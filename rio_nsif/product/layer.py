@@ -1,0 +1,118 @@
+"""A product's rasters, with what their samples mean and where they lie."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from rio_nsif.errors import UsageError
+from rio_nsif.findings import listing
+from rio_nsif.geo.georeference import Georeference
+from rio_nsif.geo.rpc import Rpc
+from rio_nsif.product.description import BandFacts, Description
+from rio_nsif.raster import Raster, View
+
+RGB = ("red", "green", "blue")
+_SETTABLE_ROLES = (*RGB, "gray", "undefined")
+
+
+@dataclass(frozen=True)
+class Band:
+    """`role` is a name of GDAL's colour interpretations. `tables` are look-up tables."""
+
+    role: str = "undefined"
+    name: str = ""
+    wavelength_nm: tuple[float, ...] = ()
+    subcategory: str = ""
+    tables: tuple[bytes, ...] = ()
+    unit: str = ""
+    scale: float = 1.0
+    offset: float = 0.0
+
+    @property
+    def centre_nm(self) -> float | None:
+        return sum(self.wavelength_nm) / len(self.wavelength_nm) if self.wavelength_nm else None
+
+
+@dataclass(frozen=True)
+class Layer:
+    """`bits` counts the significant bits, where they are fewer than the sample type has.
+
+    `posts` says that samples stand for points, not areas. `tags` is GDAL metadata, by domain.
+    """
+
+    raster: Raster
+    bands: tuple[Band, ...]
+    georeference: Georeference | None = None
+    nodata: float | None = None
+    bits: int | None = None
+    rpc: Rpc | None = None
+    posts: bool = False
+    tags: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.raster.width, self.raster.height
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        return tuple(band.role for band in self.bands)
+
+    def picked(self, indexes: Sequence[int]) -> "Layer":
+        """Some bands, counted from 1."""
+        for index in indexes:
+            if not 1 <= index <= len(self.bands):
+                raise UsageError(f"it has no band {index}; --bidx takes 1 to {len(self.bands)}")
+        chosen = [index - 1 for index in indexes]
+        bands = tuple(self.bands[index] for index in chosen)
+        return replace(self, raster=View(self.raster, chosen), bands=bands)
+
+    def window(self, col: int, row: int, width: int, height: int) -> "Layer":
+        if min(col, row, width - 1, height - 1) < 0 or not (
+            col + width <= self.size[0] and row + height <= self.size[1]
+        ):
+            raise UsageError(
+                f"the window {col} {row} {width} {height} (column, row, width, height) is not "
+                f"within its {self.size[0]} by {self.size[1]} pixels"
+            )
+        return replace(
+            self,
+            raster=View(self.raster, window=(col, row, width, height)),
+            georeference=self.georeference and self.georeference.window(col, row, width, height),
+            rpc=self.rpc and self.rpc.shifted(col, row),
+        )
+
+    def described(self, facts: Sequence[BandFacts]) -> "Layer":
+        """With what a description says of its bands."""
+        if not facts:
+            return self
+        if len(facts) != len(self.bands):
+            raise UsageError(f"--meta lists {len(facts)} bands, and {len(self.bands)} are written")
+        return replace(self, bands=tuple(map(_described, self.bands, facts)))
+
+
+def _described(band: Band, facts: BandFacts) -> Band:
+    role = (facts.role or band.role).lower().replace("grey", "gray")
+    if facts.role and role not in _SETTABLE_ROLES:
+        raise UsageError(f"bands.role is {facts.role!r}; expected {listing(_SETTABLE_ROLES)}")
+    if len(facts.wavelength_nm) > 2:
+        raise UsageError("bands.wavelength_nm takes a centre, or a lower and an upper limit")
+    return replace(
+        band,
+        role=role if facts.role else band.role,
+        name=facts.name or band.name,
+        wavelength_nm=facts.wavelength_nm or band.wavelength_nm,
+        subcategory="" if facts.wavelength_nm else band.subcategory,
+    )
+
+
+@dataclass(frozen=True)
+class Product:
+    """A layer with its description. `documents` are the XML documents that came with it.
+
+    `extras` names what else its file holds: things that only a file of the same family can keep.
+    """
+
+    name: str
+    layer: Layer
+    description: Description = field(default_factory=Description)
+    documents: tuple[bytes, ...] = ()
+    extras: tuple[str, ...] = ()

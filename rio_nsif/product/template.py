@@ -1,0 +1,106 @@
+"""Write a description out as commented TOML, and ask for the facts that it lacks."""
+
+import datetime as dt
+import json
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+from typing import Any, get_args, get_origin, get_type_hints
+
+from rio_nsif.errors import MissingFactsError
+from rio_nsif.product.description import Description, GeoJson
+from rio_nsif.product.metafile import plain_type
+
+_PLACEHOLDERS = {dt.datetime: "YYYY-MM-DDThh:mm:ssZ", dt.date: "YYYY-MM-DD", int: "N", float: "N"}
+
+
+def template(description: Description, required: Collection[str], heading: str) -> str:
+    """Known facts are filled in; the other keys are commented out. Keys are dotted paths."""
+    lines = [f"# {heading}", "# Remove the # from each key that you fill in.", ""]
+    return "\n".join([*lines, *_table_lines(description, "", required)]) + "\n"
+
+
+def _table_lines(facts: Any, prefix: str, required: Collection[str]) -> Iterator[str]:
+    hints = get_type_hints(type(facts))
+    for key in sorted(fields(facts), key=lambda key: table_type(hints[key.name]) is not None):
+        path, value, hint = prefix + key.name, getattr(facts, key.name), hints[key.name]
+        meaning = ("REQUIRED. " if path in required else "") + key.metadata["meaning"]
+        table = table_type(hint)
+        if table is None and value not in (None, ()):
+            yield f"{key.name} = {toml_value(value)}  # {meaning}"
+        elif table is None:
+            yield f"# {key.name} = {_placeholder(hint)}  # {meaning}"
+        elif is_dataclass(value):
+            yield from ("", f"[{path}]  # {meaning}", *_table_lines(value, f"{path}.", required))
+        else:
+            needed = any(name.startswith(f"{path}.") for name in required)
+            for entry in value or [table()]:
+                opening = f"{'' if value or needed else '# '}[[{path}]]  # {meaning}"
+                yield from ("", opening, *_table_lines(entry, f"{path}.", required))
+
+
+def table_type(hint: Any) -> Any:
+    """The table that a key holds, alone or in a list, or None."""
+    kind = get_args(hint)[0] if get_origin(hint) is tuple else hint
+    return kind if is_dataclass(kind) else None
+
+
+def _placeholder(hint: Any) -> str:
+    kind = plain_type(hint)
+    if get_origin(kind) is tuple:
+        return f"[{_placeholder(get_args(kind)[0])}]"
+    if get_origin(kind) is Mapping:
+        return "{ ... }"
+    return '"FILE"' if kind in (Path, GeoJson) else _PLACEHOLDERS.get(kind, '"..."')
+
+
+def toml_value(value: Any) -> str:
+    if isinstance(value, dt.date):
+        return value.isoformat().replace("+00:00", "Z")
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(toml_value, value))}]"
+    if isinstance(value, Mapping):
+        pairs = (
+            f"{toml_value(str(k))} = {toml_value(v)}" for k, v in value.items() if v is not None
+        )
+        return f"{{ {', '.join(pairs)} }}"
+    if isinstance(value, int | float):
+        return json.dumps(value)
+    quoted = json.dumps(str(value), ensure_ascii=False)
+    return "".join(c if c.isprintable() else f"\\U{ord(c):08X}" for c in quoted)
+
+
+def missing(description: Description, required: Collection[str]) -> list[str]:
+    """The required keys that have no value, in any entry if their table is a list."""
+
+    def lacks(facts: Any, path: list[str]) -> bool:
+        value = getattr(facts, path[0])
+        if len(path) == 1:
+            return value in (None, ())
+        entries = value if isinstance(value, tuple) else [value]
+        return not entries or any(lacks(entry, path[1:]) for entry in entries)
+
+    return [key for key in required if lacks(description, key.split("."))]
+
+
+def insist_on(description: Description, required: Collection[str], profile: str) -> None:
+    """Raise one error that lists every missing fact, with the lines to add."""
+    absent = missing(description, required)
+    if not absent:
+        return
+    lines: list[str] = []
+    opened = ""
+    for path in sorted(absent, key=lambda path: path.rpartition(".")[0]):
+        table, _, name = path.rpartition(".")
+        kind: Any = Description
+        for part in filter(None, table.split(".")):
+            hint = get_type_hints(kind)[part]
+            kind, heading = table_type(hint), f"[{table}]"
+            heading = f"[{heading}]" if get_origin(hint) is tuple else heading
+        if table != opened:
+            lines, opened = [*lines, heading], table
+        meaning = next(key.metadata["meaning"] for key in fields(kind) if key.name == name)
+        lines.append(f"{name} = {_placeholder(get_type_hints(kind)[name])}  # {meaning}")
+    raise MissingFactsError(
+        f"the {profile} profile needs {', '.join(absent)}; add these lines to a --meta file:", lines
+    )

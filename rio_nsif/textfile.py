@@ -1,0 +1,55 @@
+"""Text files as people save them."""
+
+import codecs
+from pathlib import Path
+
+from rio_nsif.errors import ReadError
+from rio_nsif.storage import PathLike, byte_source, name_of
+
+MAX_TEXT_BYTES = 256 << 20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """A file that is small enough to hold."""
+    if Path(path).is_fifo():
+        return Path(path).read_bytes()
+    source = byte_source(path)
+    if source.size > MAX_TEXT_BYTES:
+        raise ReadError(
+            f"it has {source.size:,} bytes; the limit is {MAX_TEXT_BYTES:,}", source.name
+        )
+    return source.read(0, source.size)
+
+
+def encoding_of(data: bytes) -> str:
+    """The Unicode encoding that a byte-order mark or the place of zero bytes shows."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    if len(data) > 1 and (data[0] == 0) != (data[1] == 0):
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return "utf-8-sig"
+
+
+def read_text(path: PathLike) -> str:
+    return decoded(read_bytes(path), name_of(path))
+
+
+def decoded(data: bytes, name: str) -> str:
+    """Unicode text with plain line ends. A legacy code page cannot be told, so it is refused."""
+    try:
+        text = data.decode(encoding_of(data))
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise ReadError(
+            f"line {line} holds byte 0x{data[error.start]:02X}, so it is in some legacy code page; "
+            "save it as UTF-8",
+            name,
+        ) from None
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
