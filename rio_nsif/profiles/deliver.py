@@ -1,0 +1,55 @@
+"""Judge a planned NSIF or NITF file, and write it only if it conforms."""
+
+from collections.abc import Collection, Sequence
+from typing import BinaryIO
+
+from rio_nsif.biif.draft import Draft
+from rio_nsif.biif.writer import Assembly
+from rio_nsif.errors import WriteError
+from rio_nsif.findings import Finding
+from rio_nsif.notes import Notes
+from rio_nsif.profiles.judge import judge_file
+from rio_nsif.profiles.nsif.parse import parse
+from rio_nsif.storage import PathLike, name_of, output
+
+_MOST_LISTED = 3
+
+
+def deliver(
+    draft: Draft,
+    profile: str,
+    target: PathLike | BinaryIO,
+    notes: Notes,
+    *,
+    overwrite: bool,
+    inherited: Collection[Finding] = (),
+) -> None:
+    """A fault like one of `inherited`, which the source had, is kept and reported."""
+    assembly = Assembly(draft)
+    report = judge_file(parse(assembly.outline(name_of(target))), profile)
+    refuse_faults(report.findings, inherited, profile, notes)
+    with output(target, overwrite=overwrite) as out:
+        # DIGEST and SIDD allow no streaming header; their lengths are worked out first instead.
+        if not out.seekable() and profile in ("nsif", "nitf"):
+            assembly = Assembly(draft, streamed=True)
+        assembly.write(out)
+
+
+def refuse_faults(
+    findings: Sequence[Finding], inherited: Collection[Finding], profile: str, notes: Notes
+) -> None:
+    known = {(finding.rule, finding.field) for finding in inherited}
+    fatal = []
+    for finding in findings:
+        words = f"{finding.where}: {finding.message} [{finding.rule}]"
+        if (finding.rule, finding.field) not in known:
+            if finding.severity == "error":
+                fatal.append(words)
+            else:
+                notes(words)
+        elif finding.severity == "error":
+            notes(f"a fault is kept from the source: {words}")
+    if fatal:
+        more = f"; and {len(fatal) - _MOST_LISTED} more" * (len(fatal) > _MOST_LISTED)
+        listed = "; ".join(fatal[:_MOST_LISTED])
+        raise WriteError(f"it would not conform to profile {profile}: {listed}{more}")

@@ -1,0 +1,152 @@
+"""What DIGEST Annex D asks beyond NSIF."""
+
+from collections.abc import Iterator
+
+from rio_nsif.biif.dialect import STREAMING_FILE_HEADER
+from rio_nsif.biif.extension import first_fields, tagged
+from rio_nsif.biif.file import File, Segment
+from rio_nsif.biif.security import security_name
+from rio_nsif.findings import Fault, RuleSet, listing
+from rio_nsif.profiles.iif.tables import CATEGORIES
+from rio_nsif.profiles.nsif.headers import IIF_STATION
+from rio_nsif.profiles.nsif.rules.geosde import source_references
+from rio_nsif.profiles.nsif.rules.subject import Held, Subject, about, at, fields_of, images
+from rio_nsif.tre.registry import ACCURACY_TAGS, GEOSDES, LOCATION_TAGS
+from rio_nsif.tre.spatial import LENGTH_UNITS, table
+
+rule = RuleSet("DIGEST IIF")
+
+
+def layers(file: File) -> list[Segment]:
+    """The images that are neither auxiliary data nor insets of a map."""
+    sources = filter(None, (first_fields(image.tres, "SOURCB") for image in file.images))
+    named = {values[name] for fields in sources for values, name, _ in source_references(fields)}
+    return [
+        image
+        for image in file.images
+        if (row := CATEGORIES.get(image.fields.get("ICAT", "")))
+        and row.sources
+        and (image.fields["IID1"] not in named or tagged(image.tres, *LOCATION_TAGS))
+    ]
+
+
+def claims_iif(file: File) -> bool:
+    """Whether a file says that it is IIF, or is NSIF with all that sets IIF apart."""
+    if file.header["OSTAID"] == IIF_STATION:
+        return True
+    found = layers(file)
+    described = (
+        tagged(image.tres, *ACCURACY_TAGS)
+        and tagged(image.tres, *CATEGORIES[image.fields["ICAT"]].sources)
+        for image in found
+    )
+    return file._dialect.first_edition and bool(found) and all(described)
+
+
+def _layers(subject: Subject) -> list[Segment]:
+    return [image for image in layers(subject.file) if image in subject.segments]
+
+
+@rule("iif-header", table("D-3"))
+def header_is_complete(subject: Subject) -> Iterator[Fault]:
+    """The file has an image, and a header that is whole from the start."""
+    if not subject.file.header.number("NUMI"):
+        yield at(subject.file, "NUMI", "is 0; an IIF file has at least one image")
+    if subject.file._replaced:
+        yield at(
+            subject.file, "FL", f"comes in a {STREAMING_FILE_HEADER}, which IIF does not allow"
+        )
+
+
+@rule("iif-declassification", "DIGEST Annex D, Tables D-3, D-4 and D-7")
+def date_goes_with_its_type(subject: Subject) -> Iterator[Fault]:
+    """A declassification date goes with the type DD and no other."""
+    owners: list[tuple[File | Segment, str]] = [
+        (subject.file, "FS"),
+        *((image, "IS") for image in images(subject)),
+    ]
+    owners += [(des, "DES") for des in subject.segments if "DESOFLW" in des.fields]
+    for owner, prefix in owners:
+        fields, name = fields_of(owner), security_name(prefix, "DCTP")
+        if fields.get(f"{prefix}DCDT") and fields[name] != "DD":
+            yield at(owner, name, f"is {fields[name]!r}; a declassification date needs DD")
+
+
+@rule("iif-identifier", table("D-4"))
+def layers_have_their_own_names(subject: Subject) -> Iterator[Fault]:
+    """Each image has an IID1 of its own."""
+    first: dict[str, Segment] = {}
+    for image in images(subject):
+        if not (name := image.fields["IID1"]):
+            yield at(image, "IID1", "is blank; it must name the layer")
+        elif first.setdefault(name, image) is not image:
+            yield at(image, "IID1", f"is {name!r}, as that of {first[name]} is")
+
+
+@rule("iif-category", table("D1-1"), each=images)
+def category_is_supported(subject: Subject, image: Segment) -> Iterator[Fault]:
+    """ICAT is one that DIGEST supports, and IREP one that it allows for that category."""
+    category, representation = image.fields["ICAT"], image.fields["IREP"]
+    if (row := CATEGORIES.get(category)) is None:
+        yield at(image, "ICAT", f"is {category!r}; IIF allows {listing(CATEGORIES)}")
+    elif representation not in row.representations:
+        # Table D-2 allows complex radar, which only NODISPLY can represent.
+        words = f"is {representation}; IIF allows {listing(row.representations)} for {category}"
+        yield at(image, "IREP", words).softened(image.fields["PVTYPE"] == "C")
+
+
+@rule("iif-look-up-tables", "DIGEST Annex D, D.1.3.4.4", each=images)
+def only_colour_has_tables(subject: Subject, image: Segment) -> Iterator[Fault]:
+    """Only RGB/LUT images have look-up tables."""
+    for band in image.fields["bands"]:
+        if band["tables"] and image.fields["IREP"] != "RGB/LUT":
+            yield at(
+                image, "NLUTS", f"is {band['NLUTS']}; IIF needs 0 unless IREP is RGB/LUT", band
+            )
+
+
+@rule("iif-extensions", table("D1-1"), each=_layers)
+def required_geosdes_are_present(subject: Subject, image: Segment) -> Iterator[Fault]:
+    """A map, matrix or image has a location, an accuracy and the source GeoSDE of its category."""
+    category = image.fields["ICAT"]
+    needs = {"location": LOCATION_TAGS, "accuracy": ACCURACY_TAGS}
+    for purpose, tags in (needs | {"source": CATEGORIES[category].sources}).items():
+        if not tagged(image.tres, *tags):
+            yield at(
+                image, "IXSHDL", f"holds no {listing(tags)}; a {category} image needs its {purpose}"
+            )
+    if len(found := {tre.tag for tre in tagged(image.tres, *LOCATION_TAGS)}) > 1:
+        yield at(image, "IXSHDL", f"holds {listing(sorted(found), 'and')}; expected one").softened()
+
+
+@rule("iif-corners", table("D-4"), "warning", each=_layers)
+def corners_are_given(subject: Subject, image: Segment) -> Iterator[Fault]:
+    """A map, matrix or image has IGEOLO, from which DIGEST takes the direction of its axes."""
+    if image.fields["ICORDS"] not in tuple("UGNSD"):
+        yield at(image, "ICORDS", f"is {image.fields['ICORDS']!r}; expected U, G, N, S or D")
+
+
+@rule("iif-auxiliary", "DIGEST Annex D, D1.1.1", each=images)
+def auxiliary_data_has_no_geosde(subject: Subject, image: Segment) -> Iterator[Fault]:
+    """A legend, colour patch or location grid has no GeoSDE of its own."""
+    row = CATEGORIES.get(image.fields["ICAT"])
+    for tre in tagged(image.tres, *GEOSDES) if row and not row.sources else ():
+        yield about(Held(image, tre), f"a {image.fields['ICAT']} image has no GeoSDE of its own")
+
+
+@rule("iif-matrix", "DIGEST Annex D, D1.5.1.3", each=_layers)
+def matrix_bands_are_explained(subject: Subject, image: Segment) -> Iterator[Fault]:
+    """FACCBB defines the code of each band of a matrix; an elevation band gives a length unit."""
+    category = image.fields["ICAT"]
+    defined = [a["CODE"] for h in subject.sound("FACCBB", of=image) for a in h.fields["attributes"]]
+    if category == "MATR" and not tagged(image.tres, "FACCBB"):
+        yield at(image, "IXSHDL", "holds no FACCBB; a MATR image needs one")
+    for band in image.fields["bands"]:
+        code = band["ISUBCAT"]
+        if category == "MATR" and defined and code not in defined:
+            yield at(
+                image, "ISUBCAT", f"is {code!r}; FACCBB defines {listing(defined, 'and')}", band
+            )
+        elif category == "DTEM" and code not in LENGTH_UNITS:
+            words = f"is {code!r}; expected a unit of length such as M"
+            yield at(image, "ISUBCAT", words, band).softened(bool(code))

@@ -1,0 +1,139 @@
+"""State an image's position in GeoSDEs, as exactly as they allow."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+from affine import Affine
+
+from rio_nsif.biif.extension import Tre
+from rio_nsif.geo import models
+from rio_nsif.geo.corners import from_corners
+from rio_nsif.geo.digest_codes import DATUMS_UNKNOWN_TO_GDAL
+from rio_nsif.geo.encode import encode
+from rio_nsif.geo.georeference import (
+    EXACT_PIXELS,
+    Georeference,
+    amount,
+    nearest_turn,
+    outer_corners,
+    reproject,
+    wgs84,
+)
+from rio_nsif.geo.igeolo import parse_corners
+from rio_nsif.geo.models import AffineModel, Array, Pair, PointModel
+from rio_nsif.geo.outlines import densified, fitted
+from rio_nsif.notes import Notes
+from rio_nsif.profiles.nsif.system import datum_fields, projection_fields
+from rio_nsif.profiles.nsif.tres import make_tre
+from rio_nsif.tre.spatial import LENGTH_UNITS, UNITS_PER_DEGREE
+
+_METRIC_UNITS = ("M", "DM", "CM", "MM", "UM", "KM")  # GDAL takes FT for metres
+_GDAL_MEND = "`nsif vrt` or rio_nsif.open place it exactly"
+
+
+class Frame:
+    """The system in which a file's GeoSDEs are written, for an image with a coordinate system."""
+
+    def __init__(self, georeference: Georeference) -> None:
+        assert georeference.crs is not None
+        self.georeference = georeference
+        probes = georeference.to_ground(*models.lattice(*georeference.size, 5), None)
+        self.naming = encode(georeference.crs, probes)
+        self.gridded = not isinstance(georeference.model, AffineModel | PointModel)
+        # D1.2.4 has location grids in arc seconds, so everything else is then in them too.
+        self.unit = "M" if self.naming.codes.projection else "SEC" if self.gridded else "DEG"
+        self.rectified = self.rectified_tre(georeference) is not None
+
+    @property
+    def needs_companion(self) -> bool:
+        assert self.georeference.crs is not None
+        return not self.naming.restores(self.georeference.crs)
+
+    def header_tres(self) -> list[Tre]:
+        codes = self.naming.codes
+        kind = "DIG" if not self.rectified else "MAP" if codes.projection else "GEO"
+        tres = [make_tre("GEOPSB", {"TYP": kind, "UNI": self.unit, **datum_fields(codes)})]
+        return [*tres, make_tre("PRJPSB", projection_fields(codes))] if codes.projection else tres
+
+    def stored(self, x: Array, y: Array) -> Pair:
+        """Positions in the image's own system, as the GeoSDEs hold them."""
+        if self.naming.rescale is not None:
+            x, y = models.apply(self.naming.rescale, x, y)
+        else:
+            x, y = reproject(self.georeference.crs, wgs84(), x, y)
+            width, height = self.georeference.size
+            middle = self.georeference.to_ground(width / 2, height / 2, wgs84())[0]
+            x = nearest_turn(x, np.nan_to_num(middle))
+        per_unit = UNITS_PER_DEGREE.get(self.unit, 1.0)
+        return x * per_unit, y * per_unit
+
+    def ring(self, part: Georeference, polygon: shapely.Polygon, most: int) -> list[Any]:
+        """A polygon in the pixels of `part`, as the points of a GeoSDE. Empty if off the earth."""
+        straight = part.transform is not None and self.naming.rescale is not None
+        shape = fitted(polygon, most) if straight else densified(fitted(polygon, most // 2), 32)
+        cols, rows = shapely.get_coordinates(shape).T
+        points = np.column_stack(self.stored(*part.to_ground(cols, rows, None)))
+        known = points[np.isfinite(points).all(axis=1)]
+        if len(np.unique(known, axis=0)) < 3:
+            return []
+        outline = shapely.Polygon(known)
+        if not outline.is_valid:
+            outline = shapely.Polygon(shapely.get_coordinates(outline.convex_hull))
+        return list(shapely.get_coordinates(fitted(outline, most)).tolist())
+
+    def rectified_tre(self, part: Georeference) -> Tre | None:
+        """GEOLOB or MAPLOB, if it can hold the grid and GDAL will not misread it."""
+        if part.transform is None or self.naming.rescale is None or not self.naming.gdal_reads_it:
+            return None
+        grid = models.composed(self.naming.rescale, part.transform)
+        if grid.a <= 0 or grid.e >= 0:  # GDAL takes these TREs for north-up, whatever IGEOLO says
+            return None
+        options: list[tuple[str, dict[str, Any], float, float]] = []
+        if self.unit == "M":
+            for unit in _METRIC_UNITS:
+                metres = LENGTH_UNITS[unit]
+                across, down = round(grid.a / metres), round(-grid.e / metres)
+                if 1 <= min(across, down) <= max(across, down) <= 99999:
+                    fields = {"UNILOA": unit, "LOD": across, "LAD": down}
+                    options.append(("MAPLOB", fields, across * metres, down * metres))
+        elif max(abs(grid.f), abs(grid.f + grid.e * part.size[1])) <= 90 - grid.e:
+            across, down = round(360 / grid.a), round(-360 / grid.e)
+            if 2 <= min(across, down) <= max(across, down) < 10**9 and abs(grid.c) <= 360:
+                options.append(("GEOLOB", {"ARV": across, "BRV": down}, 360 / across, 360 / down))
+        pixels = np.column_stack(outer_corners(*part.size))
+        ground = np.column_stack(models.apply(grid, *pixels.T))
+
+        def error(option: tuple[str, dict[str, Any], float, float]) -> float:
+            held = Affine(option[2], 0, grid.c, 0, -option[3], grid.f)
+            return round(models.misfit(held, pixels, ground), 7)
+
+        best = min(options, key=error, default=None)
+        if best is None or error(best) > 0.95 * EXACT_PIXELS:
+            return None
+        return make_tre(best[0], best[1] | {"LSO": grid.c, "PSO": grid.f})
+
+    def note_gdal(self, corners: tuple[str, str] | None, notes: Notes) -> None:
+        """Say how plain GDAL will differ from us."""
+        whole, codes = self.georeference, self.naming.codes
+        seen: Georeference | None
+        if not self.rectified:
+            seen = corners and from_corners(parse_corners(*corners), whole.size)
+            cause = "plain GDAL places this file from IGEOLO alone"
+        elif codes.datum != "WGE" and (self.unit != "M" or codes.datum in DATUMS_UNKNOWN_TO_GDAL):
+            # It keeps the numbers and relabels them, so the error is the datum's shift.
+            assert whole.crs is not None
+            move = lambda x, y: reproject(whole.crs, self.naming.crs.geodetic_crs, x, y)  # noqa: E731
+            seen = replace(whole, crs=wgs84(), model=models.Reprojected(whole.model, move))
+            cause = f"plain GDAL takes the datum {codes.datum_name} for WGS 84"
+        else:
+            return
+        if seen is None:
+            notes(f"the corners are not on the earth, so plain GDAL cannot place it; {_GDAL_MEND}")
+            return
+        cols, rows = models.lattice(*whole.size, 9)
+        off = whole.distance(cols, rows, wgs84(), seen.to_ground(cols, rows, wgs84()))
+        pixels, metres = (np.nan_to_num(values).max() for values in off)
+        if pixels > EXACT_PIXELS:
+            notes(f"{cause}, up to {amount(pixels, metres)} off; {_GDAL_MEND}")

@@ -1,0 +1,98 @@
+"""Between a marking and the security fields of a header."""
+
+import datetime as dt
+from collections.abc import Mapping
+from typing import Any
+
+from rio_nsif.biif.security import (
+    DOWNGRADE_BY_ORIGINATOR,
+    DOWNGRADE_ON_EVENT,
+    security_of,
+)
+from rio_nsif.errors import UsageError
+from rio_nsif.fields.kinds import parse_date
+from rio_nsif.notes import Notes
+from rio_nsif.product.marking import DIGRAPHS, TRIGRAPHS, Marking
+
+_TEXTS = {
+    "DCTP": "declassification",
+    "DCXM": "exemption",
+    "DG": "downgrade_to",
+    "CLTX": "text",
+    "CATP": "authority_type",
+    "CAUT": "authority",
+    "CRSN": "reason",
+    "CTLN": "control_number",
+}
+_DATES = {"DCDT": "declassify_on", "DGDT": "downgrade_on", "SRDT": "source_date"}
+# STANAG 4545 Tables C-1-4 and C-1-4(A), where they agree with today's banner words.
+_CAVEATS = {"ATOMAL": "AL", "CNWDI": "CN", "FOUO": "FO", "LIMDIS": "DS", "ORCON": "OR"}
+_CAVEATS |= {"NOFORN": "NF", "PROPIN": "PI"}
+_CAVEAT_WORDS = {digraph: word for word, digraph in _CAVEATS.items()}
+_SIZES = {"CODE": 11, "REL": 20, "CLTX": 43}
+
+
+def read_marking(header: Mapping[str, Any], prefix: str) -> Marking:
+    found = {suffix: value.strip() for suffix, value in security_of(header, prefix).items()}
+    facts: dict[str, Any] = {key: found.get(suffix) for suffix, key in _TEXTS.items()}
+    for suffix, key in _DATES.items():
+        moment = parse_date(found.get(suffix, ""))
+        facts[key] = moment and moment.date()
+    system = found.get("CLSY")
+    return Marking(
+        found.get("CLAS"),
+        TRIGRAPHS.get(system or ""),
+        system if system not in DIGRAPHS.values() else None,
+        codewords=tuple(found.get("CODE", "").split()),
+        controls=tuple(_CAVEAT_WORDS.get(word, word) for word in found.get("CTLH", "").split()),
+        releasable_to=tuple(TRIGRAPHS.get(code, code) for code in found.get("REL", "").split()),
+        **facts | _legacy_downgrade(found),
+    )
+
+
+def _legacy_downgrade(found: Mapping[str, str]) -> dict[str, Any]:
+    """NITF 2.0 has one field for it: a code, or a date as YYMMDD."""
+    code = found.get("DWNG")
+    if code == DOWNGRADE_BY_ORIGINATOR:
+        return {"declassification": "O"}
+    if code == DOWNGRADE_ON_EVENT:
+        return {"declassification": "DE", "text": found.get("DEVT")}
+    if code and (moment := parse_date(("20" if code < "60" else "19") + code)):
+        return {"declassification": "DD", "declassify_on": dt.date(*moment.timetuple()[:3])}
+    return {"text": f"DOWNGRADE {code}"} if code else {}
+
+
+def security_fields_of(marking: Marking, notes: Notes, system: str | None = None) -> dict[str, Any]:
+    """The fields by suffix. `system` stands in for an owner. No part of a marking is ever cut."""
+    fields: dict[str, Any] = {suffix: getattr(marking, key) for suffix, key in _TEXTS.items()}
+    fields |= {suffix: getattr(marking, key) for suffix, key in _DATES.items()}
+    fields["DCTP"] = fields["DCTP"] or _implied_type(marking)
+    controls = [_CAVEATS.get(word.upper(), word) for word in marking.controls]
+    fields["CTLH"] = next((word for word in controls if len(word) <= 2), None)
+    spilt = [
+        w for w, code in zip(marking.controls, controls, strict=True) if code != fields["CTLH"]
+    ]
+    released = [DIGRAPHS.get(name.upper(), name) for name in marking.releasable_to]
+    for suffix, words, lead in (("CODE", marking.codewords, ""), ("REL", released, "REL TO ")):
+        fields[suffix] = " ".join(words)
+        if len(fields[suffix]) > _SIZES[suffix]:
+            spilt.append(lead + fields.pop(suffix))
+    if spilt:
+        fields["CLTX"] = "/".join([*spilt, *filter(None, [marking.text])])
+        notes(f"the marking's {'/'.join(spilt)} has no field of its own, so it goes in CLTX")
+    fields = {suffix: value for suffix, value in fields.items() if value}
+    level = marking.classification or "U"
+    needs_system = level != "U" or fields.keys() - {"CTLH"}
+    code = marking.system or DIGRAPHS.get(marking.owner or "") or (needs_system and system)
+    if marking.owner and not code:
+        raise UsageError(
+            f"no FIPS 10-4 code is known for the owner {marking.owner!r}; "
+            'add system = "XX" under [security] in a --meta file'
+        )
+    return {"CLAS": level, **({"CLSY": code} if code else {}), **fields}
+
+
+def _implied_type(marking: Marking) -> str | None:
+    if marking.declassify_on or marking.downgrade_on:
+        return "DD" if marking.declassify_on else "GD"
+    return "X" if marking.exemption else None

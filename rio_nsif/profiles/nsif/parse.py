@@ -1,0 +1,77 @@
+"""Parse a file with the registered TRE layouts, and group the segments of split images."""
+
+from collections.abc import Sequence
+
+from rio_nsif.biif.file import File, Segment
+from rio_nsif.biif.reader import read_file
+from rio_nsif.errors import UsageError
+from rio_nsif.fields import Values
+from rio_nsif.notes import counted
+from rio_nsif.storage import ByteSource
+from rio_nsif.tre.registry import layout_of
+
+AUXILIARY_CATEGORIES = ("LEG", "PAT", "LOCG")
+_SHARED_BY_PARTS = ("NCOLS", "PVTYPE", "IREP", "ICAT", "NBPP", "IMAG")
+
+
+def parse(source: ByteSource) -> File:
+    return read_file(source, layout_of)
+
+
+def is_whole(segment: Segment) -> bool:
+    """Whether its subheader could be read to the end."""
+    return not segment._parsed.problem
+
+
+def split_images(file: File) -> list[list[Segment]]:
+    """Each raster as its segments, from top to bottom. Most rasters have one."""
+    groups: list[list[Segment]] = []
+    for image in file.images:
+        above = next((group for group in reversed(groups) if _continues(group, image)), None)
+        if above is None:
+            groups.append([image])
+        else:
+            above.append(image)
+    return groups
+
+
+def _continues(group: Sequence[Segment], image: Segment) -> bool:
+    """Whether an image is of the same kind, and is attached right below a group."""
+    if not (is_whole(image) and is_whole(group[-1])) or image.fields["ICAT"] == "LEG":
+        return False
+    last, fields = group[-1].fields, image.fields
+    below = [(last["IDLVL"], (last["NROWS"], 0))]
+    below.append((group[0].fields["IDLVL"], (sum(part.fields["NROWS"] or 0 for part in group), 0)))
+    return (fields["IALVL"], fields["ILOC"]) in below and _kind(fields) == _kind(last)
+
+
+def _kind(fields: Values) -> list[object]:
+    return [fields[name] for name in _SHARED_BY_PARTS] + [band_key(b) for b in fields["bands"]]
+
+
+def band_key(band: Values) -> tuple[object, ...]:
+    return band["IREPBAND"], band["ISUBCAT"], *(table["LUTD"] for table in band["tables"])
+
+
+def main_images(file: File) -> list[list[Segment]]:
+    """The rasters that are not legends, colour patches or location grids."""
+    groups = split_images(file)
+    return [group for group in groups if group[0].fields.get("ICAT") not in AUXILIARY_CATEGORIES]
+
+
+def pick_image(file: File, number: int | None) -> list[Segment]:
+    """The raster that holds image segment `number`; by default the first main one."""
+    groups = split_images(file)
+    if not groups:
+        raise UsageError("it holds no image", file.name)
+    if number is None:
+        return (main_images(file) or groups)[0]
+    for group in groups:
+        if any(part.number == number for part in group):
+            return group
+    held = counted(len(file.images), "image segment")
+    raise UsageError(f"it has no image {number}; it holds {held}, counted from 1", file.name)
+
+
+def image_named(file: File, identifier: str) -> Segment | None:
+    return next((image for image in file.images if image.fields.get("IID1") == identifier), None)

@@ -1,0 +1,155 @@
+"""Plan an NSIF or NITF file for a product."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from rio_nsif.biif.dialect import Dialect
+from rio_nsif.biif.draft import Draft
+from rio_nsif.biif.security import with_prefix
+from rio_nsif.errors import UsageError
+from rio_nsif.findings import listing
+from rio_nsif.geo.rpc import Rpc
+from rio_nsif.notes import Notes, plain_ascii
+from rio_nsif.product.description import Description
+from rio_nsif.product.layer import Layer
+from rio_nsif.profiles.job import Job
+from rio_nsif.profiles.nsif import additions, finish, placement
+from rio_nsif.profiles.nsif.headers import IIF_STATION, UNKNOWN, comments_of
+from rio_nsif.profiles.nsif.images import Part, Storage
+from rio_nsif.profiles.nsif.marking import security_fields_of
+from rio_nsif.profiles.nsif.representation import category_of, storable
+from rio_nsif.profiles.nsif.sensor_model import rpc_tre
+from rio_nsif.profiles.nsif.settings import Setting, apply_settings, image_settings
+from rio_nsif.tre.spatial import LENGTH_UNITS
+
+DIALECTS = {"nsif": Dialect.NSIF_1_0, "iif": Dialect.NSIF_1_0}
+
+
+def dialect_of(profile: str) -> Dialect:
+    return DIALECTS.get(profile, Dialect.NITF_2_1)
+
+
+def storage_for(job: Job, settings: list[Setting], number: int = 1) -> Storage:
+    chosen = image_settings(settings, number)
+    dialect = dialect_of(job.profile)
+    return Storage(dialect, job.options, chosen, job.run, job.notes, job.profile != "iif")
+
+
+def plan(job: Job, settings: list[Setting]) -> Draft:
+    description, storage = job.product.description, storage_for(job, settings)
+    draft = Draft(storage.dialect, file_fields(description, job))
+    parts = image_parts(job, storage)
+    draft.segments += [part.segment for part in parts]
+    for number, part in enumerate(parts, 1):
+        part.segment.fields |= {"IID1": "IMAGE"} | image_fields(description, job.notes)
+        if len(parts) > 1:
+            part.segment.fields["IID1"] = f"{part.segment.fields['IID1'][:6]}_{number:03}"
+    add_position(draft, parts, job, storage)
+    additions.add_extras(draft, description)
+    apply_settings(draft, [setting for setting in settings if setting.kind == "file"])
+    _note_unknowns(draft, job, settings)
+    finish.complete(draft)
+    apply_settings(draft, [setting for setting in settings if setting.kind != "file"])
+    return draft
+
+
+def image_parts(job: Job, storage: Storage) -> list[Part]:
+    """The segments of the product's layer, with how its pixels are stored."""
+    layer, description = job.product.layer, job.product.description
+    category = str(storage.chosen.get("ICAT") or category_of(layer, description))
+    _note_losses(layer, job.notes)
+    layer = _with_subcategories(storable(layer, job.run.threads, job.notes), category, description)
+    return storage.parts(layer, category)
+
+
+def add_position(
+    draft: Draft, parts: Sequence[Part], job: Job, storage: Storage, held: Sequence[str] = ()
+) -> None:
+    """Place parts that are in the draft, and add the GeoSDEs that describe them."""
+    georeference, notes = job.product.layer.georeference, job.notes
+    frame = placement.frame_for(georeference)
+    # Today's NITF readers take RPC00B as it is; STANAG 4545 knows only location grids.
+    by_rpc = (
+        job.profile == "nitf" and georeference is not None and georeference.source.startswith("RPC")
+    )
+    for part in parts:
+        placement.set_corners(part, storage.chosen)
+        if isinstance(part.layer.rpc, Rpc) and "RPC00B" not in held:
+            part.segment.tres.append(rpc_tre(part.layer.rpc))
+    finish.assign_levels(draft)
+    finish.chain([part.segment for part in parts])
+    if frame and not by_rpc:
+        placement.place(draft, frame, parts, storage)
+    if georeference and (frame.needs_companion if frame else georeference.transform):
+        text = placement.companion_segment(georeference)
+        text.fields["TXTALVL"] = parts[0].segment.value("IDLVL")
+        draft.segments.append(text)
+        cause = (
+            "DIGEST's codes cannot name the coordinate system"
+            if frame
+            else "the grid is not tied to the earth"
+        )
+        notes(f"{cause}, so a text segment carries it for rio_nsif.open and `nsif vrt`")
+    elif georeference and not frame:
+        notes("the control points are dropped, as they have no coordinate system on the earth")
+    additions.describe_parts(draft, None if by_rpc else frame, parts, job, storage, held)
+
+
+def file_fields(description: Description, job: Job) -> dict[str, Any]:
+    notes, digest = job.notes, job.profile == "iif"
+    station = description.station or plain_ascii(description.originator or "")[:10].strip()
+    security = security_fields_of(description.security, notes, "NS" if digest else None)
+    return {
+        "OSTAID": IIF_STATION if digest and not job.stated.station else station or UNKNOWN,
+        "FTITLE": notes.cut(description.title or "", 80, "the title", "FTITLE"),
+        "ONAME": notes.cut(description.originator or "", 24, "the originator", "ONAME"),
+        "OPHONE": notes.cut(description.contact.phone or "", 18, "contact.phone", "OPHONE"),
+        **with_prefix(security, "FS"),
+    }
+
+
+def image_fields(description: Description, notes: Notes) -> dict[str, Any]:
+    """The subheader fields that a description has facts for."""
+    sensor = " ".join(filter(None, (description.sensor.platform, description.sensor.name)))
+    fields = {
+        "IID1": notes.cut(description.identifier or "", 10, "the identifier", "IID1"),
+        "IID2": notes.cut(description.title or "", 80, "the title", "FTITLE"),
+        "IDATIM": description.collected,
+        "ISORCE": notes.cut(sensor, 42, "the sensor's name", "ISORCE"),
+        "comments": [{"ICOM": line} for line in comments_of(description, notes)],
+    }
+    return {name: value for name, value in fields.items() if value}
+
+
+def _with_subcategories(layer: Layer, category: str, description: Description) -> Layer:
+    names: list[str | None] = [None] * len(layer.bands)
+    if category == "DTEM" and description.elevation.unit:
+        names = [description.elevation.unit.upper()] * len(names)
+        if names[0] not in LENGTH_UNITS:
+            raise UsageError(f"elevation.unit is {names[0]!r}; expected {listing(LENGTH_UNITS)}")
+    elif category == "MATR" and description.attributes:
+        if len(description.attributes) != len(names):
+            count = len(description.attributes)
+            raise UsageError(f"--meta lists {count} attributes, and {len(names)} bands are written")
+        names = [attribute.code for attribute in description.attributes]
+    pairs = zip(layer.bands, names, strict=True)
+    return replace(layer, bands=tuple(replace(b, subcategory=n or b.subcategory) for b, n in pairs))
+
+
+def _note_losses(layer: Layer, notes: Notes) -> None:
+    if any((band.scale, band.offset) != (1, 0) for band in layer.bands):
+        notes("NSIF has no field for the bands' scale and offset, so they are dropped")
+    if names := [band.name for band in layer.bands if band.name]:
+        notes(f"NSIF has no field for the band names {listing(names[:5], 'and')}")
+
+
+def _note_unknowns(draft: Draft, job: Job, settings: list[Setting]) -> None:
+    names = {setting.name for setting in settings}
+    description = job.product.description
+    if not description.security.classification and "FSCLAS" not in names:
+        job.notes("the source has no security marking, so the file is marked U (unclassified)")
+    if draft.fields["OSTAID"] == UNKNOWN:
+        job.notes(f"no originator is given, so OSTAID is {UNKNOWN}")
+    if not description.collected and "IDATIM" not in names:
+        job.notes("no time of collection is given, so IDATIM says that it is unknown")

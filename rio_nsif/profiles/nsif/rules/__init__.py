@@ -1,0 +1,17 @@
+"""The rules that every NSIF and NITF file is judged by."""
+
+from rio_nsif.profiles.nsif.rules import (
+    corners,
+    fields,
+    geometry,
+    geosde,
+    images,
+    lengths,
+    levels,
+    masks,
+    security,
+    segments,
+)
+
+_TOPICS = (fields, lengths, segments, images, masks, levels, security, corners, geosde, geometry)
+RULES = tuple(topic.rule for topic in _TOPICS)

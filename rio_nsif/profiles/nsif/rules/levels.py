@@ -1,0 +1,94 @@
+"""Display levels, attachment levels and the complexity level."""
+
+from collections.abc import Iterator
+
+from rio_nsif.biif import clevel
+from rio_nsif.biif.file import Segment
+from rio_nsif.biif.levels import LEVEL_FIELDS, place
+from rio_nsif.findings import Fault, RuleSet, listing
+from rio_nsif.profiles.nsif.rules.subject import Subject, at
+
+rule = RuleSet("Levels")
+_ATTACHMENT = "STANAG 4545 Annex C, 15"
+
+
+def _displayed(subject: Subject) -> list[tuple[int, Segment]]:
+    levels = (
+        (segment.fields[LEVEL_FIELDS[segment.kind].display], segment)
+        for segment in subject.segments
+        if segment.kind in LEVEL_FIELDS
+    )
+    return [(level, segment) for level, segment in levels if level is not None]
+
+
+@rule("display-level-unique", "STANAG 4545 Annex C, 13")
+def display_levels_are_unique(subject: Subject) -> Iterator[Fault]:
+    """No two images or graphics share a display level."""
+    first: dict[int, Segment] = {}
+    for level, segment in _displayed(subject):
+        if first.setdefault(level, segment) is not segment:
+            name = LEVEL_FIELDS[segment.kind].display
+            yield at(segment, name, f"is {level}, as that of {first[level]} is")
+
+
+@rule("attachment-level", _ATTACHMENT)
+def attachments_are_sound(subject: Subject) -> Iterator[Fault]:
+    """A segment is unattached, or attached to an image or graphic of lower display level."""
+    own = {segment: level for level, segment in _displayed(subject)}
+    levels = set(own.values())
+    for segment in subject.segments:
+        name = LEVEL_FIELDS[segment.kind].attachment if segment in own else "TXTALVL"
+        if not (attachment := segment.fields.get(name)):
+            continue
+        if segment in own and attachment >= own[segment]:
+            words = f"is {attachment}; it must be below its own display level of {own[segment]}"
+            yield at(segment, name, words)
+        elif attachment not in levels and not subject.file._lost:
+            yield at(segment, name, f"is {attachment}; no segment has that display level")
+
+
+@rule("base-location", _ATTACHMENT, "warning")
+def lowest_segment_is_at_the_origin(subject: Subject) -> Iterator[Fault]:
+    """The lowest segment is at (0, 0). Appendix 5 lets it be elsewhere, hence only a warning."""
+    if (displayed := _displayed(subject)) and not subject.dialect.legacy:
+        _, lowest = min(displayed, key=lambda pair: pair[0])
+        name = LEVEL_FIELDS[lowest.kind].location
+        if lowest.fields.number(name) != (0, 0):
+            yield at(lowest, name, f"is {lowest.fields[name]} on the lowest level; expected (0, 0)")
+
+
+@rule("location-negative", "STANAG 4545 Table E-1")
+def images_are_within_the_common_system(subject: Subject) -> Iterator[Fault]:
+    """No image starts above or left of the origin of the common coordinate system."""
+    images = {id(s.fields): s for s in subject.segments if s.kind == "image"}
+    for placed in place((segment.kind, segment.fields) for segment in subject.segments):
+        if placed.kind == "image" and min(placed.origin) < 0:
+            yield at(images[id(placed.fields)], "ILOC", f"puts the image at {placed.origin}")
+
+
+@rule("complexity-level", "STANAG 4545 Table E-1")
+def complexity_level_is_right(subject: Subject) -> Iterator[Fault]:
+    """CLEVEL is the lowest level that allows every feature. A higher one is a warning."""
+    file, dialect = subject.file, subject.dialect
+    if dialect.legacy:
+        return
+    stated = file.header.number("CLEVEL")
+    parts = [clevel.Part(s.kind, s.fields, s.data_length) for s in subject.segments]
+    demands = clevel.demands(dialect, file.size, parts)
+    firm = next(demand for demand in demands if demand.firm)
+    levels = clevel.LEVELS if dialect.first_edition else (*clevel.LEVELS, clevel.BEYOND)
+    if firm.level not in levels:
+        words = f"cannot allow {firm.feature} in NSIF 01.00; NITF 02.10 (profile nitf) can"
+        yield at(file, "CLEVEL", words)
+    elif stated not in levels:
+        expected = listing(f"{level:02}" for level in levels)
+        yield at(file, "CLEVEL", f"is {stated:02}; expected {expected}, and here {firm.level:02}")
+    elif stated < (highest := demands[0]).level:
+        needed = firm if stated < firm.level else highest
+        level = f"{needed.level:02}" if needed.level in levels else "more than any level allows"
+        words = f"is {stated:02}; having {needed.feature} needs {level}"
+        yield at(file, "CLEVEL", words).softened(not needed.firm)
+    elif stated > highest.level and not file._lost:
+        yield at(
+            file, "CLEVEL", f"is {stated:02}; {highest.level:02} allows all it holds"
+        ).softened()

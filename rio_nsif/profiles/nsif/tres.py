@@ -1,0 +1,34 @@
+"""Build TREs from their fields."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from rio_nsif.biif.extension import Tre
+from rio_nsif.errors import FieldError, UsageError, suggestion
+from rio_nsif.product.description import TreFacts
+from rio_nsif.textfile import read_bytes
+from rio_nsif.tre.registry import BUILT_IN, layout_of
+
+
+def make_tre(tag: str, fields: Mapping[str, Any], area: str | None = None) -> Tre:
+    """A TRE of a known layout. Each loop is a list; counts follow from the lists."""
+    layout = layout_of(tag)
+    if layout is None:
+        raise FieldError(f"the layout of TRE {tag} is not known{suggestion(tag, BUILT_IN)}")
+    try:
+        return Tre(tag, layout.build(fields), area, _layout=layout)
+    except FieldError as error:
+        raise FieldError(f"{tag}: {error.message}") from None
+
+
+def described_tre(facts: TreFacts) -> Tre:
+    """The TRE that a [[tres]] table describes."""
+    if not facts.tag or [facts.fields, facts.text, facts.file].count(None) != 2:
+        raise UsageError("each [[tres]] table needs a tag, and one of fields, text and file")
+    if facts.fields is not None:
+        return make_tre(facts.tag.upper(), facts.fields)
+    try:
+        data = read_bytes(facts.file) if facts.file else (facts.text or "").encode("latin-1")
+    except UnicodeEncodeError as error:
+        raise FieldError(f"TRE {facts.tag} cannot hold {error.object[error.start]!r}") from None
+    return Tre(facts.tag, data, _layout=layout_of(facts.tag))
