@@ -1,0 +1,51 @@
+"""From pixels to the ground and back."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rio_nsif.api.files import Source
+from rio_nsif.api.places import places
+from rio_nsif.errors import UsageError
+from rio_nsif.geo.georeference import nearest_turn, read_crs
+from rio_nsif.storage import name_of
+
+
+@dataclass(frozen=True)
+class Located:
+    """Longitudes and latitudes, or columns and rows; NaN where there is no answer.
+
+    `source` names what gave the position, such as MAPLOB or IGEOLO.
+    """
+
+    x: NDArray[np.float64]
+    y: NDArray[np.float64]
+    source: str
+
+
+def locate(
+    src: Source,
+    x: ArrayLike,
+    y: ArrayLike,
+    *,
+    inverse: bool = False,
+    height: ArrayLike | None = None,
+    crs: Any = "EPSG:4326",
+    image: int | None = None,
+) -> Located:
+    """The ground positions of columns `x` and rows `y`; with `inverse`, the other way.
+
+    (0, 0) is the outer corner of the first pixel, as in GDAL. Ground positions are in `crs`,
+    easting first; None means the image's own system. `height` is in metres.
+    """
+    georeference = places(src, image)[0].georeference
+    if georeference is None or (georeference.crs is None and crs is not None):
+        raise UsageError("it does not say where on the earth its image lies", name_of(src))
+    system = None if crs is None else read_crs(crs, "--crs")
+    move = georeference.to_pixel if inverse else georeference.to_ground
+    first, second = move(x, y, system, height)
+    if not inverse and system is not None and system.is_geographic:
+        first = np.where(np.abs(first) > 180, nearest_turn(first, 0), first)
+    return Located(np.asarray(first), np.asarray(second), georeference.source)

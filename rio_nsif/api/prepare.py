@@ -1,0 +1,43 @@
+"""Apply a conversion's options and description to a product, whatever the output."""
+
+from dataclasses import replace
+
+from rio_nsif.classification import CLASSIFICATIONS, rank
+from rio_nsif.errors import UsageError
+from rio_nsif.geo.vertical import with_vertical
+from rio_nsif.notes import Notes
+from rio_nsif.options import Options
+from rio_nsif.product.description import Description, merged
+from rio_nsif.product.layer import Product
+
+
+def prepared(product: Product, stated: Description, options: Options, notes: Notes) -> Product:
+    layer = product.layer
+    if options.bidx:
+        layer = layer.picked(options.bidx)
+    if options.window:
+        layer = layer.window(*options.window)
+    if options.warps:
+        from rio_nsif.bridge.warp import warped
+
+        layer = warped(layer, options, notes)
+    if stated.elevation.datum and (position := layer.georeference) and position.crs:
+        crs = with_vertical(position.crs, stated.elevation.datum)
+        layer = replace(layer, georeference=replace(position, crs=crs))
+    _check_marking(product.description, stated, options, notes)
+    description = merged(product.description, stated)
+    return replace(product, layer=layer.described(stated.bands), description=description)
+
+
+def _check_marking(found: Description, stated: Description, options: Options, notes: Notes) -> None:
+    before = found.security.classification
+    fields = {key.upper(): value for key, value in options.fields.items()}
+    after = fields.get("FSCLAS") or stated.security.classification
+    if before and rank(before) < 0 and not after:
+        raise UsageError(
+            f"its security marking {before!r} names no classification; "
+            "state one under [security] in a --meta file"
+        )
+    if before and 0 <= rank(after) < rank(before):
+        was, now = CLASSIFICATIONS[before], CLASSIFICATIONS[str(after)]
+        notes(f"the marking is lowered from {was} to {now}, as asked")

@@ -1,0 +1,65 @@
+"""The pixels of a rasterio dataset."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from queue import SimpleQueue
+from typing import Any
+
+import numpy as np
+from rasterio.enums import MaskFlags
+from rasterio.errors import RasterioError
+
+from rio_nsif.errors import ReadError
+from rio_nsif.raster import Pixels, Raster
+
+SEQUENTIAL_DRIVERS = ("PNG", "JPEG", "GIF", "BIGGIF", "AAIGrid", "XYZ")
+
+
+def cause_of(error: BaseException) -> str:
+    """GDAL's own first words on a failure, which rasterio keeps at the end of a chain."""
+    while error.__cause__ is not None:
+        error = error.__cause__
+    return " ".join(str(error).split())
+
+
+class GdalRaster(Raster):
+    """`handles` are all open on one dataset; each serves one thread at a time."""
+
+    def __init__(self, handles: Sequence[Any], name: str) -> None:
+        dataset, self._name = handles[0], name
+        self.width, self.height, self.count = dataset.width, dataset.height, dataset.count
+        types = ["complex64" if name == "complex_int16" else name for name in dataset.dtypes]
+        self.dtype = np.result_type(*types)
+        self._mixed = len(set(types)) > 1
+        self.block_shape = dataset.block_shapes[0]
+        self.sequential = dataset.driver in SEQUENTIAL_DRIVERS
+        plain = ([MaskFlags.all_valid], [MaskFlags.nodata])
+        differing = len({str(value) for value in dataset.nodatavals}) > 1
+        self.masked = differing or any(flags not in plain for flags in dataset.mask_flag_enums)
+        self._idle: SimpleQueue[Any] = SimpleQueue()
+        for handle in handles:
+            self._idle.put(handle)
+
+    @contextmanager
+    def _handle(self) -> Iterator[Any]:
+        handle = self._idle.get()
+        try:
+            yield handle
+        except RasterioError as error:
+            raise ReadError(f"cannot read its pixels: {cause_of(error)}", self._name) from error
+        finally:
+            self._idle.put(handle)
+
+    def read(self, out: Pixels, bands: Sequence[int], row: int, col: int) -> None:
+        window = (row, row + out.shape[1]), (col, col + out.shape[2])
+        with self._handle() as dataset:
+            if not self._mixed:
+                dataset.read([band + 1 for band in bands], out=out, window=window)
+                return
+            for plane, band in zip(out, bands, strict=True):
+                plane[...] = dataset.read(band + 1, window=window)
+
+    def valid(self, shape: Sequence[int], bands: Sequence[int], row: int, col: int) -> Pixels:
+        window = (row, row + shape[1]), (col, col + shape[2])
+        with self._handle() as dataset:
+            return np.asarray(dataset.read_masks([band + 1 for band in bands], window=window) > 0)

@@ -1,0 +1,152 @@
+"""Any raster that rasterio opens, as a product."""
+
+import os
+import re
+import warnings
+from collections.abc import Mapping
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from typing import Any
+
+import rasterio
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+
+from rio_nsif.bridge.gdal_position import dataset_position, dataset_rpc
+from rio_nsif.bridge.gdal_raster import SEQUENTIAL_DRIVERS, GdalRaster, cause_of
+from rio_nsif.errors import ReadError, UsageError
+from rio_nsif.geo.vertical import vertical_datum
+from rio_nsif.product.dates import read_moment
+from rio_nsif.product.description import Description, Elevation, Sensor, merged
+from rio_nsif.product.layer import Band, Layer, Product
+from rio_nsif.product.marking import Marking, parse_banner
+from rio_nsif.profiles.nsif.headers import describe_fields
+from rio_nsif.profiles.nsif.marking import read_marking
+from rio_nsif.profiles.nsif.read import TAG_PREFIX, TRE_DOMAIN
+from rio_nsif.storage import name_of
+
+#: Blocks are read once, so a large cache would only cost memory.
+READING_OPTIONS = {"GDAL_CACHEMAX": 32 << 20, "GDAL_ERROR_ON_LIBJPEG_WARNING": True}
+_UNITS = {
+    "m": "M",
+    "metre": "M",
+    "meter": "M",
+    "metres": "M",
+    "meters": "M",
+    "ft": "FT",
+    "foot": "FT",
+}
+_BANNER = re.compile(r"\s*SECURITY BANNER:\s*(.*?)\s*(?:ABSTRACT:\s*(.*))?", re.S | re.I)
+
+
+def is_dataset(source: object) -> bool:
+    return hasattr(source, "colorinterp")
+
+
+def open_gdal(source: Any, stack: ExitStack) -> Any:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+            return stack.enter_context(rasterio.open(source))
+    except (RasterioError, OSError, ValueError) as error:
+        cause = cause_of(error)
+        cause = "it is in no raster format known to GDAL" if "not recognized" in cause else cause
+        raise ReadError(f"cannot open it: {cause}", name_of(source)) from error
+
+
+def gdal_product(source: Any, stack: ExitStack, threads: int) -> Product:
+    """`stack` closes what this opens. A dataset of the caller's is read by one thread at a time."""
+    stack.enter_context(rasterio.Env(**READING_OPTIONS))
+    handles = [source if is_dataset(source) else open_gdal(source, stack)]
+    dataset, name = handles[0], name_of(source)
+    if dataset.closed:
+        raise UsageError("the dataset is closed", name)
+    if not dataset.count:
+        example = f", such as {dataset.subdatasets[0]}" if dataset.subdatasets else ""
+        raise ReadError(f"it has no bands of its own; name one of its subdatasets{example}", name)
+    if isinstance(source, str | os.PathLike) and dataset.driver not in SEQUENTIAL_DRIVERS:
+        handles += [open_gdal(source, stack) for _ in range(threads - 1)]
+    raster = GdalRaster(handles, name)
+    tags = {domain: dataset.tags(ns=domain or None) for domain in ("", TRE_DOMAIN)}
+    bits = dataset.tags(1, "IMAGE_STRUCTURE").get("NBITS", "")
+    layer = Layer(
+        raster,
+        tuple(_band(dataset, index) for index in range(dataset.count)),
+        dataset_position(dataset),
+        dataset.nodata,
+        int(bits) if bits.isdigit() and raster.dtype.kind in "ui" else None,
+        dataset_rpc(dataset),
+        posts=tags[""].pop("AREA_OR_POINT", "").lower() == "point",
+        tags=tags,
+    )
+    return Product(name, layer, _description(dataset, layer))
+
+
+def _band(dataset: Any, index: int) -> Band:
+    role, tables = dataset.colorinterp[index].name, ()
+    if role == "palette":
+        with suppress(ValueError):
+            colours = dataset.colormap(index + 1)
+            tables = tuple(
+                bytes(colours[n][part] for n in range(len(colours))) for part in range(3)
+            )  # type: ignore[assignment]
+    return Band(
+        role.replace("grey", "gray"),
+        dataset.descriptions[index] or "",
+        _wavelength(dataset.tags(index + 1), dataset.tags(index + 1, "IMAGERY")),
+        dataset.tags(index + 1).get(f"{TAG_PREFIX}ISUBCAT", ""),
+        tables,
+        dataset.units[index] or "",
+        dataset.scales[index],
+        dataset.offsets[index],
+    )
+
+
+def _wavelength(tags: Mapping[str, str], imagery: Mapping[str, str]) -> tuple[float, ...]:
+    with suppress(KeyError, ValueError):
+        centre = 1000 * float(imagery["CENTRAL_WAVELENGTH_UM"])
+        half = 500 * float(imagery.get("FWHM_UM", 0))
+        return (round(centre - half, 3), round(centre + half, 3)) if half else (round(centre, 3),)
+    with suppress(KeyError, ValueError):
+        per_unit = {"na": 1, "nm": 1, "mi": 1000, "um": 1000}[tags["wavelength_units"][:2].lower()]
+        return (round(per_unit * float(tags["wavelength"]), 3),)
+    return ()
+
+
+def split_banner(text: str) -> tuple[str | None, str | None]:
+    """The banner and the abstract in a TIFF ImageDescription."""
+    match = _BANNER.fullmatch(text)
+    return (match[1], match[2] or None) if match else (None, text.strip() or None)
+
+
+def _description(dataset: Any, layer: Layer) -> Description:
+    tags, imagery = layer.tags[""], dataset.tags(ns="IMAGERY")
+    banner, abstract = split_banner(tags.get("TIFFTAG_IMAGEDESCRIPTION", ""))
+    # Only files with a banner promise that DateTime is the time of collection.
+    time = imagery.get("ACQUISITIONDATETIME") or (banner and tags.get("TIFFTAG_DATETIME"))
+    collected = None
+    with suppress(UsageError):
+        collected = read_moment(time) if time else None
+    found = Description(
+        title=tags.get("TIFFTAG_DOCUMENTNAME"),
+        abstract=abstract,
+        originator=tags.get("TIFFTAG_ARTIST"),
+        collected=collected,
+        rights=tags.get("TIFFTAG_COPYRIGHT"),
+        security=Marking() if banner is None else parse_banner(banner) or Marking(banner or None),
+        sensor=Sensor(platform=imagery.get("SATELLITEID")),
+        elevation=_elevation(layer),
+    )
+    fields = {k.removeprefix(TAG_PREFIX): v for k, v in tags.items() if k.startswith(TAG_PREFIX)}
+    if not fields:
+        return found
+    markings = found.security, read_marking(fields, "FS"), read_marking(fields, "IS")
+    carried = describe_fields(fields, [], Marking())
+    return replace(merged(found, carried), security=Marking.highest(markings))
+
+
+def _elevation(layer: Layer) -> Elevation:
+    crs = layer.georeference and layer.georeference.crs
+    if not crs or len(layer.bands) > 1 or not (datum := vertical_datum(crs)):
+        return Elevation()
+    unit = layer.bands[0].unit or crs.axis_info[-1].unit_name
+    return Elevation(_UNITS.get(unit.lower()), datum)

@@ -1,0 +1,157 @@
+"""A layer's position, bands and tags in the XML that GDAL uses for VRT and for side-car files."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from lxml import etree
+from pyproj import CRS
+
+from rio_nsif.geo import models
+from rio_nsif.geo.georeference import Georeference, simplest
+from rio_nsif.product.layer import Band, Layer
+from rio_nsif.raster import GdalPart
+
+Element = etree._Element
+_GDAL_TYPES = {"uint8": "Byte", "complex64": "CFloat32", "complex128": "CFloat64"}
+_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+_GCPS_ACROSS = 11
+
+
+def xml_text(text: object) -> str:
+    """Text without the control codes that XML cannot hold."""
+    return _NOT_XML.sub("\ufffd", str(text))
+
+
+def _add(parent: Element, tag: str, text: object = None, **attributes: object) -> Element:
+    element = etree.SubElement(parent, tag, {k: xml_text(v) for k, v in attributes.items()})
+    element.text = None if text is None else xml_text(text)
+    return element
+
+
+def control_points(
+    georeference: Georeference,
+) -> list[tuple[str, float, float, float, float, float]]:
+    """(name, column, row, x, y, z) for a model that is not affine."""
+    model = georeference.model
+    if isinstance(model, models.PointModel):
+        rows = zip(
+            model.names, model.pixels.tolist(), model.ground.tolist(), model.heights, strict=True
+        )
+        return [(name, p[0], p[1], g[0], g[1], z or 0) for name, p, g, z in rows]
+    pixels = models.lattice(*georeference.size, _GCPS_ACROSS)
+    points = np.column_stack([*pixels, *georeference.to_ground(*pixels, None)])
+    known = points[np.isfinite(points).all(axis=1)].tolist()
+    return [(str(n), col, row, x, y, 0) for n, (col, row, x, y) in enumerate(known, 1)]
+
+
+def rasterio_wkt(crs: CRS) -> str:
+    """WKT as rasterio's own PROJ would write it, so that it compares equal there."""
+    import rasterio
+
+    identifier = crs.to_json_dict().get("id", {})
+    if identifier.get("authority") == "EPSG":
+        try:
+            return str(rasterio.crs.CRS.from_epsg(identifier["code"]).to_wkt(version="WKT2_2019"))
+        except rasterio.errors.CRSError:
+            pass
+    return crs.to_wkt()
+
+
+def _metadata(parent: Element, domain: str, tags: Mapping[str, Any]) -> None:
+    if tags:
+        element = _add(parent, "Metadata", **({"domain": domain} if domain else {}))
+        for key, value in tags.items():
+            _add(
+                element,
+                "MDI",
+                " ".join(map(repr, value)) if isinstance(value, list) else value,
+                key=key,
+            )
+
+
+def _dataset(root: Element, layer: Layer) -> None:
+    if layer.georeference:
+        georeference = simplest(layer.georeference)
+        wkt = rasterio_wkt(georeference.crs) if georeference.crs else ""
+        if georeference.transform:
+            _add(root, "SRS", wkt)
+            _add(root, "GeoTransform", ", ".join(map(repr, georeference.transform.to_gdal())))
+        else:
+            gcps = _add(root, "GCPList", Projection=wkt)
+            for point in control_points(georeference):
+                _add(
+                    gcps,
+                    "GCP",
+                    **dict(zip(("Id", "Pixel", "Line", "X", "Y", "Z"), point, strict=True)),
+                )
+    tags = {domain: dict(found) for domain, found in layer.tags.items()}
+    tags.setdefault("", {}).update({"AREA_OR_POINT": "Point"} if layer.posts else {})
+    if layer.rpc:
+        tags["RPC"] = {key.upper(): v for key, v in layer.rpc.values.items() if v is not None}
+    for domain, found in tags.items():
+        _metadata(root, domain, found)
+
+
+def _band(element: Element, band: Band, layer: Layer) -> None:
+    _add(
+        element,
+        "ColorInterp",
+        f"YCbCr_{band.role}" if band.role in ("Y", "Cb", "Cr") else band.role,
+    )
+    for tag, value in (("Description", band.name), ("UnitType", band.unit)):
+        if value:
+            _add(element, tag, value)
+    if layer.nodata is not None:
+        _add(element, "NoDataValue", layer.nodata)
+    if (band.scale, band.offset) != (1, 0):
+        _add(element, "Scale", band.scale)
+        _add(element, "Offset", band.offset)
+    if band.role == "palette":
+        table = _add(element, "ColorTable")
+        for index, (red, green, blue) in enumerate(zip(*band.tables, strict=False)):
+            _add(table, "Entry", c1=red, c2=green, c3=blue, c4=0 if index == layer.nodata else 255)
+    _metadata(element, "", {"NITF_ISUBCAT": band.subcategory} if band.subcategory else {})
+    _metadata(
+        element,
+        "IMAGERY",
+        {"CENTRAL_WAVELENGTH_UM": band.centre_nm / 1000} if band.centre_nm else {},
+    )
+    _metadata(element, "IMAGE_STRUCTURE", {"NBITS": layer.bits} if layer.bits else {})
+
+
+def _text(root: Element) -> str:
+    return etree.tostring(root, encoding="unicode", pretty_print=True)
+
+
+def side_car(layer: Layer) -> str:
+    """The content of an .aux.xml file."""
+    root = etree.Element("PAMDataset")
+    _dataset(root, layer)
+    for number, band in enumerate(layer.bands, 1):
+        _band(_add(root, "PAMRasterBand", band=number), band, layer)
+    return _text(root)
+
+
+def vrt_text(
+    layer: Layer, parts: Sequence[GdalPart], relative: Callable[[str], str | None] = lambda _: None
+) -> str:
+    """A VRT over `parts`. `relative` gives a source's name as seen from the VRT, if it can."""
+    root = etree.Element(
+        "VRTDataset", rasterXSize=str(layer.size[0]), rasterYSize=str(layer.size[1])
+    )
+    _dataset(root, layer)
+    name = layer.raster.dtype.name
+    data_type = _GDAL_TYPES.get(name, name.capitalize().replace("Uint", "UInt"))
+    for index, band in enumerate(layer.bands):
+        element = _add(root, "VRTRasterBand", dataType=data_type, band=index + 1)
+        _band(element, band, layer)
+        for part in parts:
+            source, near = _add(element, "SimpleSource"), relative(part.name)
+            _add(source, "SourceFilename", near or part.name, relativeToVRT=int(bool(near)))
+            _add(source, "SourceBand", part.bands[index] + 1)
+            col, row, width, height = part.window
+            _add(source, "SrcRect", xOff=col, yOff=row, xSize=width, ySize=height)
+            _add(source, "DstRect", xOff=0, yOff=part.top, xSize=width, ySize=height)
+    return _text(root)

@@ -1,0 +1,41 @@
+"""The command group. Each command's module loads only when it is called."""
+
+from importlib import import_module
+from typing import Any
+
+import click
+
+from rio_nsif import __version__
+
+COMMANDS = ("convert", "info", "validate", "meta", "vrt", "footprint", "locate")
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = getattr(import_module(f"rio_nsif.cli.{cmd_name}"), cmd_name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        from rio_nsif.cli.terminal import reporting
+
+        with reporting():
+            return super().invoke(ctx)
+
+
+@click.group(cls=_Commands, short_help="Write, read and validate NSIF/NITF, SIDD and NGA GeoTIFF.")
+@click.version_option(__version__, message="%(version)s")
+def nsif() -> None:
+    """Write, read, validate and convert NSIF/NITF, DIGEST IIF, SIDD and NGA-profile GeoTIFF.
+
+    Exit status: 0 done or conformant; 1 not conformant; 2 bad usage, unreadable input or a
+    failed write.
+
+    \b
+    Example:
+      nsif convert scene.tif scene.nsf
+    """

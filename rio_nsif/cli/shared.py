@@ -1,0 +1,81 @@
+"""Options that several commands have."""
+
+from collections.abc import Callable, Collection
+from typing import Any, TypeVar
+
+import click
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def _pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    for pair in given:
+        if "=" not in pair:
+            raise click.BadParameter(f"{pair!r} is not KEY=VALUE")
+    return dict(pair.split("=", 1) for pair in given)
+
+
+def profile_option(
+    names: Collection[str], words: str, default: str | None = None
+) -> Callable[[Command], Command]:
+    choice = click.Choice(list(names), case_sensitive=False)
+    return click.option("--profile", type=choice, default=default, help=words)
+
+
+image_option = click.option(
+    "--image", type=click.IntRange(1), metavar="N", help="The image segment to take, from 1."
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+overwrite_option = click.option("--overwrite", is_flag=True, help="Replace an existing output.")
+quiet_option = click.option("--quiet", "-q", is_flag=True, help="Print no notes or progress.")
+set_option = click.option(
+    "--set",
+    "fields",
+    multiple=True,
+    callback=_pairs,
+    metavar="KEY=VALUE",
+    help="Set a field: FTITLE=..., IID2=... (every image), image.2.IID2=..., GEOPSB.DAG=...",
+)
+_CONVERSION = (
+    click.option("--meta", metavar="FILE", help="A TOML or JSON description; see `nsif meta`."),
+    set_option,
+    image_option,
+    click.option(
+        "--bidx", "-b", type=int, multiple=True, metavar="N", help="A band to take, from 1."
+    ),
+    click.option(
+        "--window", type=int, nargs=4, metavar="COL ROW WIDTH HEIGHT", help="The part to take."
+    ),
+    click.option("--dst-crs", metavar="CRS", help="Warp to this system; `utm` picks the zone."),
+    click.option(
+        "--res",
+        "-r",
+        type=float,
+        multiple=True,
+        metavar="R",
+        help="Warp to this pixel size; give it twice for width and height.",
+    ),
+    click.option(
+        "--resampling", default="nearest", metavar="M", help="As in `rio warp`; nearest by default."
+    ),
+    click.option(
+        "--blocksize", type=int, metavar="N", help="The side of a block or tile, in pixels."
+    ),
+    click.option(
+        "--segment-bytes",
+        type=int,
+        metavar="N",
+        help="Split an image into segments of at most N bytes.",
+    ),
+    click.option(
+        "--threads", type=int, metavar="N", help="Threads to use; by default one a core, up to 4."
+    ),
+    overwrite_option,
+    quiet_option,
+)
+
+
+def conversion_options(command: Command) -> Command:
+    for option in reversed(_CONVERSION):
+        command = option(command)
+    return command

@@ -1,0 +1,53 @@
+"""nsif validate"""
+
+import click
+
+import rio_nsif
+from rio_nsif.api.profiles import CHECKED
+from rio_nsif.api.walk import files_in
+from rio_nsif.cli import shared, terminal
+from rio_nsif.notes import counted
+
+
+@click.command(short_help="Check files against their standard.")
+@click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+@shared.profile_option(
+    CHECKED, "What to check against; by default it is detected from the content."
+)
+@shared.json_option
+@click.option("--strict", is_flag=True, help="Fail on warnings too.")
+def validate(paths: tuple[str, ...], profile: str | None, as_json: bool, strict: bool) -> None:
+    """Check files, or all those of our formats in folders, and print every finding.
+
+    \b
+    Example:
+      nsif validate scene.nsf
+    """
+    status = 0
+    for path in files_in(paths):
+        try:
+            report = rio_nsif.validate(path, profile=profile)
+        except rio_nsif.ReadError as error:
+            terminal.complain(error)
+            status = terminal.FAILED
+            if as_json:
+                unread = rio_nsif.Report(path, None, []).to_dict()
+                terminal.say_json(unread | {"valid": False, "error": error.message})
+            continue
+        if report.findings if strict else report.errors:
+            status = max(status, terminal.NOT_CONFORMANT)
+        if as_json:
+            terminal.say_json(report.to_dict())
+        else:
+            _print(report)
+    terminal.finish(status)
+
+
+def _print(report: rio_nsif.Report) -> None:
+    verdict = "conforms to" if report.valid else "does not conform to"
+    counts = f"{counted(len(report.errors), 'error')}, {counted(len(report.warnings), 'warning')}"
+    terminal.say(f"{report.path}: {verdict} profile {report.profile} ({counts})")
+    for finding in report.findings:
+        terminal.say(f"  {finding}")
+    for words in report.unchecked:
+        terminal.say(f"  not checked: {words}")
