@@ -31,6 +31,7 @@ from rio_nsif.fields.record import Item
 MAX_COMMENTS = 9
 COMMENT_SIZE = 80
 _MAGNIFICATION = (r"\d+\.?\d*|\.\d+|/\d+", "a decimal, or a reduction such as /2")
+_FIRST_MAGNIFICATION = (r"\d+\.?\d*|\.\d+|/(2|4|8|16|32|64|128)", "a decimal, or /2, /4 up to /128")
 
 
 def _clause(table: str, dialect: Dialect) -> str:
@@ -126,6 +127,7 @@ def _image(dialect: Dialect) -> Record:
     compressions = (*codes.with_masked_forms(compressions), *(["C2"] if old else []))
     largest_block = None if old else MAX_BLOCK_SIZE
     categories = tuple(codes.CATEGORIES)
+    magnification = _FIRST_MAGNIFICATION if first else _MAGNIFICATION
     return Record(
         "Image subheader",
         Text("IM", 2, "Part type", default="IM", codes=("IM",)),
@@ -170,7 +172,7 @@ def _image(dialect: Dialect) -> Record:
         Integer("IDLVL", 3, "Display level", minimum=1),
         Integer("IALVL", 3, "Attachment level", default=0, maximum=998),
         Location("ILOC", 10, "Offset from what it is attached to"),
-        Text("IMAG", 4, "Magnification", default="1.0", form=_MAGNIFICATION),
+        Text("IMAG", 4, "Magnification", default="1.0", form=magnification),
         *extension_areas(IMAGE.areas, dialect),
         clause=_clause("C-1-3", dialect),
     )

@@ -22,7 +22,7 @@ SYMBOL = Record(
     Integer("SDLVL", 3, "Display level", minimum=1),
     Integer("SALVL", 3, "Attachment level"),
     Location("SLOC", 10, "Offset from what it is attached to"),
-    Location("SLOC2", 10, "Second location", blank=True),
+    Location("SLOC2", 10, "Second location", default=None, blank=True),
     Text("SCOLOR", 1, "Colour", blank=True),
     Integer("SNUM", 6, "Object number", blank=True),
     Integer("SROT", 3, "Rotation"),

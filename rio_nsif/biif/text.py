@@ -1,6 +1,7 @@
 """The data of text segments (Annex C, 25)."""
 
 import re
+import unicodedata
 
 from rio_nsif.errors import FieldError
 from rio_nsif.fields.charsets import BCS, ECS, Charset
@@ -27,6 +28,7 @@ def first_stray(text: str, text_format: str) -> int | None:
 
 def encode_text(text: str, text_format: str | None = None) -> tuple[bytes, str]:
     """The data, with CR LF line ends, and its TXTFMT: STA where that is enough, else U8S."""
+    text = unicodedata.normalize("NFC", text)
     text_format = text_format or ("STA" if text.isascii() else "U8S")
     if text_format not in FORMATS:
         raise FieldError(f"TXTFMT is {text_format!r}; expected {', '.join(FORMATS)}")

@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, NamedTuple
@@ -32,6 +33,13 @@ class Raw(bytes):
 def shown(raw: bytes) -> str:
     """A field's bytes, quoted for a message."""
     return repr(raw.decode("latin-1").rstrip(" "))
+
+
+def _whole(value: Any) -> int:
+    """A number or its text as an integer. Raises ValueError rather than round."""
+    if not isinstance(value, str) and value != int(value):
+        raise ValueError
+    return int(value)
 
 
 @dataclass(frozen=True)
@@ -117,7 +125,8 @@ class Text(Field):
     def _format(self, value: Any, size: int) -> bytes:
         if isinstance(value, bool) or not isinstance(value, str | int | float):
             raise TypeError
-        return str(value).encode("latin-1").ljust(size)
+        # Some systems spell é as a letter and an accent.
+        return unicodedata.normalize("NFC", str(value)).encode("latin-1").ljust(size)
 
     def _check(self, raw: bytes) -> Flaw | None:
         if strays := self.charset.strays(raw):
@@ -155,9 +164,7 @@ class Integer(Field):
         return " or ".join([span, *map(str, self.also)])
 
     def _format(self, value: Any, size: int) -> bytes:
-        if not isinstance(value, str) and value != int(value):
-            raise ValueError
-        return b"%0*d" % (size, int(value))
+        return b"%0*d" % (size, _whole(value))
 
     def _check(self, raw: bytes) -> Flaw | None:
         digits = raw[1:] if self.minimum < 0 and raw[:1] in b"+-" else raw
@@ -182,7 +189,7 @@ class Real(Field):
 
     def decode(self, raw: bytes) -> float | None:
         try:
-            number = float(raw)
+            number = math.nan if b"_" in raw else float(raw)
         except ValueError:
             return None
         return number if math.isfinite(number) else None
@@ -289,7 +296,7 @@ class Location(Field):
 
     def decode(self, raw: bytes) -> tuple[int, int] | None:
         try:
-            return int(raw[:5]), int(raw[5:])
+            return None if b"_" in raw else (int(raw[:5]), int(raw[5:]))
         except ValueError:
             return None
 
@@ -297,10 +304,12 @@ class Location(Field):
         return "RRRRRCCCCC, each -9999 to 99999"
 
     def _format(self, value: Any, size: int) -> bytes:
-        if isinstance(value, str):
-            value = value.split(",") if "," in value else self.decode(value.encode().zfill(size))
+        if isinstance(value, str) and "," in value:
+            value = value.split(",")
+        elif isinstance(value, str):  # any shorter text would leave the row in doubt
+            value = self.decode(value.encode()) if len(value) == size else None
         row, column = value
-        return b"%05d%05d" % (int(row), int(column))
+        return b"%05d%05d" % (_whole(row), _whole(column))
 
     def _check(self, raw: bytes) -> Flaw | None:
         return None if re.fullmatch(rb"([-+\d]\d{4}){2}", raw) else self._unexpected("format", raw)
@@ -337,7 +346,7 @@ class Unsigned(Field):
         return " or ".join(map(str, self.codes)) or "a binary integer"
 
     def _format(self, value: Any, size: int) -> bytes:
-        return int(value).to_bytes(size)
+        return _whole(value).to_bytes(size)
 
     def check(self, raw: bytes) -> Flaw | None:
         if self.codes and self.decode(raw) not in self.codes:

@@ -64,7 +64,7 @@ def _blanks(digits: str) -> int:
 
 
 def _corner(form: str, parts: Sequence[str]) -> Corner | None:
-    if any(re.search(r"\d +\d", part) for part in parts):
+    if any(re.search(r" \d", part) for part in (parts[1:] if form == "U" else parts)):
         return None
     if form in "GCD":
         corner = _decimal(*parts) if form == "D" else _sexagesimal(*parts)
