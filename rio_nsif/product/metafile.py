@@ -3,22 +3,39 @@
 import datetime as dt
 import json
 import math
+import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import is_dataclass, replace
 from pathlib import Path
 from types import UnionType
-from typing import Any, Union, get_args, get_origin, get_type_hints
+from typing import Any, Self, Union, get_args, get_origin, get_type_hints
 
 from rio_nsif.classification import level_of
 from rio_nsif.errors import UsageError, naming, suggestion
-from rio_nsif.product.dates import read_moment
+from rio_nsif.product.dates import read_day, read_moment
 from rio_nsif.product.description import Description, GeoJson, Source
-from rio_nsif.product.marking import TRIGRAPHS, Marking
+from rio_nsif.product.marking import TRIGRAPHS, Marking, implied_owner
 from rio_nsif.storage import PathLike, name_of
 from rio_nsif.textfile import read_text
 
 Meta = PathLike | Mapping[str, Any]
+_GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")  # 50.000 is fifty thousand to many
+
+
+class _Decimal(float):
+    """A number that keeps its spelling, for a key that wants text: edition 1.10 is not 1.1."""
+
+    _spelling: str
+
+    def __new__(cls, spelling: str) -> Self:
+        number = super().__new__(cls, spelling)
+        number._spelling = str(spelling)
+        return number
+
+    def __str__(self) -> str:
+        return self._spelling
 
 
 def read_meta(meta: Meta | None) -> Description:
@@ -35,11 +52,26 @@ def _document(path: PathLike) -> Any:
     text = read_text(path)
     is_json = text.lstrip().startswith("{") or Path(path).suffix.lower() in (".json", ".geojson")
     try:
-        return json.loads(text) if is_json else tomllib.loads(text)
+        if is_json:
+            return json.loads(text, parse_float=_Decimal, object_pairs_hook=_once_each)
+        return tomllib.loads(text, parse_float=_Decimal)
     except (ValueError, RecursionError) as error:
         cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
         message = f"it is not valid {'JSON' if is_json else 'TOML'}: {cause}"
         raise UsageError(message, name_of(path)) from None
+
+
+def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in table:
+            raise ValueError(f"{key} is given twice")
+        table[key] = value
+    return table
+
+
+def _is_given(value: object) -> bool:
+    return bool(value.strip()) if isinstance(value, str) else value is not None
 
 
 def _table(kind: Any, given: object, prefix: str, folder: Path) -> Any:
@@ -53,26 +85,40 @@ def _table(kind: Any, given: object, prefix: str, folder: Path) -> Any:
             raise UsageError(f"there is no key {prefix}{spelt}{suggestion(key, hints)}")
         if key in values:
             raise UsageError(f"{prefix}{key} is given twice")
-        if value is not None and value != "":
+        if _is_given(value):
             values[key] = _value(hints[key], value, prefix + key, folder)
     return _tidied(kind(**values), prefix)
 
 
 def _tidied(facts: Any, prefix: str) -> Any:
-    if isinstance(facts, Marking | Source) and facts.classification:
-        level = level_of(facts.classification)
-        if level is None:
-            found = facts.classification
-            raise UsageError(f"{prefix}classification is {found!r}; expected U, R, C, S or T")
-        facts = replace(facts, classification=level)
     if isinstance(facts, Marking):
-        codes = ("owner", "system", "declassification", "downgrade_to", "authority_type", "reason")
-        upper: dict[str, Any] = {key: (getattr(facts, key) or "").upper() or None for key in codes}
-        upper["owner"] = TRIGRAPHS.get(upper["owner"], upper["owner"])
-        return replace(facts, **upper)
+        return _tidied_marking(facts, prefix)
+    if isinstance(facts, Source):
+        return replace(facts, **_levels(facts, prefix, "classification"))
     if isinstance(facts, Description) and facts.category:
         return replace(facts, category=facts.category.upper())
     return facts
+
+
+def _levels(facts: Any, prefix: str, *keys: str) -> dict[str, Any]:
+    levels = {key: level_of(getattr(facts, key)) for key in keys if getattr(facts, key)}
+    for key, level in levels.items():
+        if level is None:
+            raise UsageError(f"{prefix}{key} is {getattr(facts, key)!r}; expected U, R, C, S or T")
+    return levels
+
+
+def _tidied_marking(marking: Marking, prefix: str) -> Marking:
+    tidy = _levels(marking, prefix, "classification", "downgrade_to")
+    for key in ("owner", "system", "declassification", "exemption", "authority_type", "reason"):
+        code = unicodedata.normalize("NFKC", getattr(marking, key) or "")
+        tidy[key] = code.upper().replace(".", "") or None
+    owner = tidy["owner"] or implied_owner(marking.classification or "")
+    tidy["owner"] = TRIGRAPHS.get(owner or "", owner)
+    for key in ("codewords", "controls", "releasable_to"):  # one text may list several
+        words = re.split("[,;]", ",".join(getattr(marking, key)))
+        tidy[key] = tuple(filter(None, map(str.strip, words)))
+    return replace(marking, **tidy)
 
 
 def plain_type(hint: Any) -> Any:
@@ -86,7 +132,9 @@ def _value(hint: Any, value: Any, key: str, folder: Path) -> Any:
         return _table(kind, value, f"{key}.", folder)
     if get_origin(kind) is tuple:
         items = enumerate(value if isinstance(value, list | tuple) else [value], 1)
-        return tuple(_value(get_args(kind)[0], item, f"{key}.{n}", folder) for n, item in items)
+        each = get_args(kind)[0]
+        values = (_value(each, item, f"{key}.{n}", folder) for n, item in items)
+        return tuple(filter(_is_given, values))
     if kind is GeoJson and isinstance(value, str | Path):
         value = _document(_path(value, folder))
     if kind is GeoJson or get_origin(kind) is Mapping:
@@ -106,12 +154,11 @@ def _path(value: object, folder: Path) -> Path:
 def _scalar(kind: type, value: Any, key: str) -> Any:
     if kind in (dt.datetime, dt.date):
         try:
-            moment = read_moment(value)
+            return read_moment(value) if kind is dt.datetime else read_day(value)
         except UsageError as error:
             raise UsageError(f"{key}: {error.message}") from None
-        return moment if kind is dt.datetime else moment.date()
     if kind is str:
-        return str(value).strip()
+        return unicodedata.normalize("NFC", str(value)).strip().rstrip("\0")
     return read_amount(value, key, whole=kind is int)
 
 
@@ -123,4 +170,6 @@ def read_amount(value: Any, key: str, *, whole: bool = False) -> float:
     if not 0 <= number < math.inf or (whole and not number.is_integer()):
         expected = "a whole number" if whole else "a number such as 2.5"
         raise UsageError(f"{key} is {value!r}; expected {expected}, not negative")
+    if whole and _GROUPED.fullmatch(str(value).strip()):
+        raise UsageError(f"{key} is {value}, which is ambiguous; write it without a point")
     return int(number) if whole else number

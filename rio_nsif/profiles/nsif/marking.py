@@ -83,7 +83,8 @@ def security_fields_of(marking: Marking, notes: Notes, system: str | None = None
     fields = {suffix: value for suffix, value in fields.items() if value}
     level = marking.classification or "U"
     needs_system = level != "U" or fields.keys() - {"CTLH"}
-    code = marking.system or DIGRAPHS.get(marking.owner or "") or (needs_system and system)
+    stand_in = system if needs_system else None
+    code = marking.system or (DIGRAPHS.get(marking.owner) if marking.owner else stand_in)
     if marking.owner and not code:
         raise UsageError(
             f"no FIPS 10-4 code is known for the owner {marking.owner!r}; "
