@@ -85,7 +85,8 @@ class BlockEncoder:
     def _pieces(self) -> Iterator[_Piece]:
         layout = self._layout
         # A striped source decodes whole rows, so take as much of each row as memory allows.
-        wanted = self._budget if self._striped else _PIECE_BYTES
+        # Within the budget, a unit that must be split is never in a run with others.
+        wanted = self._budget if self._striped else min(self._budget, _PIECE_BYTES)
         most = max(1, wanted // self._unit_bytes)
         run = math.ceil(layout.across / math.ceil(layout.across / most))
         for first in range(0, layout.units, layout.across):

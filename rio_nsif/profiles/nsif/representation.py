@@ -17,6 +17,7 @@ from rio_nsif.profiles.nsif.samples import VALUE_TYPES
 from rio_nsif.raster import ComplexParts, Filled, holds
 
 _ROLE_CODES = {role: code for code, role in ROLES.items()}
+_BEYOND_GDAL = ("int8", "int64", "uint64")
 
 
 def category_of(layer: Layer, description: Description) -> str:
@@ -40,6 +41,8 @@ def storable(layer: Layer, threads: int, notes: Notes) -> Layer:
         bands = tuple(Band(subcategory=part) for _ in layer.bands for part in "IQ")
         layer = replace(layer, raster=ComplexParts(layer.raster), bands=bands)
     raster, nodata = layer.raster, layer.nodata
+    if raster.dtype.name in _BEYOND_GDAL:
+        notes(f"plain GDAL has no type for {raster.dtype} samples in NSIF; rio_nsif.open has")
     if nodata is not None and not holds(raster.dtype, nodata):
         notes(f"no {raster.dtype} sample can hold the nodata value {nodata:g}, so it is dropped")
         nodata = None
@@ -57,8 +60,7 @@ def storable(layer: Layer, threads: int, notes: Notes) -> Layer:
         elif has_voids and value is not None:
             notes(f"masked pixels become pad pixels of value {value:g}")
             raster, nodata = Filled(raster, value), value
-    largest = largest_sample(layer.bits, raster.dtype)
-    narrow = nodata is None or largest is None or abs(nodata) <= largest
+    narrow = _within(nodata, layer.bits, raster.dtype)
     return replace(layer, raster=raster, nodata=nodata, bits=layer.bits if narrow else None)
 
 
@@ -76,14 +78,32 @@ def sample_fields(layer: Layer, category: str, chosen: dict[str, Any]) -> dict[s
         raise UsageError(f"NSIF has no type for {dtype} samples")
     whole, row = 8 * dtype.itemsize, codes.CATEGORIES.get(category)
     bilevel = layer.bits == 1 and len(layer.bands) == 1 and (row is None or "B" in row.bands)
-    bits = whole_number(chosen, "NBPP") or (1 if bilevel else whole)
+    bits = _chosen_bits(chosen, "NBPP") or (1 if bilevel else whole)
     allowed = {"uint8": (1, 8), "uint16": (12, 16), "int16": (12, 16)}.get(dtype.name, (whole,))
     if bits not in allowed:
         raise UsageError(f"NBPP is set to {bits}; {dtype} samples can be stored in {allowed} bits")
     value_type = "B" if bits == 1 else VALUE_TYPES[dtype.kind]
     span = codes.significant_bits(value_type, bits)
-    significant = min(max(layer.bits or bits, span[0]), bits)
-    return {"PVTYPE": value_type, "NBPP": bits, "ABPP": whole_number(chosen, "ABPP") or significant}
+    significant = _chosen_bits(chosen, "ABPP") or min(max(layer.bits or bits, span[0]), bits)
+    if chosen.get("PJUST") == "L" and significant < bits:
+        raise UsageError("PJUST is set to L, but samples are written right-justified")
+    if not _within(layer.nodata, significant, dtype):
+        raise UsageError(
+            f"the nodata value {layer.nodata:g} does not fit the {significant} bits of ABPP; "
+            "raise ABPP or NBPP with --set"
+        )
+    return {"PVTYPE": value_type, "NBPP": bits, "ABPP": significant}
+
+
+def _chosen_bits(chosen: dict[str, Any], name: str) -> int | None:
+    if (bits := whole_number(chosen, name)) is not None and bits < 1:
+        raise UsageError(f"{name} is set to {bits}; expected 1 or more")
+    return bits
+
+
+def _within(value: float | None, bits: int | None, dtype: np.dtype[Any]) -> bool:
+    largest = largest_sample(bits, dtype)
+    return value is None or largest is None or -largest - 1 <= value <= largest
 
 
 def whole_number(chosen: dict[str, Any], name: str) -> int | None:
