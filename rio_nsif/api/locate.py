@@ -44,8 +44,13 @@ def locate(
     if georeference is None or (georeference.crs is None and crs is not None):
         raise UsageError("it does not say where on the earth its image lies", name_of(src))
     system = None if crs is None else read_crs(crs, "--crs")
+    given = (x, y) if height is None else (x, y, height)
+    try:
+        x, y, *z = np.broadcast_arrays(*(np.asarray(v, float) for v in given))
+    except (TypeError, ValueError, OverflowError) as error:
+        raise UsageError(f"the positions must be numbers in arrays of one shape: {error}") from None
     move = georeference.to_pixel if inverse else georeference.to_ground
-    first, second = move(x, y, system, height)
+    first, second = move(x, y, system, z[0] if z else None)
     if not inverse and system is not None and system.is_geographic:
         first = np.where(np.abs(first) > 180, nearest_turn(first, 0), first)
     return Located(np.asarray(first), np.asarray(second), georeference.source)

@@ -1,5 +1,6 @@
 """Between a georeference and the four approximate corners of IGEOLO."""
 
+import re
 from collections.abc import Sequence
 from functools import cache
 
@@ -61,7 +62,8 @@ def write_corners(georeference: Georeference, form: str | None) -> tuple[str, st
 
 
 def _formatted(crs: CRS, longitudes: Array, latitudes: Array, form: str | None) -> tuple[str, str]:
-    own_zone = int(crs.utm_zone[:-1]) if crs.utm_zone else None
+    named = re.fullmatch(r"([1-9]|[1-5]\d|60)[NS]", crs.utm_zone or "")  # it comes from a name
+    own_zone = int(named[1]) if named else None
     if form is None:
         one_hemisphere = len(set(latitudes >= 0)) == 1  # GDAL misreads N across the equator
         on_wgs84 = crs.geodetic_crs is not None and crs.geodetic_crs.name == "WGS 84"

@@ -1,13 +1,13 @@
 """From DIGEST's codes to a coordinate system, with its EPSG number where one matches."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from pyproj import CRS
-from pyproj.crs import CompoundCRS, Ellipsoid, GeographicCRS, ProjectedCRS
+from pyproj.crs import CompoundCRS, Ellipsoid, GeographicCRS, PrimeMeridian, ProjectedCRS
 from pyproj.crs.datum import CustomDatum
 from pyproj.exceptions import ProjError
 
@@ -85,7 +85,8 @@ def _geodetic(codes: Codes, doubts: list[tuple[str, str]]) -> CRS | None:
     # PROJ must not take it for a datum that it knows by this name.
     name = f"Unknown datum {codes.datum} ({codes.datum_name})"
     ellipsoid = Ellipsoid.from_epsg(table.ELLIPSOIDS[codes.ellipsoid])
-    return CRS(GeographicCRS(name, CustomDatum(name, ellipsoid)).to_wkt())
+    greenwich = PrimeMeridian.from_epsg(8901)  # finding it by name takes a third of a second
+    return CRS(GeographicCRS(name, CustomDatum(name, ellipsoid, greenwich)).to_wkt())
 
 
 def _vertical(codes: Codes) -> CRS | None:
@@ -105,6 +106,11 @@ def _projected(codes: Codes, geodetic: CRS, doubts: list[tuple[str, str]]) -> CR
     if code not in table.PROJECTIONS:
         doubts.append(("PCO", f"projection code {code!r} names no projection known here"))
         return None
+    meridian, second = (*codes.parameters, 0, 0)[:2]
+    if code == "PG" and abs(second - table.UPS_SCALE) < 1e-9:
+        # D1.2.6 gives UPS as (0 or 648000, 0.994), and leaves the pole to the zone.
+        southern = codes.zone < 0 if codes.zone else meridian != 0
+        codes = replace(codes, parameters=zone_projection(-UPS_ZONE if southern else UPS_ZONE)[1])
     if codes.datum == "WGE" and (zone := zone_of(codes)):
         return zone_crs(zone)
     try:
@@ -123,10 +129,6 @@ def build_projected(codes: Codes, geodetic: CRS, doubts: list[tuple[str, str]]) 
     projection = table.PROJECTIONS[code]
     names = projection.parameters.split()
     given = dict(zip(names, [*codes.parameters, *[0.0] * len(names)], strict=False))
-    if code == "PG" and abs(given["lat_ts"] - table.UPS_SCALE) < 1e-9:
-        # D1.2.6 gives UPS as (0 or 648000, 0.994), and leaves the pole to the zone.
-        southern = codes.zone < 0 if codes.zone else given["lon_0"] != 0
-        given = {"lon_0": 0, "lat_ts": -table.UPS_TRUE_SCALE if southern else table.UPS_TRUE_SCALE}
     angles = [name for name in given if name not in table.NOT_ANGLES]
     if any(abs(given[name]) > 360 for name in angles):
         doubts.append(("NUM_PRJ", "an angle exceeds 360, so all are read as arc seconds"))
@@ -137,6 +139,8 @@ def build_projected(codes: Codes, geodetic: CRS, doubts: list[tuple[str, str]]) 
     given["k_0"] = given.get("k_0") or 1
     if code == "MJ":
         given["lat_1"] = given["lat_0"]
+    if code == "MC" and not given["lat_ts"]:  # EPSG lists these by their scale at the equator
+        del given["lat_ts"]
     if code == "PG":
         given["lat_0"] = 90 if given["lat_ts"] >= 0 else -90
         if abs(abs(given["lat_ts"]) - table.UPS_TRUE_SCALE) < 1e-9:

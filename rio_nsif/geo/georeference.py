@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache, partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -25,11 +26,21 @@ def wgs84() -> CRS:
 
 
 @lru_cache(maxsize=64)
-def _transformer(source: str, target: str) -> Transformer | None:
+def _transformers(source: str, target: str) -> list[Transformer]:
+    """The steps from one system to another; none for an engineering system or another planet."""
+    route: list[Any] = [source, target]
     try:
-        return Transformer.from_crs(source, target, always_xy=True)
-    except ProjError:  # an engineering system, or another planet
-        return None
+        first = CRS(source)
+        # Straight between two polar grids, such as the two forms of UPS, PROJ may swap the axes.
+        if _is_polar(first) and _is_polar(CRS(target)) and not first.is_bound:
+            route.insert(1, first.geodetic_crs)
+        return [Transformer.from_crs(*step, always_xy=True) for step in pairwise(route)]
+    except ProjError:
+        return []
+
+
+def _is_polar(crs: CRS) -> bool:
+    return crs.is_projected and len({axis.direction for axis in crs.axis_info[:2]}) == 1
 
 
 def reproject(source: CRS | None, target: CRS | None, x: Array, y: Array) -> Pair:
@@ -37,9 +48,11 @@ def reproject(source: CRS | None, target: CRS | None, x: Array, y: Array) -> Pai
     if source is not None and target is not None:
         if source.srs == target.srs:
             return x, y
-        if transformer := _transformer(source.srs, target.srs):
-            # Lists, because pyproj takes an array of one element for a scalar.
-            found = np.array(transformer.transform(x.ravel().tolist(), y.ravel().tolist()), float)
+        if steps := _transformers(source.srs, target.srs):
+            found = np.array([x.ravel(), y.ravel()], float)
+            for step in steps:
+                # pyproj takes an array of one element for a scalar.
+                found = np.array(step.transform(*(found.tolist() if x.size == 1 else found)), float)
             found[:, ~np.isfinite(found).all(axis=0)] = np.nan
             return found[0].reshape(x.shape), found[1].reshape(x.shape)
     return np.full_like(x, np.nan), np.full_like(y, np.nan)
@@ -201,5 +214,5 @@ def amount(pixels: float, metres: float) -> str:
     def figure(value: float) -> str:
         return f"{value:,.0f}" if value >= 100 else f"{value:.2g}"
 
-    words = f"{figure(pixels)} pixels"
+    words = "1 pixel" if figure(pixels) == "1" else f"{figure(pixels)} pixels"
     return f"{words} ({figure(metres)} m)" if np.isfinite(metres) else words

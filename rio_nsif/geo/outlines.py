@@ -57,6 +57,13 @@ def without_holes(polygon: Polygon) -> list[Polygon]:
     ]
 
 
+def unbroken(area: BaseGeometry) -> BaseGeometry:
+    """An area in longitude and latitude, joined again if it was cut at the antimeridian."""
+    parts = polygons_in(area)
+    turned = MultiPolygon([translate(p, 360) if p.bounds[0] < 0 else p for p in parts])
+    return min(area, turned, key=lambda shape: round(shape.bounds[2] - shape.bounds[0], 9))
+
+
 def image_outline(georeference: Georeference) -> Polygon | None:
     """The image's edge in its own system; where that leaves the earth, the hull of what stays."""
     edge = densified(shapely.box(0, 0, *georeference.size))
@@ -72,8 +79,9 @@ def image_outline(georeference: Georeference) -> Polygon | None:
 
 def to_geojson(polygons: list[Polygon], crs: CRS | None) -> dict[str, Any] | None:
     """Longitudes and latitudes, anticlockwise, cut at the antimeridian and closed over a pole."""
-    pieces = [piece for polygon in polygons for piece in _on_the_globe(polygon, crs)]
-    parts = polygons_in(shapely.orient_polygons(shapely.union_all(pieces)))
+    inland = [part for polygon in polygons for part in _on_the_earth(polygon, crs)]
+    pieces = [piece for polygon in inland for piece in _on_the_globe(polygon, crs)]
+    parts = polygons_in(shapely.orient_polygons(shapely.union_all(pieces, grid_size=1e-10)))
     if not parts:
         return None
     whole = mapped(parts[0] if len(parts) == 1 else MultiPolygon(parts), _rounded)
@@ -85,6 +93,16 @@ def _rounded(x: Array, y: Array) -> Pair:
     return np.round(x, 10), np.round(y, 10)
 
 
+def _on_the_earth(polygon: Polygon, crs: CRS | None) -> list[Polygon]:
+    """A polygon without the corners that lie beyond the edge of a world map or a full disc."""
+    if np.isfinite(reproject(crs, wgs84(), *shapely.get_coordinates(polygon).T)).all():
+        return [polygon]
+    left, bottom, right, top = polygon.bounds
+    points = np.column_stack(lattice(right - left, top - bottom, 129)) + np.array([left, bottom])
+    known = np.isfinite(reproject(crs, wgs84(), *points.T)[0])
+    return polygons_in(shapely.make_valid(polygon) & shapely.multipoints(points[known]).convex_hull)
+
+
 def _on_the_globe(polygon: Polygon, crs: CRS | None) -> list[Polygon]:
     vertices = shapely.get_coordinates(densified(polygon.exterior))
     longitudes, latitudes = reproject(crs, wgs84(), vertices[:, 0], vertices[:, 1])
@@ -93,12 +111,15 @@ def _on_the_globe(polygon: Polygon, crs: CRS | None) -> list[Polygon]:
         return []
     longitudes = np.unwrap(longitudes[known], period=360)
     ring = np.column_stack([longitudes, np.clip(latitudes[known], -90, 90)])
-    if abs(longitudes[-1] - longitudes[0]) > 180:
+    globe = shapely.box(-180, -90, 180, 90)
+    if abs(turn := longitudes[-1] - longitudes[0]) > 180:
+        # Go round the pole several times, so that the only cut is at the antimeridian.
+        ring = np.vstack([ring[:-1] + np.array([lap * turn, 0]) for lap in range(-2, 3)])
         pole = np.copysign(90, ring[:, 1].mean())
-        ring = np.vstack([ring, [longitudes[-1], pole], [longitudes[0], pole]])
+        cap = Polygon(np.vstack([ring, [ring[-1, 0], pole], [ring[0, 0], pole]]))
+        return polygons_in(shapely.make_valid(cap) & globe)
     unrolled = shapely.make_valid(Polygon(ring)).simplify(1e-11)
     turns = range(int((longitudes.min() + 180) // 360), int((longitudes.max() + 180) // 360) + 1)
-    globe = shapely.box(-180, -90, 180, 90)
     pieces = [
         p for turn in turns[:3] for p in polygons_in(translate(unrolled, -360 * turn) & globe)
     ]

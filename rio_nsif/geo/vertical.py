@@ -30,5 +30,16 @@ def with_vertical(crs: CRS, datum: str) -> CRS:
         return plane.to_3d()
     if name not in GEOIDS:
         raise UsageError(f"elevation.datum is {datum!r}; expected {listing([ELLIPSOID, *GEOIDS])}")
-    vertical = CRS.from_epsg(GEOIDS[name])
+    return _compound(plane, CRS.from_epsg(GEOIDS[name]))
+
+
+def with_heights_of(crs: CRS, other: CRS) -> CRS:
+    """A system whose heights are those of `other`, which has three axes."""
+    if vertical_datum(crs) == vertical_datum(other):
+        return crs
+    plane = horizontal(crs)
+    return _compound(plane, other.sub_crs_list[-1]) if other.is_compound else plane.to_3d()
+
+
+def _compound(plane: CRS, vertical: CRS) -> CRS:
     return CRS(CompoundCRS(f"{plane.name} + {vertical.name}", [plane, vertical]).to_wkt())

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely.affinity import translate
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 from shapely.geometry.base import BaseGeometry
@@ -48,6 +49,9 @@ def in_pixels(area: BaseGeometry, georeference: Georeference) -> BaseGeometry:
     footprint = outline and to_geojson([outline], georeference.crs)
     if footprint:  # far from the image its model means nothing
         near = shape(footprint)
+        if area.bounds[0] < -180 or area.bounds[2] > 180:  # it was not cut at the antimeridian
+            area = shapely.union_all([translate(area, turn) for turn in (-360, 0, 360)])
+            area &= shapely.box(-180, -90, 180, 90)
         area = area & near.buffer(np.sqrt(near.area) / 20, join_style="mitre")
 
     def to_pixel(x: Any, y: Any) -> Any:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 from affine import Affine
+from pyproj import CRS
 
 from rio_nsif.biif.codes import CARTOGRAPHIC_GRID, GEOGRAPHIC_GRID
 from rio_nsif.biif.extension import first_fields
@@ -14,6 +15,7 @@ from rio_nsif.errors import FieldError, ReadError
 from rio_nsif.fields import Values
 from rio_nsif.geo import models
 from rio_nsif.geo.corners import corner_degrees, from_corners, rounding_metres
+from rio_nsif.geo.encode import horizontal
 from rio_nsif.geo.georeference import (
     EXACT_PIXELS,
     Georeference,
@@ -100,9 +102,17 @@ def _restored(
     cols, rows = models.anchors(stored.model, size)
     off = restored.distance(cols, rows, wgs84(), stored.to_ground(cols, rows, wgs84()))
     # Datum shifts differ by a few metres between installations of PROJ.
-    near = (off[0] < 0.5) | (off[1] < (5 if stored.crs != crs else 0))
-    same_numbers = stored.transform is not None and stored.transform.almost_equals(transform, 1e-3)
+    shifts = stored.crs is not None and crs is not None and not _same_datum(stored.crs, crs)
+    near = (off[0] < 0.5) | (off[1] < (5 if shifts else 0))
+    numbers = np.column_stack(stored.to_ground(cols, rows, None))
+    same_numbers = models.misfit(transform, np.column_stack([cols, rows]), numbers) < 0.5
     return restored if same_numbers or near.mean() > 0.9 else stored
+
+
+def _same_datum(stored: CRS, own: CRS) -> bool:
+    """Whether the GeoSDEs kept the source's datum, and so no shift went into them."""
+    on_wgs84 = [horizontal(crs).geodetic_crs == wgs84() for crs in (stored, own)]
+    return on_wgs84 != [True, False]
 
 
 def _moved(stored: Georeference, companion: Companion) -> models.Model:

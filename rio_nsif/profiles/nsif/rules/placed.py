@@ -21,7 +21,7 @@ from rio_nsif.geo.georeference import (
     wgs84,
 )
 from rio_nsif.geo.models import AffineModel, Array, PointModel, fit_affine, heights_of
-from rio_nsif.geo.outlines import densified, mapped
+from rio_nsif.geo.outlines import densified
 from rio_nsif.profiles.nsif import position
 from rio_nsif.profiles.nsif.parse import split_images
 from rio_nsif.profiles.nsif.rules.subject import Subject
@@ -53,9 +53,10 @@ class Placed:
         plain = isinstance(self.georeference.model, AffineModel)
         if not plain or self.georeference.crs != self.system.crs:
             polygon = densified(polygon)
-        polygon = mapped(polygon, lambda x, y: self.georeference.to_pixel(x, y, self.system.crs))
-        known = np.isfinite(shapely.get_coordinates(polygon)).all()
-        return shapely.make_valid(polygon) if known else None
+        x, y = shapely.get_coordinates(polygon).T
+        pixels = np.column_stack(self.georeference.to_pixel(x, y, self.system.crs))
+        known = len(pixels) >= 4 and np.isfinite(pixels).all()
+        return shapely.make_valid(shapely.Polygon(pixels)) if known else None
 
     def distance(self, pixels: float) -> str:
         """A distance in pixels, with about as many metres."""
