@@ -16,6 +16,7 @@ from rio_nsif.product.template import missing
 from rio_nsif.profiles.job import Job
 from rio_nsif.profiles.nsif.geosde import sources
 from rio_nsif.profiles.nsif.geosde.accuracy import accuracy_tres
+from rio_nsif.profiles.nsif.geosde.attributes import unexplained
 from rio_nsif.profiles.nsif.geosde.boundary import boundary_tre
 from rio_nsif.profiles.nsif.geosde.frame import Frame
 from rio_nsif.profiles.nsif.images import Part, Storage
@@ -46,7 +47,8 @@ def describe_parts(
     for segment, layer in parts:
         tres: list[Tre | None] = []
         if frame and layer.georeference:
-            tres += [boundary_tre(frame, layer, job.run.threads)] if "BNDPLB" in wanted else []
+            if "BNDPLB" in wanted:
+                tres.append(boundary_tre(frame, layer, job.run.threads, notes))
             if "ACCPOB" in wanted:
                 tres += accuracy_tres(frame, layer.georeference, description.accuracy, notes)
             if "SNSPSB" in wanted:
@@ -54,8 +56,18 @@ def describe_parts(
             if "SOURCB" in wanted:
                 tres.append(sources.map_tre(frame, layer, description, pictures, notes))
         if "FACCBB" in wanted:
+            if category == "MATR":
+                _check_codes(layer, job)
             tres.append(sources.attributes_tre(description.attributes, notes))
         replace_tres(segment.tres, list(filter(None, tres)))
+
+
+def _check_codes(layer: Layer, job: Job) -> None:
+    messages = list(unexplained(layer, job.product.description.attributes, job.run.threads))
+    if messages and job.profile == "iif":
+        raise UsageError(f"{'; '.join(messages)}; IIF needs one for every code")
+    for message in messages:
+        job.notes(message)
 
 
 def _wanted(description: Description, category: str, job: Job) -> Iterator[str]:

@@ -25,6 +25,7 @@ from rio_nsif.tre.spatial import LENGTH_UNITS
 
 _KEY = "accuracy.regions"
 _POINTS_IN_A_TRE = 3200
+_SLIVER_PIXELS = 0.05
 Region = tuple[BaseGeometry, Mapping[str, float]]
 
 
@@ -61,7 +62,9 @@ def _tiled(
     rest: BaseGeometry = shapely.box(0, 0, *part.size)
     tiles: list[Region] = []
     for area, measures in (*regions, (rest, {})):
-        pieces = [p for p in polygons_in(area & rest) if not p.buffer(-0.05).is_empty]
+        # An edge that nearly follows another leaves slivers, which rounding makes cross themselves.
+        core = (area & rest).buffer(-_SLIVER_PIXELS, join_style="mitre")
+        pieces = polygons_in(core.buffer(_SLIVER_PIXELS, join_style="mitre"))
         tiles += [(p, {**overall, **measures}) for piece in pieces for p in without_holes(piece)]
         rest = rest - area
     return tiles
@@ -78,6 +81,11 @@ def _tre(tag: str, frame: Frame, part: Georeference, tiles: Sequence[Region], no
         if len(tiles) > 1:
             most = min(MAX_REGION_POINTS, _POINTS_IN_A_TRE // len(tiles))
             entry["points"] = frame.ring(part, polygons_in(area)[0], most)
+            if not entry["points"]:
+                raise UsageError(
+                    f"{_KEY} cannot be stated in longitude and latitude on this image; "
+                    "give one accuracy for all of it, or warp it with --dst-crs"
+                )
         entries.append(entry)
     return make_tre(tag, {"regions": entries})
 

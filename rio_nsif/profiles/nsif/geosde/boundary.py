@@ -6,6 +6,7 @@ from shapely.geometry.base import BaseGeometry
 from rio_nsif.biif.extension import Tre
 from rio_nsif.geo.georeference import Georeference
 from rio_nsif.geo.outlines import polygons_in
+from rio_nsif.notes import Notes
 from rio_nsif.pixels.voids import coverage
 from rio_nsif.product.layer import Layer
 from rio_nsif.profiles.nsif.geosde.frame import Frame
@@ -16,8 +17,8 @@ _MOST_CELLS = 1024
 _MOST_POINTS = 1000  # well short of the limit, so that it fits in the subheader with the rest
 
 
-def boundary_tre(frame: Frame, layer: Layer, threads: int) -> Tre | None:
-    """None if no pixel holds data."""
+def boundary_tre(frame: Frame, layer: Layer, threads: int, notes: Notes) -> Tre | None:
+    """None if no pixel holds data, or no polygon can go round those that do."""
     part: Georeference | None = layer.georeference
     assert part is not None
     image = shapely.box(0, 0, *layer.size)
@@ -25,6 +26,8 @@ def boundary_tre(frame: Frame, layer: Layer, threads: int) -> Tre | None:
     if area.is_empty:
         return None
     points = frame.ring(part, _one_ring(area, image), MAX_BOUNDARY_POINTS)
+    if not points:
+        notes("BNDPLB is left out, as no ring of longitudes and latitudes follows the data's edge")
     return make_tre("BNDPLB", {"points": points}) if points else None
 
 
@@ -47,5 +50,5 @@ def _one_ring(area: BaseGeometry, image: shapely.Polygon) -> shapely.Polygon:
         if len(pieces) == 1 and len(pieces[0].exterior.coords) <= _MOST_POINTS:
             return shapely.Polygon(pieces[0].exterior)
         if len(pieces) > 1 and reach > image.length / 400:
-            area = area.convex_hull
+            return _one_ring(area.convex_hull, image)
     return image

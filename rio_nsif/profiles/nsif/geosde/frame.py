@@ -1,6 +1,7 @@
 """State an image's position in GeoSDEs, as exactly as they allow."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,7 @@ import shapely
 from affine import Affine
 
 from rio_nsif.biif.extension import Tre
-from rio_nsif.geo import models
-from rio_nsif.geo.corners import from_corners
-from rio_nsif.geo.digest_codes import DATUMS_UNKNOWN_TO_GDAL
+from rio_nsif.geo import models, plain_gdal
 from rio_nsif.geo.encode import encode
 from rio_nsif.geo.georeference import (
     EXACT_PIXELS,
@@ -70,7 +69,7 @@ class Frame:
         return x * per_unit, y * per_unit
 
     def ring(self, part: Georeference, polygon: shapely.Polygon, most: int) -> list[Any]:
-        """A polygon in the pixels of `part`, as the points of a GeoSDE. Empty if off the earth."""
+        """A polygon in the pixels of `part`, as the points of a GeoSDE; empty if it cannot be."""
         straight = part.transform is not None and self.naming.rescale is not None
         shape = fitted(polygon, most) if straight else densified(fitted(polygon, most // 2), 32)
         cols, rows = shapely.get_coordinates(shape).T
@@ -81,7 +80,16 @@ class Frame:
         outline = shapely.Polygon(known)
         if not outline.is_valid:
             outline = shapely.Polygon(shapely.get_coordinates(outline.convex_hull))
-        return list(shapely.get_coordinates(fitted(outline, most)).tolist())
+        outline = fitted(outline, most)
+        if self.naming.rescale is None and self._strays(part, outline):
+            return []
+        return list(shapely.get_coordinates(outline).tolist())
+
+    def _strays(self, part: Georeference, outline: shapely.Polygon) -> bool:
+        """Whether a ring of longitudes and latitudes leaves the image, as one round a pole does."""
+        degrees = shapely.get_coordinates(densified(outline)).T / UNITS_PER_DEGREE[self.unit]
+        pixels = np.column_stack(part.to_pixel(degrees[0], degrees[1], wgs84()))
+        return bool((np.hypot(*(pixels - np.clip(pixels, 0, part.size)).T) > 1).any())
 
     def rectified_tre(self, part: Georeference) -> Tre | None:
         """GEOLOB or MAPLOB, if it can hold the grid and GDAL will not misread it."""
@@ -117,23 +125,29 @@ class Frame:
     def note_gdal(self, corners: tuple[str, str] | None, notes: Notes) -> None:
         """Say how plain GDAL will differ from us."""
         whole, codes = self.georeference, self.naming.codes
-        seen: Georeference | None
         if not self.rectified:
-            seen = corners and from_corners(parse_corners(*corners), whole.size)
+            if corners is None:
+                cause = "the corners are not on the earth, so plain GDAL cannot place it"
+                notes(f"{cause}; {_GDAL_MEND}")
+                return
+            readings = plain_gdal.from_igeolo(parse_corners(*corners), whole.size)
             cause = "plain GDAL places this file from IGEOLO alone"
-        elif codes.datum != "WGE" and (self.unit != "M" or codes.datum in DATUMS_UNKNOWN_TO_GDAL):
-            # It keeps the numbers and relabels them, so the error is the datum's shift.
-            assert whole.crs is not None
-            move = lambda x, y: reproject(whole.crs, self.naming.crs.geodetic_crs, x, y)  # noqa: E731
-            seen = replace(whole, crs=wgs84(), model=models.Reprojected(whole.model, move))
+        elif codes.datum != "WGE":
+            # It keeps the numbers, and reads a datum only beside MAPLOB.
+            datum = plain_gdal.datum_of(codes) if self.unit == "M" else None
+            move = partial(reproject, whole.crs, self.naming.crs.geodetic_crs)
+            model = models.Reprojected(whole.model, move)
+            readings = [replace(whole, crs=datum or wgs84(), model=model)]
             cause = f"plain GDAL takes the datum {codes.datum_name} for WGS 84"
+            if datum:
+                cause = f"plain GDAL moves {codes.datum_name} to WGS 84 by a shift of its own"
         else:
             return
-        if seen is None:
-            notes(f"the corners are not on the earth, so plain GDAL cannot place it; {_GDAL_MEND}")
-            return
         cols, rows = models.lattice(*whole.size, 9)
-        off = whole.distance(cols, rows, wgs84(), seen.to_ground(cols, rows, wgs84()))
-        pixels, metres = (np.nan_to_num(values).max() for values in off)
+        off = [
+            whole.distance(cols, rows, wgs84(), seen.to_ground(cols, rows, wgs84()))
+            for seen in readings
+        ]
+        pixels, metres = np.nan_to_num(off).max(axis=(0, 2))
         if pixels > EXACT_PIXELS:
             notes(f"{cause}, up to {amount(pixels, metres)} off; {_GDAL_MEND}")

@@ -12,7 +12,7 @@ from rio_nsif.errors import UsageError
 from rio_nsif.geo import digest_codes, models
 from rio_nsif.geo.encode import encode
 from rio_nsif.geo.georeference import Georeference, nearest_turn, read_crs, reproject, wgs84
-from rio_nsif.geo.outlines import polygons_in, without_holes
+from rio_nsif.geo.outlines import polygons_in, unbroken, without_holes
 from rio_nsif.notes import Notes, plain_ascii
 from rio_nsif.product.areas import in_pixels, whole_area
 from rio_nsif.product.description import Attribute, Description, Inset, Source
@@ -22,6 +22,7 @@ from rio_nsif.profiles.nsif.headers import UNKNOWN
 from rio_nsif.profiles.nsif.system import datum_fields, projection_fields
 from rio_nsif.profiles.nsif.tres import make_tre
 from rio_nsif.tre.sources import INSET_ABSOLUTE, INSET_RELATIVE
+from rio_nsif.tre.spatial import LENGTH_UNITS
 
 SHEET_KEYS = ("map.scale", "sources.id", "sources.edition", "sources.date")
 SCENE_KEYS = ("collected", "sensor.name", "sensor.platform")
@@ -69,13 +70,17 @@ def sensor_tre(frame: Frame, layer: Layer, description: Description, notes: Note
     if part.transform and frame.unit == "M" and frame.naming.rescale:
         grid = models.composed(frame.naming.rescale, part.transform)
         spacing = [np.hypot(grid.a, grid.d), np.hypot(grid.b, grid.e)]
+    spacing = [sensor.resolution_m or metres for metres in spacing]
+    # These fields hold six characters.
+    common["UNIRES"] = "KM" if max(spacing) > 99999 else "MM" if 0 < min(spacing) < 0.01 else "M"
     for axis, metres in zip("XY", spacing, strict=True):
-        common[f"RE{axis}"] = common[f"GS{axis}"] = sensor.resolution_m or metres
+        common[f"RE{axis}"] = common[f"GS{axis}"] = metres / LENGTH_UNITS[common["UNIRES"]]
     scenes = []
     for source, polygons in _on_part(frame, part, description.sources or [Source()]):
         centre = part.to_ground(*middle, wgs84())
         if source.area:
-            point = whole_area(source.area, "sources.area").centroid
+            area = whole_area(source.area, "sources.area")
+            point = unbroken(area).centroid
             centre = models.as_arrays(point.x, point.y)
         longitude, latitude = np.nan_to_num([nearest_turn(centre[0], 0), centre[1]]) * 3600
         scene = {"polygons": polygons, "LONSCC": longitude, "LATSCC": latitude}
