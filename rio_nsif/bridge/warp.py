@@ -18,8 +18,9 @@ from rio_nsif.errors import UsageError, suggestion
 from rio_nsif.geo import models
 from rio_nsif.geo.corners import zone_at, zone_crs
 from rio_nsif.geo.encode import horizontal
-from rio_nsif.geo.georeference import Georeference, nearest_turn, read_crs, wgs84
-from rio_nsif.geo.vertical import GEOIDS, vertical_datum, with_vertical
+from rio_nsif.geo.georeference import Georeference, nearest_turn, read_crs, reproject, wgs84
+from rio_nsif.geo.models import Pair
+from rio_nsif.geo.vertical import vertical_datum, with_heights_of
 from rio_nsif.notes import Notes
 from rio_nsif.options import Options
 from rio_nsif.product.layer import Layer
@@ -28,6 +29,8 @@ from rio_nsif.raster import Pixels, Raster
 _MOST_SOURCE_BYTES = 16 << 20
 _KERNEL_REACH = 4  # Lanczos, the widest, takes three pixels each way
 _MOST_PIXELS_ACROSS = 99_999_999
+_MOST_GROWTH = 8
+_NEAR_POLE = 85
 Window = tuple[int, int, int, int]
 
 
@@ -42,7 +45,7 @@ def warped(layer: Layer, options: Options, notes: Notes) -> Layer:
     resampling = Resampling[options.resampling]
     if "palette" in layer.roles and resampling not in (Resampling.nearest, Resampling.mode):
         raise UsageError("its samples are palette indexes; use --resampling nearest or mode")
-    target = _target_grid(source, _target_crs(source, options.dst_crs), options.res)
+    target = _target_grid(source, _target_crs(source, options.dst_crs, notes), options.res, notes)
     if source.transform is None and len(models.heights_of(source.model)) > 1:
         notes("the image is warped at its mean height, not onto terrain")
     raster = Warped(layer, target, resampling)
@@ -50,7 +53,7 @@ def warped(layer: Layer, options: Options, notes: Notes) -> Layer:
     return replace(layer, raster=raster, georeference=target, rpc=None, bits=bits)
 
 
-def _target_crs(source: Georeference, wanted: Any) -> CRS:
+def _target_crs(source: Georeference, wanted: Any, notes: Notes) -> CRS:
     assert source.crs is not None
     if wanted is None:
         return source.crs
@@ -61,13 +64,18 @@ def _target_crs(source: Georeference, wanted: Any) -> CRS:
         crs = zone_crs(zone_at(*map(float, middle)))
     else:
         crs = read_crs(wanted, "--dst-crs")
+        if not (crs.is_geographic or crs.is_projected):
+            raise UsageError(f"--dst-crs is {crs.name}; expected a geographic or projected system")
     # Warping moves pixels, not heights, so these stay on their datum.
-    datum = vertical_datum(source.crs)
-    return with_vertical(crs, datum) if datum in (*GEOIDS, "ellipsoid") and datum else crs
+    if vertical_datum(source.crs) is None:
+        return crs
+    if vertical_datum(crs) not in (None, vertical_datum(source.crs)):
+        notes(f"warping does not change heights, so they stay on {vertical_datum(source.crs)}")
+    return with_heights_of(crs, source.crs)
 
 
 def _target_grid(
-    source: Georeference, crs: CRS, res: float | Sequence[float] | None
+    source: Georeference, crs: CRS, res: float | Sequence[float] | None, notes: Notes
 ) -> Georeference:
     count = 65
     x, y = (
@@ -75,6 +83,15 @@ def _target_grid(
     )
     if np.isfinite(x).sum() < 4:
         raise UsageError(f"it has no place in {crs.name}")
+    if crs.is_projected and crs != source.crs and _growth(x, y, source.size, crs) > _MOST_GROWTH:
+        x, y = _within_reach(source, crs, (x, y), notes)
+        # A long strip that turns grows by as much as its length over its width.
+        most = _MOST_GROWTH**2 * max(source.size) / min(source.size)
+        if not res and _growth(x, y, source.size, crs) > most:
+            raise UsageError(
+                f"it is torn or stretched at the edge of {crs.name}; "
+                "choose another --dst-crs, a --window or a --res"
+            )
     if crs.is_geographic and np.nanmax(x) - np.nanmin(x) > 180:
         turned = nearest_turn(x, 180)
         x = turned if np.nanmax(turned) - np.nanmin(turned) < 180 else x
@@ -94,10 +111,31 @@ def _target_grid(
     return Georeference(crs, models.AffineModel(transform), (width, height), "transform")
 
 
+def _growth(x: Pixels, y: Pixels, size: tuple[int, int], crs: CRS) -> float:
+    """How many times as many pixels the target would have as the source."""
+    extent = (np.nanmax(x) - np.nanmin(x)) * (np.nanmax(y) - np.nanmin(y))
+    return float(extent / _natural_step(x, y, size, crs) ** 2 / (size[0] * size[1]))
+
+
+def _within_reach(source: Georeference, crs: CRS, probes: Pair, notes: Notes) -> Pair:
+    """The probes, kept from a pole that the projection sends to infinity."""
+    area, shape = crs.area_of_use, probes[0].shape
+    longitudes, latitudes = source.to_ground(*models.lattice(*source.size, shape[0]), wgs84())
+    if area is None or not (np.abs(latitudes) > _NEAR_POLE).any():
+        return probes
+    kept = np.clip(latitudes, area.south, area.north)
+    if np.array_equal(kept, latitudes, equal_nan=True) or not np.nanmax(kept) > np.nanmin(kept):
+        return probes
+    notes(f"it is cut to the latitudes that {crs.name} serves, {area.south:g} to {area.north:g}")
+    x, y = reproject(wgs84(), crs, longitudes, kept)
+    return x.reshape(shape), y.reshape(shape)
+
+
 def _natural_step(x: Pixels, y: Pixels, size: tuple[int, int], crs: CRS) -> float:
     """Square pixels of the source's usual area, rounded to what GEOLOB and MAPLOB hold."""
     (down_x, across_x), (down_y, across_y) = np.gradient(x), np.gradient(y)
-    cell = np.nanmedian(np.abs(across_x * down_y - across_y * down_x))
+    cells = np.abs(across_x * down_y - across_y * down_x)
+    cell = np.median(cells[cells > 0]) if (cells > 0).any() else 0
     step = math.sqrt(cell * (len(x) - 1) ** 2 / (size[0] * size[1]))
     if not step > 0:
         raise UsageError(f"its pixels have no size in {crs.name}; pass --res")
