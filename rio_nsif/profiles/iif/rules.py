@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
+from rio_nsif.biif.codes import LATER_COMPRESSIONS, RESERVED_COMPRESSIONS, unmasked
 from rio_nsif.biif.dialect import STREAMING_FILE_HEADER
 from rio_nsif.biif.extension import first_fields, tagged
 from rio_nsif.biif.file import File, Segment
 from rio_nsif.biif.security import security_name
 from rio_nsif.findings import Fault, RuleSet, listing
+from rio_nsif.profiles.iif.quantisation import header_faults
 from rio_nsif.profiles.iif.tables import CATEGORIES
 from rio_nsif.profiles.nsif.headers import IIF_STATION
 from rio_nsif.profiles.nsif.rules.geosde import source_references
@@ -103,6 +105,23 @@ def only_colour_has_tables(subject: Subject, image: Segment) -> Iterator[Fault]:
             yield at(
                 image, "NLUTS", f"is {band['NLUTS']}; IIF needs 0 unless IREP is RGB/LUT", band
             )
+
+
+@rule("iif-compression", table("D-4"), each=images)
+def compression_is_listed(subject: Subject, image: Segment) -> Iterator[Fault]:
+    """IC is a code that DIGEST lists. One that it only reserves is a warning."""
+    found = image.fields["IC"]
+    if unmasked(found) in LATER_COMPRESSIONS:
+        yield at(image, "IC", f"is {found}, which DIGEST does not have")
+    elif unmasked(found) in RESERVED_COMPRESSIONS and not subject.dialect.first_edition:
+        yield at(image, "IC", f"is {found}, which DIGEST only reserves").softened()
+
+
+@rule("iif-quantisation", table("D-6"), each=images)
+def quantisation_header_is_sound(subject: Subject, image: Segment) -> Iterator[Fault]:
+    """A vector-quantised image opens with a whole VQ header whose values are in range."""
+    if unmasked(image.fields["IC"]) == "C4":
+        yield from header_faults(image)
 
 
 @rule("iif-extensions", table("D1-1"), each=_layers)
