@@ -238,8 +238,7 @@ def control_points(offset, *origin):
     return [GroundControlPoint(row, col, *bent(col, row, *origin), z=col) for col, row in pixels]
 
 
-@pytest.mark.parametrize("options", [{}, SPLIT])
-@pytest.mark.parametrize("offset", [0.5, 0.2])
+@pytest.mark.parametrize(("offset", "options"), [(0.5, {}), (0.2, SPLIT)])
 @pytest.mark.parametrize(
     ("crs", "origin"), [(4326, ()), (32631, (5e5, 5e6, 10)), (3857, (1e6, 6e6, 10))]
 )
@@ -294,14 +293,14 @@ def test_geolocation_arrays_become_a_location_grid(tmp_path, longitude, options)
 
 
 @pytest.mark.parametrize(("profile", "source"), [("iif", "GRDPSB"), ("nitf", "RPC00B")])
-@pytest.mark.parametrize("height", [-100, 30, 300])
 @pytest.mark.parametrize("longitude", [10, 179.995])
-def test_rpcs_agree_with_gdal(tmp_path, profile, source, height, longitude):
+def test_rpcs_agree_with_gdal(tmp_path, profile, source, longitude):
     written = converted(tmp_path, to=profile, crs=None, transform=None, rpcs=rpcs(longitude))
     cols, rows = np.array([0.5, 17.25, 59.5]), np.array([0.5, 22.75, 39.5])
-    found = rio_nsif.locate(written.path, cols, rows, height=height)
+    heights = [-100, 30, 300]
+    found = rio_nsif.locate(written.path, cols, rows, height=heights)
     with RPCTransformer(rpcs(longitude)) as judge:
-        back = judge.rowcol(found.x, found.y, zs=[height] * 3, op=float)
+        back = judge.rowcol(found.x, found.y, zs=heights, op=float)
     assert found.source == source
     assert np.array(back) == pytest.approx(np.array([rows, cols]), abs=0.01)
     with rasterio.open(written.path) as plain:

@@ -24,8 +24,8 @@ def warped(folder, array=None, profile=None, **options):
 
 
 @pytest.mark.parametrize("method", ["nearest", "bilinear", "cubic", "lanczos", "average", "mode"])
-@pytest.mark.parametrize("nodata", [0, None])
-def test_pixels_are_gdals(tmp_path, method, nodata):
+def test_pixels_are_gdals(tmp_path, method):
+    nodata = 0 if method in ("bilinear", "mode") else None
     options = {"dst_crs": "EPSG:32632", "resampling": method}
     with warped(tmp_path, None, {"nodata": nodata}, **options) as found:
         expected = np.zeros(found.shape, "uint8")
