@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from rio_nsif.api.builder import Builder
     from rio_nsif.api.convert import Written, convert, write
+    from rio_nsif.api.extract import extract
     from rio_nsif.api.footprint import footprint
     from rio_nsif.api.info import info, inspect
     from rio_nsif.api.locate import Located, locate
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "api.builder": "Builder",
     "api.convert": "Written convert write",
+    "api.extract": "extract",
     "api.footprint": "footprint",
     "api.info": "info inspect",
     "api.locate": "Located locate",
@@ -68,6 +70,7 @@ __all__ = [
     "WriteError",
     "Written",
     "convert",
+    "extract",
     "footprint",
     "info",
     "inspect",

@@ -4,6 +4,10 @@ import logging
 import unicodedata
 
 log = logging.getLogger("rio_nsif")
+_SPELLINGS = str.maketrans(
+    dict(zip("©®°ßæÆøØłŁđ", "(c) (R) deg ss ae AE o O l L d".split(), strict=True))
+    | dict(zip("\u2018\u2019\u201c\u201d\u2013\u2014\xd7\xb5", "''\"\"--xu", strict=True))
+)
 
 
 class Notes:
@@ -41,7 +45,11 @@ def printable(text: str) -> str:
 
 def plain_ascii(text: str) -> str:
     """Text without accents; any other character beyond ASCII becomes a question mark."""
-    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    letters = (
+        c
+        for c in unicodedata.normalize("NFKD", text.translate(_SPELLINGS))
+        if not unicodedata.combining(c)
+    )
     return "".join(c if " " <= c <= "~" else "?" for c in letters)
 
 

@@ -1,11 +1,12 @@
 """Ranged reading of bytes, and output that appears whole or not at all."""
 
+import io
 import os
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO, Protocol
+from typing import Any, BinaryIO, Protocol, Self
 
 from rio_nsif.errors import ReadError, WriteError
 
@@ -84,6 +85,29 @@ class SparseSource:
         return bytes(result)
 
 
+class SourceFile(io.RawIOBase):
+    """A source as a seekable file, for libraries that want one."""
+
+    def __init__(self, source: ByteSource) -> None:
+        self.source, self._at, self.name = source, 0, source.name
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = 0, /) -> int:
+        self._at = max(0, offset + (0, self._at, self.source.size)[whence])
+        return self._at
+
+    def readinto(self, buffer: Any, /) -> int:
+        data = self.source.read(self._at, len(buffer))
+        buffer[: len(data)] = data
+        self._at += len(data)
+        return len(data)
+
+
 def name_of(target: object) -> str:
     """What to call a path, dataset or open file in a message."""
     name = target if isinstance(target, str | os.PathLike) else getattr(target, "name", None)
@@ -103,21 +127,84 @@ def copy_range(source: ByteSource, offset: int, length: int, out: BinaryIO) -> N
 
 
 @contextmanager
-def output(target: PathLike | BinaryIO, *, overwrite: bool) -> Iterator[BinaryIO]:
-    """Open `target` for writing. A regular file takes its name only once it is whole."""
+def _writing(target: object) -> Iterator[None]:
     try:
-        if not isinstance(target, str | os.PathLike):
-            yield target
-            target.flush()
-        elif Path(target).is_fifo() or Path(target).is_char_device():
-            with Path(target).open("wb") as pipe:
-                yield pipe
-        else:
-            check_target(target, overwrite=overwrite)
-            with _renamed_when_whole(Path(target).resolve()) as file:
-                yield file
+        yield
     except OSError as error:
         raise WriteError(f"cannot write it: {error.strerror or error}", name_of(target)) from error
+
+
+class Outputs:
+    """Files that take their names together, once all of them are whole."""
+
+    def __init__(self, *, overwrite: bool) -> None:
+        self._overwrite = overwrite
+        self._pending: list[tuple[Path, Path]] = []
+        self._stack = ExitStack()
+        self.names: list[str] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *details: object) -> None:
+        try:
+            for partial, target in self._pending if failure is None else ():
+                with _writing(target):
+                    partial.replace(target)
+        finally:
+            for partial, _ in self._pending:
+                with suppress(OSError):
+                    partial.unlink()
+            self._stack.close()
+
+    def enter(self, scratch: AbstractContextManager[str]) -> str:
+        """A scratch folder that must last until the files have their names."""
+        return self._stack.enter_context(scratch)
+
+    @contextmanager
+    def open(self, target: PathLike | BinaryIO) -> Iterator[BinaryIO]:
+        """A stream, pipe or device is written as it is; a regular file under a temporary name."""
+        self.names.append(name_of(target))
+        with _writing(target):
+            if not isinstance(target, str | os.PathLike):
+                yield target
+                target.flush()
+            elif Path(target).is_fifo() or Path(target).is_char_device():
+                with Path(target).open("wb") as pipe:
+                    yield pipe
+            else:
+                check_target(target, overwrite=self._overwrite)
+                with self._partial(Path(target).resolve()) as file:
+                    yield file
+
+    def adopt(self, whole: Path, target: Path) -> None:
+        """Take a finished file that something else wrote on the same disk."""
+        check_target(target, overwrite=self._overwrite)
+        self.names.append(name_of(target))
+        self._pending.append((whole, target))
+        if target.exists():
+            with _writing(target), whole.open("r+b") as file:
+                os.fsync(file.fileno())
+
+    @contextmanager
+    def _partial(self, target: Path) -> Iterator[BinaryIO]:
+        partial = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.part")
+        self._pending.append((partial, target))
+        with partial.open("xb") as file:
+            replacing = target.exists()
+            if replacing:
+                partial.chmod(target.stat().st_mode & 0o777)
+            yield file
+            if replacing:  # a crash must not cost the old file and the new one
+                file.flush()
+                os.fsync(file.fileno())
+
+
+@contextmanager
+def output(target: PathLike | BinaryIO, *, overwrite: bool) -> Iterator[BinaryIO]:
+    """Open `target` for writing. A regular file takes its name only once it is whole."""
+    with Outputs(overwrite=overwrite) as outputs, outputs.open(target) as out:
+        yield out
 
 
 def check_target(target: PathLike, *, overwrite: bool) -> None:
@@ -134,21 +221,3 @@ def same_file(first: object, second: object) -> bool:
         return Path(name_of(first)).samefile(name_of(second))
     except (OSError, ValueError):
         return False
-
-
-@contextmanager
-def _renamed_when_whole(target: Path) -> Iterator[BinaryIO]:
-    partial = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.part")
-    try:
-        with partial.open("xb") as file:
-            replacing = target.exists()
-            if replacing:
-                partial.chmod(target.stat().st_mode & 0o777)
-            yield file
-            if replacing:  # a crash must not cost the old file and the new one
-                file.flush()
-                os.fsync(file.fileno())
-        partial.replace(target)
-    finally:
-        with suppress(OSError):
-            partial.unlink()

@@ -82,7 +82,7 @@ class Builder:
         with naming(name_of(dst)):
             finish.complete(self._draft)
             deliver(self._draft, self._profile, dst, self._notes, overwrite=overwrite)
-        return Written(name_of(dst), self._profile, self._notes.publish())
+        return Written(name_of(dst), self._profile, self._notes.publish(), (name_of(dst),))
 
     def _settings(self, kind: str, fields: Mapping[str, Any]) -> Any:
         named = {f"{kind}.{name}": value for name, value in fields.items()}

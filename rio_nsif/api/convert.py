@@ -1,20 +1,22 @@
 """Write a raster under a profile."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from typing import Any, BinaryIO
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
 
 from rio_nsif.api.arrays import array_layer
 from rio_nsif.api.files import Source
 from rio_nsif.api.prepare import prepared
-from rio_nsif.api.profiles import profile_for
+from rio_nsif.api.profiles import BIIF, SIDD, profile_for
 from rio_nsif.api.sources import Opened, open_product
 from rio_nsif.api.writers import write_job
 from rio_nsif.errors import UsageError, naming
 from rio_nsif.notes import Notes
 from rio_nsif.options import Options
+from rio_nsif.pixels.gdal_twin import small_cache
 from rio_nsif.pixels.pipeline import Run, default_threads
 from rio_nsif.product.layer import Product
 from rio_nsif.product.metafile import Meta, read_meta
@@ -26,15 +28,28 @@ Progress = Callable[[int, int], None]
 
 @dataclass(frozen=True)
 class Written:
-    """What a job made. `notes` names each thing that was dropped, cut, rounded or assumed."""
+    """What a job made. `notes` names each thing that was dropped, cut, rounded or assumed.
+
+    `paths` has every file, frames and side-car files included; `path` is the first.
+    """
 
     path: str
     profile: str
     notes: tuple[str, ...]
+    paths: tuple[str, ...] = ()
+
+
+class _Request(NamedTuple):
+    dst: PathLike | BinaryIO
+    profile: str | None
+    meta: Meta | None
+    options: Options
+    overwrite: bool
+    run: Run
 
 
 def convert(
-    src: Source,
+    src: Source | Sequence[Source],
     dst: PathLike | BinaryIO,
     *,
     profile: str | None = None,
@@ -43,18 +58,29 @@ def convert(
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> Written:
-    """Convert any raster. `profile` follows from the extension of `dst` unless it is given.
+    """Convert any raster, or for SIDD a list of them. `profile` follows from `dst` by default.
 
     `meta` is a TOML or JSON file, or a mapping with its keys. `progress` is told the work done
     and the work in all. Notes are also logged, as warnings of the logger `rio_nsif`.
     """
-    options = options or Options()
-    if same_file(src, dst):
+    options, sources = options or Options(), src if isinstance(src, list | tuple) else [src]
+    if any(same_file(source, dst) for source in sources):
         raise UsageError("it is the source too; write to another name", name_of(dst))
+    if not sources:
+        raise UsageError("there is no source to convert", name_of(dst))
     run = Run(options.threads or default_threads(), progress)
     with ExitStack() as stack:
-        opened = open_product(src, options.image, stack, run.threads)
-        return _deliver(opened, dst, profile, meta, options, overwrite, run, stack)
+        stack.enter_context(small_cache())
+        opened = [open_product(source, options.image, stack, run.threads) for source in sources]
+        first = opened[0]
+        chosen = profile_for(name_of(dst), profile, options, sidd=first.is_sidd)
+        if chosen in SIDD and len(sources) == 1 and options.image is None and not options.window:
+            opened += [
+                open_product(sources[0], n, stack, run.threads)
+                for n in first.images[1:]
+                if first.is_sidd
+            ]
+        return _deliver(opened, _Request(dst, chosen, meta, options, overwrite, run), stack)
 
 
 def write(
@@ -72,38 +98,43 @@ def write(
     """Write an array of (rows, columns) or (bands, rows, columns), masked or not, as `convert`."""
     options = options or Options()
     opened = Opened(Product("the array", array_layer(array, crs, transform, nodata)))
-    run = Run(options.threads or default_threads())
+    request = _Request(
+        dst, profile, meta, options, overwrite, Run(options.threads or default_threads())
+    )
     with ExitStack() as stack:
-        return _deliver(opened, dst, profile, meta, options, overwrite, run, stack)
+        return _deliver([opened], request, stack)
 
 
-def _deliver(
-    opened: Opened,
-    dst: PathLike | BinaryIO,
-    profile: str | None,
-    meta: Meta | None,
-    options: Options,
-    overwrite: bool,
-    run: Run,
-    stack: ExitStack,
-) -> Written:
-    profile, stated, notes = profile_for(name_of(dst), profile), read_meta(meta), Notes()
-    if isinstance(dst, str | os.PathLike):
-        check_target(dst, overwrite=overwrite)
-    options = replace(options, fields={**(stated.fields or {}), **options.fields})
-    with naming(opened.product.name):
-        product = prepared(opened.product, stated, options, notes)
+def _deliver(opened: Sequence[Opened], request: _Request, stack: ExitStack) -> Written:
+    dst, options, first = request.dst, request.options, opened[0]
+    profile = profile_for(name_of(dst), request.profile, options)
+    stated, notes = read_meta(request.meta), Notes()
+    if len(opened) > 1 and profile not in SIDD:
+        raise UsageError(
+            f"only SIDD takes several sources; profile {profile} takes one", name_of(dst)
+        )
+    if isinstance(dst, str | os.PathLike) and not (
+        profile == "nga-geotiff" and (Path(dst).is_dir() or options.frame_size)
+    ):
+        check_target(dst, overwrite=request.overwrite)
+    if profile in BIIF:
+        options = replace(options, fields={**(stated.fields or {}), **options.fields})
+    products = []
+    for each in opened:
+        with naming(each.product.name):
+            products.append(prepared(each.product, stated, options, notes))
     job = Job(
         profile,
-        product,
+        products[0],
         stated,
         options,
         dst,
-        overwrite,
+        request.overwrite,
         notes,
-        run,
+        request.run,
         lambda path: open_product(path, None, stack).product.layer,
+        tuple(products[1:]),
     )
     with naming(job.name):
-        write_job(job, opened)
-    return Written(job.name, profile, notes.publish())
+        paths = write_job(job, first)
+    return Written(paths[0], profile, notes.publish(), tuple(paths))

@@ -1,10 +1,10 @@
 """What a file holds, without reading its pixels."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
-from rio_nsif.api.files import Source, bytes_of, read_biif
+from rio_nsif.api.files import Source, bytes_of, family_of, read_biif
 from rio_nsif.biif import codes
 from rio_nsif.biif.dialect import HEADER_AREAS, KINDS
 from rio_nsif.biif.extension import Tre
@@ -18,6 +18,7 @@ from rio_nsif.profiles.nsif.headers import file_marking
 from rio_nsif.profiles.nsif.marking import read_marking
 from rio_nsif.profiles.nsif.parse import is_whole, split_images
 from rio_nsif.profiles.nsif.samples import sample_type
+from rio_nsif.profiles.sidd.parts import documents_of, groups_of
 
 LISTS = {"image": "images", "graphic": "graphics", "label": "labels", "text": "texts"}
 LISTS |= {"des": "des", "res": "res"}
@@ -33,7 +34,12 @@ def inspect(src: Source) -> File:
 
 def info(src: Source) -> dict[str, Any]:
     """Every segment, field and TRE as plain data: what `info --json` prints."""
-    file = inspect(src)
+    if family_of(data := bytes_of(src)) == "tiff":
+        from rio_nsif.api.info_tiff import tiff_info
+        from rio_nsif.tiff.reader import Tiff
+
+        return tiff_info(Tiff(data))
+    file = read_biif(data)
     found: dict[str, Any] = {
         "path": file.name,
         "format": file.format,
@@ -47,7 +53,23 @@ def info(src: Source) -> dict[str, Any]:
     for kind, key in LISTS.items():
         found[key] = [_segment(segment) for segment in file.segments if segment.kind == kind]
     found["rasters"] = [[part.number for part in group] for group in split_images(file)]
+    found["xml"] = [
+        {"where": str(d.des), "root": d.kind, "length": d.des.data_length}
+        for d in documents_of(file)
+    ]
+    found["products"] = list(_products(file)) if found["profile"] == "sidd" else []
     return found
+
+
+def _products(file: File) -> Iterator[dict[str, Any]]:
+    from rio_nsif.profiles.sidd.xml_checks import usable
+
+    for group in groups_of(file):
+        if sidd := group.document and usable(group.document.read()):
+            images, legends = (
+                [image.number for image in part] for part in (group.segments, group.legends)
+            )
+            yield {"number": group.number, "images": images, "legends": legends, **sidd.facts()}
 
 
 def _plain(value: Any) -> Any:

@@ -25,5 +25,9 @@ def meta_template(src: Source, *, profile: str = "iif", image: int | None = None
     required: list[str] = []
     if profile == "iif":
         required = required_facts(description, category_of(product.layer, description), set())
+    elif profile == "nga-geotiff":
+        from rio_nsif.profiles.nga import write as nga
+
+        required = nga.required_facts(description)
     heading = f"Describes {printable(product.name)} for `nsif convert --profile {profile} --meta`."
     return template(description, required, heading)

@@ -2,6 +2,7 @@
 
 import os
 import re
+import weakref
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -9,24 +10,27 @@ from typing import Any
 from rio_nsif.api.files import Source
 from rio_nsif.api.sources import open_product
 from rio_nsif.bridge.dataset import dataset_of
-from rio_nsif.bridge.gdal_source import is_dataset, open_gdal
 from rio_nsif.bridge.markup import vrt_text
 from rio_nsif.errors import UsageError, WriteError
 from rio_nsif.notes import Notes
-from rio_nsif.profiles.nsif.parse import main_images
 from rio_nsif.storage import PathLike, name_of, output, same_file
 
 
-def open(src: Source, image: int | None = None) -> Any:
+def open(src: Source, image: int | None = None, *, as_complex: bool = False) -> Any:
     """A rasterio dataset of stored sample values, with a transform or else control points.
 
     `image` counts image segments from 1; a split image comes whole, whichever part is named.
+    With `as_complex`, the two bands of a SICD come as one band of complex samples.
     """
     with ExitStack() as stack:
-        opened = open_product(src, image, stack)
-    if opened.file is None:
-        return open_gdal(src.name if is_dataset(src) else src, ExitStack())
-    return dataset_of(opened.product.layer)
+        layer = (product := open_product(src, image, stack).product).layer
+        if as_complex:
+            from rio_nsif.profiles.sidd.read import complex_layer
+
+            layer = complex_layer(product)
+        dataset = dataset_of(layer)
+        weakref.finalize(dataset, stack.pop_all().close)  # it may read through those handles
+    return dataset
 
 
 def vrt(src: Source, dst: PathLike, *, image: int | None = None, overwrite: bool = False) -> None:
@@ -34,17 +38,15 @@ def vrt(src: Source, dst: PathLike, *, image: int | None = None, overwrite: bool
     if same_file(src, dst):
         raise UsageError("it is the source too; write to another name", name_of(dst))
     with ExitStack() as stack:
-        product, file, parts = open_product(src, image, stack)
-    found, notes = product.layer.raster.gdal_parts(), Notes()
-    if not found:
-        cause = (
-            "plain GDAL cannot decode its pixels rightly" if file else "it is no NSIF or NITF file"
-        )
+        opened = open_product(src, image, stack)
+    product, notes = opened.product, Notes()
+    if not (found := product.layer.raster.gdal_parts()):
+        cause = "plain GDAL cannot decode its pixels rightly from where they are"
         raise WriteError(
             f"{cause}, so a VRT cannot serve; use `nsif convert` to a .tif", product.name
         )
-    if file and image is None and len(main_images(file)) > 1:
-        notes(f"it has {len(main_images(file))} images; {parts[0]} was taken (see --image)")
+    if image is None and len(opened.images) > 1:
+        notes(f"it has {len(opened.images)} images; image {opened.number} was taken (see --image)")
     if product.layer.raster.masked:
         notes("a VRT cannot mask the blocks that are left out; they read as zeros")
     folder = Path(dst).absolute().parent

@@ -12,6 +12,7 @@ from rio_nsif.product.description import Description
 from rio_nsif.profiles.nsif.headers import describe
 from rio_nsif.profiles.nsif.parse import is_whole, main_images, pick_image
 from rio_nsif.profiles.nsif.position import read_position
+from rio_nsif.profiles.sidd.parts import documents_of
 from rio_nsif.storage import name_of
 
 
@@ -28,17 +29,27 @@ def places(source: Source, image: int | None, *, every: bool = False) -> list[Pl
     with naming(name_of(source)), ExitStack() as stack:
         data = own_bytes(source)
         if not data or family_of(data) != "biif":
-            product = open_product(source, image, stack).product
-            return [Place(1, product.layer.georeference, product.description)]
+            first = open_product(source, image, stack)
+            rest = [open_product(source, n, stack) for n in first.images[1:] if every]
+            return [
+                Place(o.number, o.product.layer.georeference, o.product.description)
+                for o in (first, *rest)
+            ]
         file = read_biif(data)
-        groups = main_images(file) if every else [pick_image(file, image)]
         return [
-            Place(
-                parts[0].number,
-                read_position(file, parts) if is_whole(parts[0]) else None,
-                describe(file, parts[0]),
-                file,
-                tuple(parts),
-            )
-            for parts in groups
+            _place(file, parts)
+            for parts in (main_images(file) if every else [pick_image(file, image)])
         ]
+
+
+def _place(file: File, parts: list[Segment]) -> Place:
+    georeference = read_position(file, parts) if is_whole(parts[0]) else None
+    description = describe(file, parts[0])
+    if documents_of(file):
+        from rio_nsif.profiles.sidd.read import from_xml, group_of
+
+        if (group := group_of(file, parts)) and group.document:
+            size = parts[0].fields["NCOLS"], sum(part.fields["NROWS"] or 0 for part in parts)
+            exact, description = from_xml(group.document.read(), file.name, size, description)
+            georeference = exact or georeference
+    return Place(parts[0].number, georeference, description, file, tuple(parts))

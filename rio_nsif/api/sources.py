@@ -1,25 +1,37 @@
 """Open any source as a product."""
 
 import os
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from rio_nsif.api.files import Source, bytes_of, family_of, read_biif
 from rio_nsif.biif.file import File, Segment
 from rio_nsif.errors import ReadError, UsageError, naming
+from rio_nsif.product.description import merged
 from rio_nsif.product.layer import Product
-from rio_nsif.profiles.nsif.parse import pick_image
+from rio_nsif.product.marking import Marking
+from rio_nsif.profiles.nsif.parse import main_images, pick_image
 from rio_nsif.profiles.nsif.read import read_product
-from rio_nsif.storage import ByteSource, name_of
+from rio_nsif.profiles.sidd.parts import documents_of, tiff_documents
+from rio_nsif.storage import ByteSource, SourceFile, name_of
+from rio_nsif.tiff.ifd import Tag
+from rio_nsif.tiff.reader import Tiff
 
 
 class Opened(NamedTuple):
-    """`file` and `parts` say where the product is, if it is in an NSIF or NITF file."""
+    """`file` and `parts` say where the product is, if it is in an NSIF or NITF file.
+
+    `images` numbers each main image of the source, and `number` the one that was taken.
+    """
 
     product: Product
     file: File | None = None
     parts: tuple[Segment, ...] = ()
+    number: int = 1
+    images: tuple[int, ...] = (1,)
+    is_sidd: bool = False
 
 
 def own_bytes(source: Source) -> ByteSource | None:
@@ -43,13 +55,66 @@ def open_product(source: Source, image: int | None, stack: ExitStack, threads: i
     with naming(name_of(source)):
         data = own_bytes(source)
         if data and family_of(data) == "biif":
-            file = read_biif(data)
-            parts = pick_image(file, image)
-            return Opened(read_product(file, parts), file, tuple(parts))
-        from rio_nsif.bridge.gdal_source import gdal_product
+            return open_image(read_biif(data), image)
+        tiff = None
+        with suppress(ReadError):  # GDAL has the last word on a damaged TIFF
+            tiff = Tiff(data) if data and family_of(data) == "tiff" else None
+        return _open_with_gdal(source, data, tiff, image or 1, stack, threads)
 
-        if image not in (None, 1):
-            raise UsageError(f"it has no image {image}; only NSIF and NITF files have several")
-        if hasattr(source, "seekable") and data:
-            source.seek(0)
-        return Opened(gdal_product(source, stack, threads))
+
+def open_image(file: File, image: int | None) -> Opened:
+    parts = pick_image(file, image)
+    product, is_sidd = read_product(file, parts), False
+    if documents_of(file):
+        from rio_nsif.profiles.sidd import read as sidd
+
+        product, is_sidd = sidd.nitf_product(product, file, parts), bool(sidd.group_of(file, parts))
+    images = tuple(group[0].number for group in main_images(file))
+    return Opened(product, file, tuple(parts), parts[0].number, images, is_sidd)
+
+
+def _open_with_gdal(
+    source: Source,
+    data: ByteSource | None,
+    tiff: Tiff | None,
+    image: int,
+    stack: ExitStack,
+    threads: int,
+) -> Opened:
+    from rio_nsif.bridge.gdal_source import gdal_product
+
+    tagged = (
+        [ifd for ifd in tiff.directories if Tag.GEO_METADATA in ifd or Tag.SIDDXMLTag in ifd]
+        if tiff
+        else []
+    )
+    products = {ifd.number: found for ifd in tagged if (found := tiff_documents(ifd))}
+    if image not in (products or [1]):
+        raise UsageError(f"it has no image {image}; it holds {len(products) or 1}, counted from 1")
+    if data and not hasattr(data, "path"):
+        source = SourceFile(data)
+    product = gdal_product(source, stack, threads, image)
+    if products:
+        from rio_nsif.profiles.sidd.read import with_xml
+
+        # Its DateTime is the time of processing, and its abstract only a file name.
+        known = replace(product.description, collected=None, abstract=None)
+        product = with_xml(replace(product, description=known), products[image])
+        return Opened(product, number=image, images=tuple(products), is_sidd=True)
+    return Opened(_with_nmis(product, tiff) if tiff else product)
+
+
+def _with_nmis(product: Product, tiff: Tiff) -> Product:
+    from rio_nsif.profiles.nga import nmis
+    from rio_nsif.xmlfile import parse_xml
+
+    for document in filter(
+        nmis.is_metadata, [*nmis.embedded(tiff), *nmis.side_cars(tiff).values()]
+    ):
+        known, told = product.description, nmis.describe(parse_xml(document))
+        described = replace(
+            merged(known, told), security=Marking.highest([known.security, told.security])
+        )
+        described = replace(described, collected=known.collected or told.collected)
+        return replace(product, description=described, documents=(document,))
+    return product

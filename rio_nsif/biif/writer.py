@@ -39,7 +39,7 @@ class Assembly:
         security = security_of(draft.fields, "FS")
         self._fields = draft.fields | self._areas(HEADER_AREAS, draft.tres, 0, security)
         self._parts: list[_Part] = []
-        self._closing: Held | None = Held(b"") if streamed else None
+        self._closing: Held | None = Held(streaming.framed(b"")) if streamed else None
         for kind in KINDS.values():
             segments = draft.of(kind)
             if kind is DES:
@@ -84,8 +84,10 @@ class Assembly:
     def _part(self, segment: DraftSegment, number: int) -> _Part:
         kind = segment.kind
         security = security_of(segment.fields, kind.security_prefix)
+        room = 10 ** kind.subheader_length[1] - 2 - kind.least_subheader
+        areas = [area._replace(capacity=min(area.capacity, room)) for area in kind.areas]
         try:
-            fields = segment.fields | self._areas(kind.areas, segment.tres, number, security)
+            fields = segment.fields | self._areas(areas, segment.tres, number, security)
             subheader = layouts.subheader(kind, self._dialect).build(fields)
             for (name, digits), length in (
                 (kind.subheader_length, len(subheader)),

@@ -7,10 +7,9 @@ import rasterio
 from rasterio.errors import NotGeoreferencedWarning
 
 from rio_nsif.bridge.markup import side_car, vrt_text
-from rio_nsif.bridge.virtual import VirtualFolder
+from rio_nsif.bridge.virtual import NAME, Folder, VirtualTiff
 from rio_nsif.product.layer import Layer
-
-_NAME = "image.tif"
+from rio_nsif.storage import SparseSource
 
 
 def dataset_of(layer: Layer) -> Any:
@@ -24,8 +23,10 @@ def dataset_of(layer: Layer) -> Any:
 
 def served(layer: Layer) -> tuple[Any, list[BaseException]]:
     """A dataset that reads through our own raster, and the list that gathers its failures."""
-    folder = VirtualFolder(_NAME, layer.raster, side_car(layer))
+    text = side_car(layer).encode()
+    beside = SparseSource(f"{NAME}.aux.xml", [(text, len(text))])
+    folder = Folder({NAME: VirtualTiff(layer.raster), beside.name: beside})
     with rasterio.Env(GDAL_PAM_ENABLED=True, GDAL_DISABLE_READDIR_ON_OPEN=False):
-        dataset = rasterio.open(_NAME, driver="GTiff", opener=folder)
+        dataset = rasterio.open(NAME, driver="GTiff", opener=folder)
         dataset.tags()  # loads the side-car file while those options hold
     return dataset, folder.failures

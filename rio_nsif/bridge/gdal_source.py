@@ -1,11 +1,11 @@
 """Any raster that rasterio opens, as a product."""
 
 import os
-import re
 import warnings
 from collections.abc import Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import rasterio
@@ -13,19 +13,21 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from rio_nsif.bridge.gdal_position import dataset_position, dataset_rpc
 from rio_nsif.bridge.gdal_raster import SEQUENTIAL_DRIVERS, GdalRaster, cause_of
+from rio_nsif.bridge.virtual import Folder
 from rio_nsif.errors import ReadError, UsageError
 from rio_nsif.geo.vertical import vertical_datum
+from rio_nsif.pixels.gdal_twin import GdalTwin
 from rio_nsif.product.dates import read_moment
 from rio_nsif.product.description import Description, Elevation, Sensor, merged
 from rio_nsif.product.layer import Band, Layer, Product
-from rio_nsif.product.marking import Marking, parse_banner
+from rio_nsif.product.marking import Marking
+from rio_nsif.profiles.geotiff.banner import split_banner
 from rio_nsif.profiles.nsif.headers import describe_fields
 from rio_nsif.profiles.nsif.marking import read_marking
 from rio_nsif.profiles.nsif.read import TAG_PREFIX, TRE_DOMAIN
-from rio_nsif.storage import name_of
+from rio_nsif.raster import Raster
+from rio_nsif.storage import SourceFile, name_of
 
-#: Blocks are read once, so a large cache would only cost memory.
-READING_OPTIONS = {"GDAL_CACHEMAX": 32 << 20, "GDAL_ERROR_ON_LIBJPEG_WARNING": True}
 _UNITS = {
     "m": "M",
     "metre": "M",
@@ -35,37 +37,58 @@ _UNITS = {
     "ft": "FT",
     "foot": "FT",
 }
-_BANNER = re.compile(r"\s*SECURITY BANNER:\s*(.*?)\s*(?:ABSTRACT:\s*(.*))?", re.S | re.I)
 
 
 def is_dataset(source: object) -> bool:
     return hasattr(source, "colorinterp")
 
 
-def open_gdal(source: Any, stack: ExitStack) -> Any:
+def open_gdal(source: Any, stack: ExitStack, image: int = 1) -> Any:
+    """`image` counts the directories of a TIFF."""
+    name, options = source, {}
+    if isinstance(source, SourceFile):
+        name = Path(source.name).name.strip("<>") or "stream"
+        options["opener"] = Folder({name: source.source})
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
-            return stack.enter_context(rasterio.open(source))
+            dataset = stack.enter_context(rasterio.open(name, **options))
+            return (
+                stack.enter_context(rasterio.open(f"GTIFF_DIR:{image}:{dataset.name}"))
+                if image > 1
+                else dataset
+            )
     except (RasterioError, OSError, ValueError) as error:
         cause = cause_of(error)
         cause = "it is in no raster format known to GDAL" if "not recognized" in cause else cause
         raise ReadError(f"cannot open it: {cause}", name_of(source)) from error
 
 
-def gdal_product(source: Any, stack: ExitStack, threads: int) -> Product:
+def gdal_product(source: Any, stack: ExitStack, threads: int, image: int = 1) -> Product:
     """`stack` closes what this opens. A dataset of the caller's is read by one thread at a time."""
-    stack.enter_context(rasterio.Env(**READING_OPTIONS))
-    handles = [source if is_dataset(source) else open_gdal(source, stack)]
-    dataset, name = handles[0], name_of(source)
+    # Without this option GDAL hides the vertical system of a GeoTIFF 1.0 file.
+    with rasterio.Env(GTIFF_REPORT_COMPD_CS=True):
+        return _product(source, stack, threads, image)
+
+
+def _product(source: Any, stack: ExitStack, threads: int, image: int) -> Product:
+    name = name_of(source)
+    if is_dataset(source) and image > 1:
+        source = source.name
+    handles = [source if is_dataset(source) else open_gdal(source, stack, image)]
+    dataset = handles[0]
     if dataset.closed:
         raise UsageError("the dataset is closed", name)
     if not dataset.count:
         example = f", such as {dataset.subdatasets[0]}" if dataset.subdatasets else ""
         raise ReadError(f"it has no bands of its own; name one of its subdatasets{example}", name)
-    if isinstance(source, str | os.PathLike) and dataset.driver not in SEQUENTIAL_DRIVERS:
-        handles += [open_gdal(source, stack) for _ in range(threads - 1)]
-    raster = GdalRaster(handles, name)
+    if not is_dataset(source) and dataset.driver not in SEQUENTIAL_DRIVERS:
+        handles += [open_gdal(source, stack, image) for _ in range(threads - 1)]
+    raster: Raster = GdalRaster(handles, name)
+    if isinstance(source, str | os.PathLike) and Path(source).is_file() and not raster.masked:
+        raster = GdalTwin(
+            raster, f"GTIFF_DIR:{image}:" * (image > 1) + str(Path(source).absolute())
+        )
     tags = {domain: dataset.tags(ns=domain or None) for domain in ("", TRE_DOMAIN)}
     bits = dataset.tags(1, "IMAGE_STRUCTURE").get("NBITS", "")
     layer = Layer(
@@ -112,12 +135,6 @@ def _wavelength(tags: Mapping[str, str], imagery: Mapping[str, str]) -> tuple[fl
     return ()
 
 
-def split_banner(text: str) -> tuple[str | None, str | None]:
-    """The banner and the abstract in a TIFF ImageDescription."""
-    match = _BANNER.fullmatch(text)
-    return (match[1], match[2] or None) if match else (None, text.strip() or None)
-
-
 def _description(dataset: Any, layer: Layer) -> Description:
     tags, imagery = layer.tags[""], dataset.tags(ns="IMAGERY")
     banner, abstract = split_banner(tags.get("TIFFTAG_IMAGEDESCRIPTION", ""))
@@ -132,7 +149,7 @@ def _description(dataset: Any, layer: Layer) -> Description:
         originator=tags.get("TIFFTAG_ARTIST"),
         collected=collected,
         rights=tags.get("TIFFTAG_COPYRIGHT"),
-        security=Marking() if banner is None else parse_banner(banner) or Marking(banner or None),
+        security=banner or Marking(),
         sensor=Sensor(platform=imagery.get("SATELLITEID")),
         elevation=_elevation(layer),
     )

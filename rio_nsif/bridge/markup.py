@@ -1,6 +1,5 @@
 """A layer's position, bands and tags in the XML that GDAL uses for VRT and for side-car files."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -12,16 +11,10 @@ from rio_nsif.geo import models
 from rio_nsif.geo.georeference import Georeference, simplest
 from rio_nsif.product.layer import Band, Layer
 from rio_nsif.raster import GdalPart
+from rio_nsif.xmlfile import Element, xml_text
 
-Element = etree._Element
 _GDAL_TYPES = {"uint8": "Byte", "complex64": "CFloat32", "complex128": "CFloat64"}
-_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _GCPS_ACROSS = 11
-
-
-def xml_text(text: object) -> str:
-    """Text without the control codes that XML cannot hold."""
-    return _NOT_XML.sub("\ufffd", str(text))
 
 
 def _add(parent: Element, tag: str, text: object = None, **attributes: object) -> Element:

@@ -2,6 +2,7 @@
 
 import io
 import math
+from collections.abc import Mapping
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -11,8 +12,10 @@ from rasterio.abc import FileContainer
 from rio_nsif.errors import NsifError
 from rio_nsif.notes import log
 from rio_nsif.raster import Raster
+from rio_nsif.storage import ByteSource
 from rio_nsif.tiff.ifd import SAMPLE_FORMATS, Entry, Tag, Type, tiff_head
 
+NAME = "image.tif"
 _TILE = 512
 _MOST_TILES = 1 << 20
 
@@ -21,7 +24,7 @@ class VirtualTiff:
     """One plane of tiles for each band, then one for the mask if there is one."""
 
     def __init__(self, raster: Raster) -> None:
-        self._raster = raster
+        self._raster, self.name = raster, NAME
         side = _TILE
         while raster.count * raster.width * raster.height > _MOST_TILES * side**2:
             side *= 2
@@ -97,17 +100,17 @@ class VirtualTiff:
 class _Cursor(io.BytesIO):
     """A file for GDAL to read. An error cannot pass through GDAL, so it becomes a short read."""
 
-    def __init__(self, tiff: VirtualTiff, failures: list[BaseException]) -> None:
+    def __init__(self, source: ByteSource, failures: list[BaseException]) -> None:
         super().__init__()
-        self._tiff, self._failures = tiff, failures
+        self._source, self._failures = source, failures
 
     def seek(self, offset: int, whence: int = 0, /) -> int:
-        return super().seek(offset + (0, self.tell(), self._tiff.size)[whence])
+        return super().seek(offset + (0, self.tell(), self._source.size)[whence])
 
     def read(self, size: int | None = -1, /) -> bytes:
         try:
-            data = self._tiff.read(
-                self.tell(), self._tiff.size if size is None or size < 0 else size
+            data = self._source.read(
+                self.tell(), self._source.size if size is None or size < 0 else size
             )
         except (NsifError, KeyboardInterrupt) as error:
             log.error("%s", error)
@@ -117,38 +120,33 @@ class _Cursor(io.BytesIO):
         return data
 
 
-class VirtualFolder(FileContainer):  # type: ignore[misc]
-    """The TIFF and its side-car file, for the `opener` of rasterio.open."""
+class Folder(FileContainer):  # type: ignore[misc]
+    """Sources by name, for the `opener` of rasterio.open."""
 
-    def __init__(self, name: str, raster: Raster, side_car: str) -> None:
-        self._tiff, self._side_car = VirtualTiff(raster), side_car.encode()
-        self._sizes = {name: self._tiff.size, f"{name}.aux.xml": len(self._side_car)}
+    def __init__(self, files: Mapping[str, ByteSource]) -> None:
+        self._files = files
         #: Why reads failed, which GDAL's own error does not say.
         self.failures: list[BaseException] = []
 
     def open(self, path: str, mode: str = "rb", **options: Any) -> io.BytesIO:
         if not self.isfile(path) or mode.strip("bt") != "r":
             raise FileNotFoundError(path)
-        return (
-            io.BytesIO(self._side_car)
-            if path.endswith(".xml")
-            else _Cursor(self._tiff, self.failures)
-        )
+        return _Cursor(self._files[PurePosixPath(path).name], self.failures)
 
     def isfile(self, path: str) -> bool:
-        return PurePosixPath(path).name in self._sizes
+        return PurePosixPath(path).name in self._files
 
     def isdir(self, path: str) -> bool:
         return not PurePosixPath(path).name
 
     def ls(self, path: str) -> list[str]:
-        return list(self._sizes)
+        return list(self._files)
 
     def mtime(self, path: str) -> int:
         return 0
 
     def size(self, path: str) -> int:
-        return self._sizes.get(PurePosixPath(path).name, 0)
+        return self._files[PurePosixPath(path).name].size if self.isfile(path) else 0
 
     def rm(self, path: str) -> None:
         raise PermissionError(path)

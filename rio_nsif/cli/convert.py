@@ -11,12 +11,12 @@ from rio_nsif.cli import shared, terminal
 
 
 @click.command(short_help="Write any raster as a conformant, exactly placed file.")
-@click.argument("src")
+@click.argument("src", nargs=-1, required=True)
 @click.argument("dst")
 @shared.profile_option(WRITTEN, "What to write; by default it follows from the extension of DST.")
 @shared.conversion_options
 def convert(
-    src: str,
+    src: tuple[str, ...],
     dst: str,
     profile: str | None,
     meta: str | None,
@@ -26,6 +26,7 @@ def convert(
 ) -> None:
     """Convert SRC, which is anything that rasterio opens, to DST. A DST of - is standard output.
 
+    Only SIDD takes several sources.
     Notes on standard error name each thing that was dropped, cut, rounded or assumed.
 
     \b

@@ -5,6 +5,8 @@ from typing import Any, TypeVar
 
 import click
 
+from rio_nsif.options import CHOICES
+
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 
@@ -20,6 +22,11 @@ def profile_option(
 ) -> Callable[[Command], Command]:
     choice = click.Choice(list(names), case_sensitive=False)
     return click.option("--profile", type=choice, default=default, help=words)
+
+
+def _choice(flag: str, words: str) -> Callable[[Command], Command]:
+    choices = CHOICES[flag[2:].replace("-", "_")]
+    return click.option(flag, type=click.Choice(choices, case_sensitive=False), help=words)
 
 
 image_option = click.option(
@@ -70,6 +77,44 @@ _CONVERSION = (
     click.option(
         "--threads", type=int, metavar="N", help="Threads to use; by default one a core, up to 4."
     ),
+    _choice("--dtype", "Store samples in this type; a value that does not fit is refused."),
+    _choice("--compress", "How to compress an NSIF or NITF image."),
+    click.option(
+        "--quality", type=int, metavar="N", help="1 to 100, for JPEG and lossy JPEG 2000."
+    ),
+    _choice("--interleave", "For a TIFF: chunky (pixel) or planar (band)."),
+    click.option("--strips", is_flag=True, help="For a TIFF: strips, not tiles."),
+    click.option(
+        "--driver", "--format", "-f", metavar="NAME", help="Export with this GDAL driver."
+    ),
+    click.option(
+        "--co",
+        "creation_options",
+        multiple=True,
+        callback=_pairs,
+        metavar="NAME=VALUE",
+        help="A creation option of that driver.",
+    ),
+    click.option("--nmis", metavar="FILE", help="Your own NMIS XML, in place of a generated one."),
+    _choice("--nmis-in", "Where the NMIS goes; in the tag by default."),
+    _choice("--nmis-version", "The NMIS to generate; 2.0 by default."),
+    click.option(
+        "--frame-size",
+        type=int,
+        metavar="N",
+        help="Write an NGA GeoTIFF as frames of N by N pixels.",
+    ),
+    click.option(
+        "--sidd-xml", multiple=True, metavar="FILE", help="The SIDD XML of each source, in order."
+    ),
+    click.option("--sicd-xml", multiple=True, metavar="FILE", help="SICD XML to store unaltered."),
+    click.option(
+        "--legend",
+        multiple=True,
+        metavar="FILE[@ROW,COL[,PRODUCT]]",
+        help="A legend for a SIDD product.",
+    ),
+    _choice("--sidd-edition", "The published layout (1.0, the default) or the draft's."),
     overwrite_option,
     quiet_option,
 )

@@ -10,6 +10,14 @@ from rio_nsif.notes import counted, printable
 Json = Mapping[str, Any]
 _WIDTH = 100
 _MOST_ENTRIES = 4
+_TIFF_ROWS = {
+    "Describes": "ImageDescription",
+    "From": "Artist",
+    "Time": "DateTime",
+    "Rights": "Copyright",
+    "Software": "Software",
+    "Nodata": "GDAL_NODATA",
+}
 _NAMING_FIELDS = {
     "graphics": ("Graphic", "SID", "SNAME"),
     "labels": ("Label", "LID"),
@@ -20,9 +28,41 @@ _NAMING_FIELDS = {
 
 
 def summary(found: Json) -> Iterator[str]:
-    header = found["header"]
     yield found["banner"]
     yield f"{found['path']}: {found['format']}, profile {found['profile']}, {found['size']:,} bytes"
+    yield from _tiff(found) if "TIFF" in found["format"] else _biif(found)
+    for product in found["products"]:
+        yield from (
+            "",
+            f"Product {product['number']}: {product['name']}{_own_banner(product, found)}",
+        )
+        size = f"{product['columns']} x {product['rows']} pixels"
+        yield from _row("Kind", _joined(product["namespace"], product["pixel_type"], size))
+        yield from _row("Projection", product["projection"])
+        yield from _row("Collected", _joined(product["collected"], product["sensor"]))
+        yield from _row("Segments", _joined(*product["images"]))
+        yield from _row("Legends", _joined(*product["legends"]))
+    yield from [""] * bool(found["xml"])
+    for document in found["xml"]:
+        size = counted(document["length"], "byte")
+        yield f"XML in {document['where']}: {document['root']}, {size}"
+
+
+def _tiff(found: Json) -> Iterator[str]:
+    for image in found["images"]:
+        bands, rows, columns = image["shape"]
+        yield from (
+            "",
+            f"IFD {image['number']}: {columns} x {rows} pixels, {bands} x {image['dtype']}",
+        )
+        for label, name in _TIFF_ROWS.items():
+            yield from _row(label, image["fields"].get(name))
+        yield from _row("Transform", image["transform"])
+        yield from _row("GeoKeys", _fields(image["geokeys"]))
+
+
+def _biif(found: Json) -> Iterator[str]:
+    header = found["header"]
     yield from _row("Title", header["FTITLE"])
     yield from _row("From", _joined(header["OSTAID"], header["ONAME"], header["OPHONE"]))
     yield from _row("Written", _time(header["FDT"]))

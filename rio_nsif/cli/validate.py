@@ -16,7 +16,12 @@ from rio_nsif.notes import counted
 )
 @shared.json_option
 @click.option("--strict", is_flag=True, help="Fail on warnings too.")
-def validate(paths: tuple[str, ...], profile: str | None, as_json: bool, strict: bool) -> None:
+@click.option(
+    "--schema", metavar="FILE.xsd", help="Check the NMIS or SIDD XML against this schema."
+)
+def validate(
+    paths: tuple[str, ...], profile: str | None, as_json: bool, strict: bool, schema: str | None
+) -> None:
     """Check files, or all those of our formats in folders, and print every finding.
 
     \b
@@ -26,7 +31,7 @@ def validate(paths: tuple[str, ...], profile: str | None, as_json: bool, strict:
     status = 0
     for path in files_in(paths):
         try:
-            report = rio_nsif.validate(path, profile=profile)
+            report = rio_nsif.validate(path, profile=profile, schema=schema)
         except rio_nsif.ReadError as error:
             terminal.complain(error)
             status = terminal.FAILED

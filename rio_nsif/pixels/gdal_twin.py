@@ -3,7 +3,7 @@
 import logging
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from rio_nsif.raster import GdalPart, Raster, View
 
@@ -20,6 +20,15 @@ def hushed() -> Iterator[None]:
             yield
     finally:
         logger.setLevel(level)
+
+
+def small_cache() -> AbstractContextManager[object]:
+    """Blocks are read once, so a large cache in GDAL would only cost memory."""
+    import rasterio
+
+    options = {"GDAL_CACHEMAX": 32 << 20, "GDAL_ERROR_ON_LIBJPEG_WARNING": True}
+    env: AbstractContextManager[object] = rasterio.Env(**options)
+    return env
 
 
 class GdalTwin(View):

@@ -53,7 +53,8 @@ def in_order(
         for index, task in enumerate(tasks):
             if len(pending) == slots:
                 yield pending.popleft().result()
-            pending.append(pool.submit(work, task, index % slots))
+            # rasterio keeps its openers for file objects in a context variable.
+            pending.append(pool.submit(copy_context().run, work, task, index % slots))
         while pending:
             yield pending.popleft().result()
     finally:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from rio_nsif.errors import UsageError
 from rio_nsif.findings import listing
@@ -104,6 +105,14 @@ def _described(band: Band, facts: BandFacts) -> Band:
     )
 
 
+class Legend(NamedTuple):
+    """A picture whose first pixel lies at `row` and `col` of a product's layer."""
+
+    layer: Layer
+    row: int
+    col: int
+
+
 @dataclass(frozen=True)
 class Product:
     """A layer with its description. `documents` are the XML documents that came with it.
@@ -116,3 +125,4 @@ class Product:
     description: Description = field(default_factory=Description)
     documents: tuple[bytes, ...] = ()
     extras: tuple[str, ...] = ()
+    legends: tuple[Legend, ...] = ()

@@ -28,6 +28,8 @@ class Job:
     notes: Notes
     run: Run
     picture: Callable[[PathLike], Layer]
+    #: The further products of a SIDD file.
+    others: tuple[Product, ...] = ()
 
     @property
     def name(self) -> str:

@@ -5,8 +5,6 @@ from collections.abc import Mapping, Sequence
 from enum import IntEnum
 from typing import Any
 
-import numpy as np
-
 
 class Tag(IntEnum):
     """Named as in the TIFF and GeoTIFF standards."""
@@ -36,6 +34,7 @@ class Tag(IntEnum):
     Software = 305
     DateTime = 306
     Artist = 315
+    HostComputer = 316
     ColorMap = 320
     TileWidth = 322
     TileLength = 323
@@ -76,6 +75,7 @@ class Type(IntEnum):
 
 
 SAMPLE_FORMATS = {"u": 1, "i": 2, "f": 3, "c": 6}
+TIME_FORMAT = "%Y:%m:%d %H:%M:%S"
 MAX_CLASSIC_BYTES = (1 << 32) - 1
 _NUMBERS = dict(zip(Type, "u1 u1 u2 u4 u4 i1 u1 i2 i4 f4 f8 u8".split(), strict=True))
 #: A tag's type, with its numbers or its bytes. ASCII bytes include their last NUL.
@@ -88,11 +88,15 @@ def ascii_entry(*texts: str | bytes) -> Entry:
     return Type.ASCII, b"".join(text + b"\0" for text in encoded)
 
 
+def header_bytes(first_directory: int, *, big: bool) -> bytes:
+    if big:
+        return struct.pack("<2sHHHQ", b"II", 43, 8, 0, first_directory)
+    return struct.pack("<2sHI", b"II", 42, first_directory)
+
+
 def tiff_head(directories: Sequence[Directory], *, big: bool) -> bytes:
-    """The bytes that precede the pixels. Their length does not depend on the numbers in them."""
-    head = (
-        struct.pack("<2sHHHQ", b"II", 43, 8, 0, 16) if big else struct.pack("<2sHI", b"II", 42, 8)
-    )
+    """A header with its directories. Their length does not depend on the numbers in them."""
+    head = header_bytes(len(header_bytes(0, big=big)), big=big)
     for number, entries in enumerate(directories, 1):
         head += directory_bytes(entries, len(head), big=big, last=number == len(directories))
     return head
@@ -100,6 +104,8 @@ def tiff_head(directories: Sequence[Directory], *, big: bool) -> bytes:
 
 def directory_bytes(entries: Directory, offset: int, *, big: bool, last: bool) -> bytes:
     """A directory that stands at `offset`, followed by the values that do not fit in it."""
+    import numpy as np  # reading needs this module's names, and no NumPy
+
     count, word = ("<Q", "Q") if big else ("<H", "I")
     room = struct.calcsize(word)
     entry = struct.Struct(f"<HH{word}{room}s")

@@ -1,7 +1,5 @@
 """Fill in what a draft's segments still lack: levels, times and markings."""
 
-import datetime as dt
-import os
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
@@ -11,16 +9,7 @@ from rio_nsif.biif.dialect import GRAPHIC, IMAGE, TEXT
 from rio_nsif.biif.draft import Draft, DraftSegment
 from rio_nsif.biif.levels import LEVEL_FIELDS
 from rio_nsif.biif.security import security_name, security_of, with_prefix
-
-
-def now() -> dt.datetime:
-    """The time of writing. SOURCE_DATE_EPOCH fixes it, for output that can be reproduced."""
-    fixed = os.environ.get("SOURCE_DATE_EPOCH", "")
-    return (
-        dt.datetime.fromtimestamp(int(fixed), dt.UTC)
-        if fixed.isdigit()
-        else dt.datetime.now(dt.UTC)
-    )
+from rio_nsif.clock import now
 
 
 def assign_levels(draft: Draft) -> None:

@@ -44,6 +44,7 @@ class Storage:
     run: Run
     notes: Notes
     grey_tables: bool = True
+    colour_transform: bool = True
 
     def plain(self) -> "Storage":
         """For auxiliary images, which the user's choices do not concern."""
@@ -71,7 +72,7 @@ class Storage:
     def part(self, layer: Layer, whole: BlockLayout, fields: dict[str, Any]) -> Part:
         """One segment, with blocks like those of `whole`."""
         rows = layer.size[1]
-        tall = whole.block_height if rows >= whole.block_height or self.options.blocksize else rows
+        tall = rows if whole.block_height == whole.height else whole.block_height
         layout = replace(whole, height=rows, block_height=tall, down=-(-rows // tall))
         if layout.interleave == "S" and layout.blocks == 1:  # the same bytes, by its proper name
             layout = replace(layout, interleave="B")
@@ -90,6 +91,9 @@ class Storage:
     def _layout(self, layer: Layer, bits: int) -> BlockLayout:
         width, height = layer.size
         wide, tall = self._block_side("NPPBH", width), self._block_side("NPPBV", height)
+        asked = self.options.blocksize is not None or self.chosen.keys() & {"NPPBH", "NPPBV"}
+        if bits == 1 and not asked and max(width, height) <= limits.MAX_BLOCK_SIZE:
+            wide, tall = width, height  # GDAL reads a 1-bit image only if it is one block
         # Readers disagree on the mask records of IMODE B and R, but not on those of P.
         default = "P" if layer.nodata is not None else "B"
         interleave = str(self.chosen.get("IMODE", default)).upper()
@@ -134,13 +138,16 @@ class Storage:
         rows_of_blocks = min(rows_of_blocks, limits.MAX_BLOCKS)
         if rows_of_blocks >= layout.down:
             return [0]
-        rows = min(rows_of_blocks * layout.block_height, limits.MAX_LOCATION)
+        rows = rows_of_blocks * layout.block_height
+        if layout.block_height == layout.height and not masked:  # each segment is then one block
+            rows = most * layout.height // layout.size
+        rows = min(rows, limits.MAX_LOCATION)
         if rows < 2 or layout.height > rows * _MOST_SEGMENTS:
             raise WriteError(
                 f"the image does not fit in {_MOST_SEGMENTS} segments of {most:,} bytes"
             )
         tops = list(range(0, layout.height, rows))
-        if layout.height - tops[-1] == 1:  # NSIF has no image of one row
+        if layout.height - tops[-1] == 1 and self.dialect.first_edition:  # it has no single rows
             tops[-1] -= 1
         self.notes(
             f"the image is split into {len(tops)} attached segments; rio_nsif.open joins them"

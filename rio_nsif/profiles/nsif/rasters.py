@@ -50,7 +50,11 @@ def gdal_fills_right(bits: int, pad: float | None) -> bool:
 
 
 def _gdal_is_right(layout: BlockLayout, mask: MaskTable | None, pad: float | None) -> bool:
-    if layout.bits not in (8, 16, 32, 64) and (layout.bits, layout.bands) != (1, 1):
+    if layout.bits not in (8, 16, 32, 64) and (layout.bits, layout.bands, layout.blocks) != (
+        1,
+        1,
+        1,
+    ):
         return False
     if not mask or not mask.blocks:
         return True

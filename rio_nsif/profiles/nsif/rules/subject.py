@@ -12,6 +12,7 @@ from rio_nsif.fields.kinds import FlawKind
 from rio_nsif.fields.values import slot_of, slots
 from rio_nsif.findings import Fault
 from rio_nsif.profiles.nsif.parse import is_whole
+from rio_nsif.storage import PathLike
 from rio_nsif.tre.registry import GEOSDES
 
 if TYPE_CHECKING:
@@ -56,7 +57,8 @@ def about(held: Held, message: str) -> Fault:
 
 
 class Subject:
-    def __init__(self, file: File, profile: str) -> None:
+    def __init__(self, file: File, profile: str, schema: PathLike | None = None) -> None:
+        self.schema = schema
         self.file = file
         self.profile = profile
         self.dialect = file._dialect

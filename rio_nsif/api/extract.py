@@ -1,0 +1,91 @@
+"""Write a file's payloads out as files of their own."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from rio_nsif.api.files import Source, bytes_of, family_of, read_biif
+from rio_nsif.biif.draft import Copied, Held, Payload
+from rio_nsif.biif.file import File, Segment
+from rio_nsif.errors import WriteError
+from rio_nsif.notes import Notes
+from rio_nsif.profiles.sidd.parts import documents_of
+from rio_nsif.storage import Outputs, PathLike, check_target, name_of
+from rio_nsif.tiff.reader import Tiff
+
+Named = tuple[str, Payload]
+
+
+def extract(src: Source, folder: PathLike, *, overwrite: bool = False) -> list[Path]:
+    """Text, CGM, DES, RES, TRE and XML payloads, byte for byte, and each graphic as SVG too."""
+    data, notes = bytes_of(src), Notes()
+    found = list(
+        _of_tiff(Tiff(data)) if family_of(data) == "tiff" else _of_biif(read_biif(data), notes)
+    )
+    paths = [Path(folder) / name for name, _ in found]
+    for path in paths:
+        check_target(path, overwrite=overwrite)
+    if not found:
+        notes(f"{data.name} holds nothing to extract")
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise WriteError(f"cannot make the folder: {error.strerror}", name_of(folder)) from error
+    with Outputs(overwrite=overwrite) as outputs:
+        for path, (_, payload) in zip(paths, found, strict=True):
+            with outputs.open(path) as out:
+                payload.write(out)
+    notes.publish()
+    return paths
+
+
+def _name(*parts: object) -> str:
+    """A file name in which nothing from the file can be a path."""
+    words = (re.sub(r"[^A-Za-z0-9_]+", "_", str(part)).strip("_")[:40] for part in parts)
+    return "-".join(filter(None, words))
+
+
+def _of_biif(file: File, notes: Notes) -> Iterator[Named]:
+    owners: list[tuple[str, File | Segment]] = [
+        ("file", file),
+        *((f"{s.kind}_{s.number}", s) for s in file.segments),
+    ]
+    for place, owner in owners:
+        for number, tre in enumerate(owner.tres, 1):
+            yield _name(place, f"tre_{number}", tre.tag) + ".tre", Held(tre.data)
+    roots = {document.des: document.kind for document in documents_of(file)}
+    for segment in file.segments:
+        if segment.kind != "image":
+            yield from _of_segment(segment, roots.get(segment), notes)
+
+
+def _of_segment(segment: Segment, root: str | None, notes: Notes) -> Iterator[Named]:
+    fields = segment.fields
+    stem = _name(
+        f"{segment.kind}_{segment.number}", root or fields.get("DESID") or fields.get("RESID") or ""
+    )
+    is_cgm = segment.kind == "graphic" and fields.get("STYPE", "C") == "C"
+    suffix = (
+        "cgm"
+        if is_cgm
+        else "xml"
+        if root
+        else "txt"
+        if segment.kind in ("text", "label")
+        else "bin"
+    )
+    yield f"{stem}.{suffix}", Copied(segment._source, segment.data_offset, segment.data_length)
+    if extra := fields.get("DESSHF") or fields.get("RESSHF"):
+        yield f"{stem}.subheader", Held(extra)
+
+
+def _of_tiff(tiff: Tiff) -> Iterator[Named]:
+    from rio_nsif.api.info_tiff import XML_TAGS
+    from rio_nsif.profiles.nga.nmis import side_cars
+    from rio_nsif.xmlfile import root_name
+
+    for ifd in tiff.directories:
+        for number, data in enumerate(ifd.documents(*XML_TAGS), 1):
+            yield _name(f"ifd_{ifd.number}", f"xml_{number}", root_name(data)) + ".xml", Held(data)
+    for number, data in enumerate(side_cars(tiff).values(), 1):
+        yield _name(f"beside_{number}", root_name(data)) + ".xml", Held(data)

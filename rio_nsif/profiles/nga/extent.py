@@ -1,0 +1,22 @@
+"""The longitudes and latitudes that a grid spans."""
+
+import numpy as np
+
+from rio_nsif.geo.georeference import Georeference, nearest_turn, wgs84
+from rio_nsif.geo.models import lattice
+
+
+def bounding_box(georeference: Georeference) -> tuple[float, ...]:
+    """West, south, east and north. Across the antimeridian, west is the greater."""
+    longitudes, latitudes = georeference.to_ground(*lattice(*georeference.size, 33), wgs84())
+    known = np.isfinite(longitudes)
+    if not known.any():
+        return (np.nan,) * 4
+    longitudes, latitudes = longitudes[known], np.clip(latitudes[known], -90, 90)
+    if georeference.crs is None or not georeference.crs.is_geographic:
+        longitudes = nearest_turn(longitudes, longitudes[len(longitudes) // 2])
+    west, east = longitudes.min(), longitudes.max()
+    if east - west >= 360 - 1e-9:
+        west, east = -180, 180
+    west, east = (side if abs(side) <= 180 else nearest_turn(side, 0) for side in (west, east))
+    return float(west), float(latitudes.min()), float(east), float(latitudes.max())

@@ -1,0 +1,110 @@
+"""The tags and GeoKeys of one output file."""
+
+import numpy as np
+
+from rio_nsif import __version__
+from rio_nsif.errors import UsageError
+from rio_nsif.geo.vertical import vertical_datum
+from rio_nsif.notes import Notes, plain_ascii
+from rio_nsif.product.description import Description
+from rio_nsif.product.layer import Layer
+from rio_nsif.profiles.geotiff.banner import with_banner
+from rio_nsif.profiles.geotiff.writer import palette_entry, text_entry
+from rio_nsif.profiles.nga import tables
+from rio_nsif.raster import Pixels
+from rio_nsif.tiff import geokeys
+from rio_nsif.tiff.geokeys import Key
+from rio_nsif.tiff.ifd import TIME_FORMAT, Entry, Tag, Type, ascii_entry
+
+_SAMPLE_TYPES = {
+    "i1": Type.SBYTE,
+    "i2": Type.SSHORT,
+    "i4": Type.SLONG,
+    "u4": Type.LONG,
+    "f4": Type.FLOAT,
+}
+
+
+def descriptive_tags(description: Description, notes: Notes) -> dict[int, Entry]:
+    assert description.collected is not None
+    texts = {
+        Tag.ImageDescription: with_banner(description.security, description.abstract or ""),
+        Tag.Artist: description.originator,
+        Tag.Copyright: description.rights,
+        Tag.DateTime: description.collected.strftime(TIME_FORMAT).zfill(19),
+        Tag.Software: f"rio-nsif {__version__}",
+        Tag.Model: " ".join(filter(None, (description.sensor.platform, description.sensor.name))),
+    }
+    return {tag: text_entry(text, tag.name, notes) for tag, text in texts.items() if text}
+
+
+def sample_tags(layer: Layer) -> dict[int, Entry]:
+    count, dtype = len(layer.bands), layer.raster.dtype
+    palette = layer.roles == ("palette",) and dtype.name in ("uint8", "uint16")
+    tags: dict[int, Entry] = {
+        Tag.PhotometricInterpretation: (Type.SHORT, [3 if palette else 1 if count == 1 else 2]),
+        Tag.Orientation: (Type.SHORT, [1]),
+    }
+    if palette:
+        tags[Tag.ColorMap] = palette_entry(layer.bands[0].tables, 8 * dtype.itemsize)
+    if count > 3:
+        tags[Tag.ExtraSamples] = Type.SHORT, [0] * (count - 3)
+    if layer.nodata is not None:
+        tags[Tag.GDAL_NODATA] = ascii_entry(repr(float(layer.nodata)).removesuffix(".0"))
+    return tags
+
+
+def range_tags(ranges: Pixels) -> dict[int, Entry]:
+    """The maximum is the whole file's. The SHORT tags are clamped: a signed one stops GDAL."""
+    lows, highs = ranges[0], np.full_like(ranges[1], ranges[1].max())
+    tags: dict[int, Entry] = {}
+    if ranges.dtype.kind != "f":
+        for tag, values in ((Tag.MinSampleValue, lows), (Tag.MaxSampleValue, highs)):
+            tags[tag] = Type.SHORT, np.clip(values.astype(np.int64), 0, 65535)
+    if kind := _SAMPLE_TYPES.get(ranges.dtype.str[1:]):
+        tags |= {Tag.SMinSampleValue: (kind, lows), Tag.SMaxSampleValue: (kind, highs)}
+    return tags
+
+
+def vertical_of(layer: Layer, description: Description) -> tables.Vertical | None:
+    """What the heights of an elevation grid are from; None for any other raster."""
+    crs = layer.georeference.crs if layer.georeference else None
+    datum = vertical_datum(crs) or description.elevation.datum
+    if datum is None or len(layer.bands) > 1 or description.category not in (None, "DTEM"):
+        return None
+    if (description.elevation.unit or "M").upper() != "M":
+        raise UsageError(
+            f"the NGA profile needs heights in metres, not {description.elevation.unit}"
+        )
+    other = tables.Vertical(
+        geokeys.USER_DEFINED, plain_ascii(datum), "MSL_H" if datum == "MSL" else None
+    )
+    return tables.VERTICALS.get(datum, other)
+
+
+def position_tags(layer: Layer, epsg: int, vertical: tables.Vertical | None) -> dict[int, Entry]:
+    assert layer.georeference is not None
+    assert layer.georeference.transform is not None
+    geographic = epsg in tables.WGS84_GEOGRAPHIC + tables.NAD_GEOGRAPHIC
+    posts = vertical is not None or (layer.posts and layer.raster.dtype.kind != "u")
+    keys: dict[Key, int | str] = {
+        Key.GTModelTypeGeoKey: geokeys.GEOGRAPHIC if geographic else geokeys.PROJECTED,
+        Key.GTRasterTypeGeoKey: geokeys.PIXEL_IS_POINT if posts else geokeys.PIXEL_IS_AREA,
+        Key.GTCitationGeoKey: tables.PROFILE_CITATION,
+    }
+    citation = tables.GEOGRAPHIC_CITATION if geographic else tables.UTM_CITATION
+    keys |= dict(
+        zip(
+            tables.GEOGRAPHIC_KEYS if geographic else tables.PROJECTED_KEYS,
+            (epsg, citation),
+            strict=True,
+        )
+    )
+    if vertical:
+        keys |= dict(
+            zip(tables.VERTICAL_KEYS, (vertical.code, vertical.citation, tables.METRE), strict=True)
+        )
+    grid = geokeys.grid_entries(
+        tuple(layer.georeference.transform), posts=posts, z_scale=bool(vertical)
+    )
+    return geokeys.key_entries(keys) | grid

@@ -1,0 +1,218 @@
+"""Write a product as one NGA-profile GeoTIFF, or as frames, each with its NMIS document."""
+
+import math
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+
+from rio_nsif.clock import now
+from rio_nsif.errors import UsageError, WriteError, naming
+from rio_nsif.geo.georeference import nearest_turn, wgs84
+from rio_nsif.notes import plain_ascii
+from rio_nsif.pixels.views import Mask, Padded, Ranged
+from rio_nsif.product.description import Description, merged
+from rio_nsif.product.layer import Layer
+from rio_nsif.product.marking import Marking
+from rio_nsif.product.template import insist_on
+from rio_nsif.profiles.deliver import refuse_faults
+from rio_nsif.profiles.geotiff.banner import with_banner
+from rio_nsif.profiles.geotiff.writer import Arrangement, Page, PlannedTiff, mask_tags, text_entry
+from rio_nsif.profiles.job import Job
+from rio_nsif.profiles.judge_tiff import judge_tiff
+from rio_nsif.profiles.nga import nmis, tables, tags
+from rio_nsif.profiles.nga.compose import Derived, compose
+from rio_nsif.profiles.nga.extent import bounding_box
+from rio_nsif.profiles.nga.shape import fitted
+from rio_nsif.storage import Outputs, PathLike, check_target, name_of
+from rio_nsif.textfile import read_bytes
+from rio_nsif.tiff import ifd
+from rio_nsif.tiff.ifd import Tag, ascii_entry
+from rio_nsif.tiff.reader import Tiff
+from rio_nsif.xmlfile import parse_xml, serialised
+
+PROFILE = "nga-geotiff"
+_FRAME_UNIT = 1536  # the side that 7.15 suggests
+_MOST_FRAMES = 100_000
+
+
+class _File(NamedTuple):
+    target: PathLike | BinaryIO
+    tiff: PlannedTiff
+    beside: bytes | None
+
+
+def required_facts(description: Description) -> list[str]:
+    required = ["abstract", "originator", "collected", "rights", "security.owner"]
+    return required + ["elevation.datum"] * (description.category == "DTEM")
+
+
+def write_nga(job: Job) -> list[str]:
+    """The names of the files written."""
+    with naming(job.product.name):
+        layer, epsg = fitted(job.product.layer, job.notes)
+    own = _own_document(job.options.nmis)
+    description = _description(job, own)
+    target = job.target
+    if isinstance(target, str | os.PathLike) and Path(target).is_dir():
+        target = Path(target) / standard_name(layer, description)
+    whole = (
+        None
+        if job.options.frame_size
+        else _plan(job, layer, layer.size, epsg, description, own, target)
+    )
+    if whole and not whole.tiff.big:
+        files = [whole]
+    elif own or not isinstance(target, str | os.PathLike):
+        raise UsageError(
+            "frames each need a file name and NMIS of their own, so not --nmis or a pipe"
+        )
+    else:
+        side = job.options.frame_size or _frame_side(layer)
+        files = [
+            _plan(job, part, (side, side), epsg, description, None, _numbered(Path(target), number))
+            for number, part in enumerate(_frames(layer, side), 1)
+        ]
+        job.notes(
+            f"it is written as {len(files)} frames of {side} by {side} pixels, numbered by rows"
+        )
+    for file in files:
+        _check(job, file)
+    with Outputs(overwrite=job.overwrite) as outputs:
+        for file in files:
+            with outputs.open(file.target) as out:
+                file.tiff.write(out, job.run)
+            if file.beside:
+                with outputs.open(nmis.side_car_path(Path(name_of(file.target)))) as out:
+                    out.write(file.beside)
+    return outputs.names
+
+
+def _own_document(path: PathLike | None) -> bytes | None:
+    if path is None:
+        return None
+    with naming(name_of(path)):
+        root = parse_xml(data := read_bytes(path))
+        if not nmis.is_metadata(data):
+            raise UsageError(f"its root is not {nmis.ROOT}, so it is no NMIS document")
+    return data if data.isascii() and b"\0" not in data else serialised(root, "ascii")
+
+
+def _description(job: Job, own: bytes | None) -> Description:
+    description = job.product.description
+    if own:
+        told = nmis.describe(parse_xml(own))
+        told = replace(told, security=Marking.highest([told.security, description.security]))
+        description = merged(merged(description, told), job.stated)
+    if not description.collected and (dates := [s.date for s in description.sources if s.date]):
+        description = replace(description, collected=min(dates))  # the oldest, by 7.7
+    insist_on(description, required_facts(description), PROFILE)
+    if not description.security.classification:
+        job.notes("the source has no security marking, so the file is marked U (unclassified)")
+    if description.tres or description.texts:
+        job.notes("a GeoTIFF has no TREs or text segments, so those in --meta are left out")
+    return description
+
+
+def standard_name(layer: Layer, description: Description) -> str:
+    """The file name that 7.14 suggests."""
+    assert layer.georeference is not None
+    assert description.collected is not None
+    insist_on(description, ["sensor.name"], PROFILE)
+    sensor = re.sub(r"[^A-Za-z0-9-]", "", plain_ascii(description.sensor.name or ""))[:10]
+    longitude, latitude = layer.georeference.to_ground(0, 0, wgs84())
+    place = f"{nearest_turn(longitude, 0):+013.8f}_{latitude:+012.8f}"
+    return f"{sensor}_{place}_{description.collected:%Y%m%d_%H%M%S%f}"[:-4] + ".tif"
+
+
+def _numbered(path: Path, number: int) -> Path:
+    return path.with_name(f"{path.stem}_{number}{path.suffix}")
+
+
+def _frame_side(layer: Layer) -> int:
+    """A side whose frames fit in a TIFF, evened out so that little is padding."""
+    pixel_bytes = len(layer.bands) * layer.raster.dtype.itemsize + 1 / 8
+    most = max(1, math.isqrt(int(0.95 * ifd.MAX_CLASSIC_BYTES / pixel_bytes)) // _FRAME_UNIT)
+    units = [math.ceil(extent / _FRAME_UNIT) for extent in layer.size]
+    return _FRAME_UNIT * min(math.ceil(count / math.ceil(count / most)) for count in units)
+
+
+def _frames(layer: Layer, side: int) -> Iterator[Layer]:
+    width, height = layer.size
+    if math.ceil(width / side) * math.ceil(height / side) > _MOST_FRAMES:
+        raise UsageError(
+            f"frames of {side} pixels would number over {_MOST_FRAMES:,}; raise --frame-size"
+        )
+    for row in range(0, height, side):
+        for col in range(0, width, side):
+            yield layer.window(col, row, min(side, width - col), min(side, height - row))
+
+
+def _plan(
+    job: Job,
+    layer: Layer,
+    size: tuple[int, int],
+    epsg: int,
+    description: Description,
+    own: bytes | None,
+    target: PathLike | BinaryIO,
+) -> _File:
+    assert layer.georeference is not None
+    options, notes = job.options, job.notes
+    vertical, placed = tags.vertical_of(layer, description), layer.georeference.window(0, 0, *size)
+    if not vertical and len(layer.bands) == 1 and layer.raster.dtype.kind != "u":
+        notes("if these samples are heights, give elevation.datum in --meta for the vertical keys")
+    systems = tables.system_code(epsg) or f"EPSG:{epsg}", vertical and vertical.nmis
+    metres = float(np.mean(placed.pixel_metres(size[0] / 2, size[1] / 2)))
+    if placed.transform and placed.crs and placed.crs.is_projected:
+        metres = math.sqrt(abs(placed.transform.determinant))
+    derived = Derived(
+        Path(name_of(target)).name,
+        tuple(filter(None, systems)),
+        bounding_box(placed),
+        metres,
+        bool(vertical),
+        now(),
+    )
+    document = own or compose(description, derived, options.nmis_version or "2.0", notes)
+    fixed = tags.descriptive_tags(description, notes) | tags.sample_tags(layer)
+    fixed |= tags.position_tags(layer, epsg, vertical)
+    if options.nmis_in != "sidecar":
+        fixed[Tag.GEO_METADATA] = ascii_entry(document)
+    ranged = Ranged(layer.raster, layer.nodata)
+    raster = Padded(ranged, size, layer.nodata)
+    arrangement = Arrangement.chosen(options, raster)
+    pages = [
+        Page(
+            raster, arrangement, lambda: fixed | tags.range_tags(ranged.ranges()), fill=layer.nodata
+        )
+    ]
+    if raster.masked:
+        words = with_banner(description.security, tables.MASK_ABSTRACT)
+        mask = mask_tags() | {Tag.ImageDescription: text_entry(words, "the banner", notes)}
+        pages.append(Page(Mask(raster), replace(arrangement, planar=False), lambda: mask, bits=1))
+    return _File(
+        target, PlannedTiff(pages), document if options.nmis_in in ("sidecar", "both") else None
+    )
+
+
+def _check(job: Job, file: _File) -> None:
+    name = name_of(file.target)
+    if file.tiff.big:
+        raise WriteError(
+            f"a frame would take {file.tiff.size:,} bytes, past TIFF's 4 GB; lower --frame-size"
+        )
+    if isinstance(file.target, str | os.PathLike):
+        check_target(file.target, overwrite=job.overwrite)
+        if file.beside:
+            check_target(nmis.side_car_path(Path(name)), overwrite=job.overwrite)
+    elif file.beside:
+        raise UsageError("a stream has nothing beside it; use --nmis-in tag")
+    beside = {"the XML file": file.beside} if file.beside else {}
+    report = judge_tiff(Tiff(file.tiff.outline(name)), PROFILE, None, beside)
+    refuse_faults(report.findings, (), PROFILE, job.notes)
+    file.tiff.expect(job.run)

@@ -1,0 +1,151 @@
+"""Pair each raster with its SIDD XML, and gather what else goes into the file."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from rio_nsif.classification import rank
+from rio_nsif.errors import ReadError, UsageError, naming
+from rio_nsif.notes import Notes, counted
+from rio_nsif.product.description import merged
+from rio_nsif.product.layer import RGB, Band, Layer, Legend, Product
+from rio_nsif.product.marking import Marking
+from rio_nsif.profiles.job import Job
+from rio_nsif.profiles.sidd.chip import chipped
+from rio_nsif.profiles.sidd.document import Sidd, corners_of
+from rio_nsif.storage import PathLike, name_of
+from rio_nsif.textfile import read_bytes
+from rio_nsif.xmlfile import local_name, parse_xml, root_name
+
+_PLACED = re.compile(r"(.+?)(?:@(-?\d+),(-?\d+)(?:,(\d+))?)?", re.S)
+
+
+class Item(NamedTuple):
+    """One product, with the marking that its headers get."""
+
+    sidd: Sidd
+    layer: Layer
+    legends: list[Legend]
+    marking: Marking
+
+
+class Contents(NamedTuple):
+    items: list[Item]
+    support: list[bytes]
+    sicds: list[bytes]
+
+
+def gather(job: Job) -> Contents:
+    products, options = [job.product, *job.others], job.options
+    if options.warps:
+        raise UsageError(
+            "SIDD XML describes its own grid, so it cannot be warped; use profile gtiff"
+        )
+    if options.sidd_xml and len(options.sidd_xml) != len(products):
+        given = counted(len(options.sidd_xml), "--sidd-xml file")
+        raise UsageError(
+            f"there are {counted(len(products), 'raster')} and {given}; each needs its own"
+        )
+    paths: list[PathLike | None] = list(options.sidd_xml) or [None] * len(products)
+    items = [_item(product, path, job) for product, path in zip(products, paths, strict=True)]
+    for spec in options.legend:
+        number, legend = _legend(spec, job)
+        if not 1 <= number <= len(items):
+            raise UsageError(f"--legend {spec} is for product {number}, and there is none")
+        items[number - 1].legends.append(legend)
+    carried = list(dict.fromkeys(data for product in products for data in product.documents))
+    sicds = list(map(_sicd, options.sicd_xml)) or [d for d in carried if root_name(d) == "SICD"]
+    support = [data for data in carried if root_name(data) not in ("SIDD", "SICD", "MD_Metadata")]
+    return Contents(items, support, sicds)
+
+
+def _item(product: Product, path: PathLike | None, job: Job) -> Item:
+    own = next((data for data in product.documents if root_name(data) == "SIDD"), None)
+    if path is None and own is None:
+        raise UsageError("it has no SIDD XML of its own; pass --sidd-xml", product.name)
+    with naming(name_of(path) if path else product.name):
+        sidd = Sidd(read_bytes(path) if path else own or b"")
+        corners_of(sidd.root)
+        window, legends = job.options.window, list(product.legends)
+        if window and (sidd.cols, sidd.rows) != product.layer.size:
+            sidd = chipped(sidd, window)
+            job.notes("the SIDD XML is rewritten with the chip's size, corners and GeometricChip")
+        layer = _fitted(product.layer, sidd, product.name, job.notes)
+    marking = merged(
+        Marking.highest([sidd.marking, product.description.security]), job.stated.security
+    )
+    if rank(marking.classification) < rank(sidd.marking.classification):
+        raise UsageError(
+            f"the SIDD XML is marked {sidd.marking.banner}; change that too, to lower it"
+        )
+    if not marking.classification:
+        job.notes("the source has no security marking, so the file is marked U (unclassified)")
+    if window and legends:
+        job.notes("the legends are moved with the window, and kept on the chip")
+        legends = [
+            legend._replace(row=max(0, legend.row - window[1]), col=max(0, legend.col - window[0]))
+            for legend in legends
+        ]
+    return Item(sidd, layer, legends, marking)
+
+
+def _fitted(layer: Layer, sidd: Sidd, name: str, notes: Notes) -> Layer:
+    pixels, found = sidd.pixels, (len(layer.bands), layer.raster.dtype.name)
+    if layer.size != (sidd.cols, sidd.rows):
+        raise UsageError(
+            f"PixelFootprint is {sidd.rows} rows by {sidd.cols} columns, "
+            f"but {name} has {layer.size[1]} by {layer.size[0]}"
+        )
+    if found != (len(pixels.roles), pixels.dtype):
+        raise UsageError(
+            f"PixelType {sidd.pixel_type} is {counted(len(pixels.roles), 'band')} "
+            f"of {pixels.dtype}, "
+            f"but {name} has {counted(found[0], 'band')} of {found[1]}"
+        )
+    if layer.nodata is not None or layer.raster.masked:
+        notes("SIDD has no nodata value or mask, so those pixels keep their values as data")
+    layer = replace(layer, nodata=None, bits=None, rpc=None)
+    if pixels.representation == "RGB":
+        if sorted(layer.roles) == sorted(RGB):
+            layer = layer.picked([layer.roles.index(role) + 1 for role in RGB])
+        return replace(layer, bands=tuple(map(Band, RGB)))
+    tables = _tables(layer.bands[0].tables, sidd, notes)
+    return replace(layer, bands=(Band("palette" if len(tables) == 3 else "gray", tables=tables),))
+
+
+def _tables(own: tuple[bytes, ...], sidd: Sidd, notes: Notes) -> tuple[bytes, ...]:
+    counts = sidd.pixels.tables
+    if counts == (0,):
+        if own:
+            notes(f"{sidd.pixel_type} has no look-up table, so the source's is dropped")
+        return ()
+    if 3 not in counts and len(own) == 3 and len(set(own)) == 1:  # a grey palette
+        own = own[:1]
+    tables = next((found for found in (sidd.tables(), own) if len(found) in counts), None)
+    if tables is None:
+        raise UsageError(
+            f"{sidd.pixel_type} needs a look-up table, in the XML or as the raster's palette"
+        )
+    return tuple(table[:256].ljust(256, b"\0") for table in tables)
+
+
+def _sicd(path: PathLike) -> bytes:
+    with naming(name_of(path)):
+        if (name := local_name(parse_xml(data := read_bytes(path)))) != "SICD":
+            raise ReadError(f"the XML's root is {name}, not SICD")
+    return data
+
+
+def _legend(spec: PathLike, job: Job) -> tuple[int, Legend]:
+    """FILE, or FILE@ROW,COL, or FILE@ROW,COL,PRODUCT."""
+    match = None if Path(spec).is_file() else _PLACED.fullmatch(name_of(spec))
+    path, row, col, number = match.groups() if match else (name_of(spec), 0, 0, 1)
+    layer = job.picture(path)
+    if "alpha" in layer.roles:
+        job.notes("a SIDD legend has no alpha band, so it is dropped")
+        layer = layer.picked([n for n, role in enumerate(layer.roles, 1) if role != "alpha"])
+    if layer.raster.dtype.name != "uint8" or len(layer.bands) not in (1, 3):
+        raise UsageError("a legend needs one or three bands of uint8", str(path))
+    bands = tuple(map(Band, RGB)) if len(layer.bands) == 3 else layer.bands
+    return int(number or 1), Legend(replace(layer, bands=bands), int(row or 0), int(col or 0))

@@ -1,0 +1,185 @@
+"""Plan SIDD products as a NITF file (section 2)."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import accumulate
+from typing import Any
+
+from rio_nsif.biif.dialect import DES, IMAGE
+from rio_nsif.biif.draft import Draft, DraftSegment, Held
+from rio_nsif.biif.security import with_prefix
+from rio_nsif.classification import rank
+from rio_nsif.clock import now
+from rio_nsif.errors import ReadError, UsageError
+from rio_nsif.geo.igeolo import format_degrees
+from rio_nsif.notes import Notes, plain_ascii
+from rio_nsif.product.description import merged
+from rio_nsif.product.layer import Layer, Legend
+from rio_nsif.product.marking import Marking
+from rio_nsif.profiles.job import Job
+from rio_nsif.profiles.nsif import additions, finish
+from rio_nsif.profiles.nsif.headers import comments_of
+from rio_nsif.profiles.nsif.images import Storage
+from rio_nsif.profiles.nsif.marking import security_fields_of
+from rio_nsif.profiles.nsif.plan import file_fields, storage_for
+from rio_nsif.profiles.nsif.settings import Setting, apply_settings
+from rio_nsif.profiles.sidd import tables
+from rio_nsif.profiles.sidd.document import corners_of, sicd_marking
+from rio_nsif.profiles.sidd.gather import Contents, Item, gather
+from rio_nsif.profiles.sidd.model import segment_corners
+from rio_nsif.xmlfile import local_name, namespace_of, parse_xml
+
+_WAVELET_BLOCK = 1024
+
+
+def sidd_storage(storage: Storage, layer: Layer) -> Storage:
+    """One block a segment; or under JPEG 2000, tiles of 1024 in one segment."""
+    options = storage.options
+    if options.compress not in (None, "none", "jpeg2000") or options.blocksize:
+        raise UsageError("SIDD fixes its own blocks, and is uncompressed or --compress jpeg2000")
+    wavelet = options.compress == "jpeg2000"
+    side = _WAVELET_BLOCK if wavelet else 0
+    interleave = "P" if len(layer.bands) == 3 and not wavelet else "B"
+    chosen = storage.chosen | {"NPPBH": side, "NPPBV": side, "IMODE": interleave}
+    return replace(storage, chosen=chosen, colour_transform=False)
+
+
+def plan_sidd(job: Job, settings: list[Setting]) -> Draft:
+    contents, notes = gather(job), job.notes
+    first = contents.items[0].sidd
+    markings = [item.marking for item in contents.items]
+    highest = Marking.highest(
+        [*markings, *(sicd_marking(parse_xml(data)) for data in contents.sicds)]
+    )
+    highest = replace(highest, owner=highest.owner or markings[0].owner)
+    described = merged(job.product.description, job.stated)
+    described = replace(
+        described, title=None, originator=described.originator or first.site, security=highest
+    )
+    storage = storage_for(job, settings)
+    draft = Draft(
+        storage.dialect,
+        file_fields(described, job) | {"FTITLE": _title(contents.items[0], notes), "FDT": now()},
+    )
+    if job.stated.title:
+        notes("a SIDD's title is its ProductName, so the title in --meta is not used")
+    for number, item in enumerate(contents.items, 1):
+        _add_product(draft, item, number, storage, job)
+    draft.segments += _xml_segments(contents, draft, highest, job)
+    additions.add_extras(draft, job.stated)
+    finish.complete(draft)
+    apply_settings(draft, settings)
+    return draft
+
+
+def _latin(text: str | None, size: int, subject: str, field: str, notes: Notes) -> str:
+    """Text from the XML, which the user cannot be asked to shorten."""
+    text = notes.cut(text or "", size, subject, field)
+    if max(text, default="") > "\xff":
+        notes(f"{field} cannot hold every letter of {subject}; the XML keeps them")
+        return plain_ascii(text)[:size]
+    return text
+
+
+def _title(item: Item, notes: Notes) -> str:
+    return _latin(
+        tables.TITLE_PREFIX + (item.sidd.name or ""), 80, "the product name", "FTITLE", notes
+    )
+
+
+def _add_product(draft: Draft, item: Item, number: int, storage: Storage, job: Job) -> None:
+    sidd, notes = item.sidd, job.notes
+    if sidd.collected is None:
+        raise ReadError("the SIDD XML has no CollectionDateTime, which IDATIM needs")
+    common: dict[str, Any] = {
+        "IDATIM": sidd.collected,
+        "IID2": _title(item, notes),
+        "ISORCE": _latin(sidd.sensor, 42, "SensorName", "ISORCE", notes),
+        **with_prefix(security_fields_of(item.marking, notes), "IS"),
+    }
+    if job.options.sidd_edition == tables.DRAFT and sidd.target:
+        common["TGTID"] = notes.cut(plain_ascii(sidd.target), 17, "the target", "TGTID")
+    segments = [part.segment for part in sidd_storage(storage, item.layer).parts(item.layer, "SAR")]
+    rows = [segment.value("NROWS") for segment in segments]
+    comments = comments_of(job.product.description, notes)
+    for segment, corners in zip(
+        segments, segment_corners(corners_of(sidd.root), rows), strict=True
+    ):
+        igeolo = "".join(format_degrees("G", *corner) for corner in corners.tolist())
+        segment.fields |= {
+            "ICORDS": "G",
+            "IGEOLO": igeolo,
+            "comments": [{"ICOM": c} for c in comments],
+        }
+    legends = [_legend_segment(legend, storage) for legend in item.legends]
+    for index, segment in enumerate([*segments, *legends], 1):
+        segment.fields |= common | {"IID1": tables.segment_name(number, index)}
+        segment.fields["IDLVL"] = len(draft.of(IMAGE)) + 1
+        draft.segments.append(segment)
+    finish.chain(segments)
+    for legend, segment in zip(item.legends, legends, strict=True):
+        _attach(segment, legend, segments, rows)
+
+
+def _legend_segment(legend: Legend, storage: Storage) -> DraftSegment:
+    layer = replace(legend.layer, nodata=None, bits=None)
+    return sidd_storage(storage.plain(), layer).parts(layer, "LEG")[0].segment
+
+
+def _attach(
+    segment: DraftSegment, legend: Legend, segments: Sequence[DraftSegment], rows: Sequence[int]
+) -> None:
+    """A legend is attached to the segment in which it starts (Table 2.4-2)."""
+    tops = list(accumulate(rows[:-1], initial=0))
+    index = max(0, sum(top <= legend.row for top in tops) - 1)
+    segment.fields |= {
+        "IALVL": segments[index].value("IDLVL"),
+        "ILOC": (legend.row - tops[index], legend.col),
+    }
+
+
+def _xml_segments(
+    contents: Contents, draft: Draft, highest: Marking, job: Job
+) -> list[DraftSegment]:
+    listed = [(item.sidd.data, item.marking) for item in contents.items]
+    if job.options.sidd_edition != tables.DRAFT:
+        listed += [(data, highest) for data in contents.support]
+    elif contents.support:
+        job.notes("edition 0.1 has no place for product support XML, so it is dropped")
+    for data in contents.sicds:
+        own = sicd_marking(parse_xml(data))
+        known = rank(own.classification) >= 0
+        listed.append((data, replace(own, owner=own.owner or highest.owner) if known else highest))
+    segments = []
+    for data, marking in listed:
+        fields = with_prefix(security_fields_of(marking, job.notes), "DES")
+        if job.options.sidd_edition == tables.DRAFT:
+            fields["DESID"] = tables.DRAFT_DES[local_name(parse_xml(data))]
+        else:
+            subheader = _xml_subheader(data, contents.items[0].sidd.namespace, draft)
+            fields |= {"DESID": tables.XML_DES, "DESSHF": subheader}
+        segments.append(DraftSegment(DES, fields, Held(data)))
+    return segments
+
+
+def _xml_subheader(data: bytes, product_namespace: str, draft: Draft) -> bytes:
+    root = parse_xml(data)
+    kind, namespace = local_name(root), namespace_of(root)
+    support = kind not in tables.DRAFT_DES
+    unlisted = namespace.rpartition(":")[2][:10], None
+    version, date = tables.SPECIFICATIONS.get(product_namespace if support else namespace, unlisted)
+    polygon = ""
+    with suppress(ReadError):
+        corners = corners_of(root)
+        polygon = "".join(f"{y:+012.8f}{x:+013.8f}" for x, y in [*corners, corners[0]])
+    fields = {
+        "DESSHDT": f"{draft.fields['FDT']:%Y-%m-%dT%H:%M:%SZ}",
+        "DESSHRP": plain_ascii(draft.fields["ONAME"]),
+        "DESSHSI": tables.SPECIFICATION.format("SIDD" if support else kind),
+        "DESSHSV": "v" * support + version,
+        "DESSHSD": date and f"{date}T00:00:00Z",
+        "DESSHTN": namespace,
+        "DESSHLPG": polygon,
+    }
+    return tables.XML_SUBHEADER.build(fields)

@@ -1,0 +1,109 @@
+"""Write SIDD products as a GeoTIFF (section 3, and Volume 3 of the published standard)."""
+
+from functools import partial
+from pathlib import PurePath
+
+from rio_nsif.errors import UsageError, WriteError
+from rio_nsif.profiles.deliver import refuse_faults
+from rio_nsif.profiles.geotiff.banner import with_banner
+from rio_nsif.profiles.geotiff.writer import (
+    Arrangement,
+    Page,
+    PlannedTiff,
+    palette_entry,
+    text_entry,
+)
+from rio_nsif.profiles.job import Job
+from rio_nsif.profiles.judge_tiff import judge_tiff
+from rio_nsif.profiles.sidd import tables
+from rio_nsif.profiles.sidd.document import corners_of
+from rio_nsif.profiles.sidd.gather import Item, gather
+from rio_nsif.profiles.sidd.model import georeference_of
+from rio_nsif.profiles.sidd.tiff_rules import DRAFT_KEYS, KEYS
+from rio_nsif.storage import output
+from rio_nsif.tiff import geokeys
+from rio_nsif.tiff.ifd import TIME_FORMAT, Entry, Tag, Type, ascii_entry
+from rio_nsif.tiff.reader import Tiff
+
+PROFILE = "sidd-geotiff"
+
+
+def write_sidd_tiff(job: Job) -> list[str]:
+    contents = gather(job)
+    if contents.support or any(item.legends for item in contents.items):
+        job.notes("a SIDD GeoTIFF has no place for legends or support XML, so they are dropped")
+    if any(
+        b"\0" in data for data in [*(item.sidd.data for item in contents.items), *contents.sicds]
+    ):
+        raise UsageError("XML in a TIFF tag cannot hold zero bytes; save it as UTF-8")
+    tags = [
+        _tags(item, job) | _position(item, job) | _xml(item, contents.sicds, job)
+        for item in contents.items
+    ]
+    pairs = zip(contents.items, tags, strict=True)
+    tiff = PlannedTiff(
+        [Page(item.layer.raster, Arrangement(), partial(dict, own)) for item, own in pairs]
+    )
+    if tiff.big:
+        raise WriteError(f"it would take {tiff.size:,} bytes, past TIFF's 4 GB; use --profile sidd")
+    refuse_faults(
+        judge_tiff(Tiff(tiff.outline(job.name)), PROFILE).findings, (), PROFILE, job.notes
+    )
+    tiff.expect(job.run)
+    with output(job.target, overwrite=job.overwrite) as out:
+        tiff.write(out, job.run)
+    return [job.name]
+
+
+def _tags(item: Item, job: Job) -> dict[int, Entry]:
+    sidd, (band, *_) = item.sidd, item.layer.bands
+    description = with_banner(item.marking, PurePath(job.name).name)
+    if job.options.sidd_edition == tables.DRAFT:
+        description = tables.TITLE_PREFIX + (sidd.name or "")
+    texts = {
+        Tag.ImageDescription: description,
+        Tag.Software: sidd.application,
+        Tag.DateTime: sidd.processed and sidd.processed.strftime(TIME_FORMAT),
+        Tag.Artist: sidd.site,
+    }
+    tags: dict[int, Entry] = {
+        tag: text_entry(str(text), tag.name, job.notes) for tag, text in texts.items() if text
+    }
+    tags[Tag.PhotometricInterpretation] = Type.SHORT, [sidd.pixels.photometric]
+    for tag in (Tag.Orientation, Tag.PlanarConfiguration, Tag.ResolutionUnit):
+        tags[tag] = Type.SHORT, [1]
+    tags |= dict.fromkeys((Tag.XResolution, Tag.YResolution), (Type.RATIONAL, [1, 1]))
+    if band.role == "palette":
+        tags[Tag.ColorMap] = palette_entry(band.tables, 8)
+    elif band.tables and not sidd.tables():
+        job.notes("a SIDD GeoTIFF keeps a grey look-up table only in the XML, and this has none")
+    return tags
+
+
+def _position(item: Item, job: Job) -> dict[int, Entry]:
+    sidd = item.sidd
+    if job.options.sidd_edition == tables.DRAFT:
+        places = (0, 0), (sidd.cols, 0), (sidd.cols, sidd.rows), (0, sidd.rows)
+        corners = zip(places, corners_of(sidd.root), strict=True)
+        ties = [number for place, ground in corners for number in (*place, 0, *ground, 0)]
+        # The draft requires a tag of doubles, though no key of its own uses one.
+        extra = {
+            Tag.ModelTiepointTag: (Type.DOUBLE, ties),
+            Tag.GeoDoubleParamsTag: (Type.DOUBLE, [0]),
+        }
+        return geokeys.key_entries(KEYS | DRAFT_KEYS) | extra
+    grid = georeference_of(sidd).transform if sidd.projection == "Geographic" else None
+    if grid is None or grid.b or grid.d:
+        raise UsageError(
+            f"a SIDD GeoTIFF holds only a north-up GeographicProjection, "
+            f"not {sidd.projection}Projection; "
+            "use --profile sidd, or --sidd-edition 0.1, or --profile gtiff with --dst-crs"
+        )
+    return geokeys.key_entries(KEYS) | geokeys.grid_entries(tuple(grid), posts=False)
+
+
+def _xml(item: Item, sicds: list[bytes], job: Job) -> dict[int, Entry]:
+    if job.options.sidd_edition != tables.DRAFT:
+        return {Tag.GEO_METADATA: ascii_entry(item.sidd.data, *sicds)}
+    texts = {"SIDD": item.sidd.data, "SICD": b"\0".join(sicds)}
+    return {tables.DRAFT_TAGS[kind]: (Type.UNDEFINED, data) for kind, data in texts.items() if data}

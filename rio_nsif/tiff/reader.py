@@ -1,0 +1,163 @@
+"""The structure of a TIFF file: every directory entry with its type, count, offset and bytes."""
+
+import io
+import logging
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+from rio_nsif.errors import ReadError
+from rio_nsif.storage import ByteSource, SourceFile
+from rio_nsif.tiff.ifd import Tag, Type
+
+MAX_DIRECTORIES = 1000
+MAX_VALUE_BYTES = 256 << 20
+_FORMATS = dict(zip(range(1, 19), "B s H I 2I b s h i 2i f d I s s Q q Q".split(), strict=True))
+_NAMES = {tag.value: tag.name for tag in Tag}
+
+
+@dataclass(frozen=True)
+class Field:
+    """One entry of a directory. `offset` is the entry's own, and `start` that of its value."""
+
+    code: int
+    type: int
+    count: int
+    offset: int
+    start: int
+    _file: "Tiff"
+
+    @property
+    def name(self) -> str:
+        return tag_name(self.code)
+
+    @property
+    def size(self) -> int:
+        return self.count * struct.calcsize(f"<{_FORMATS[self.type]}")
+
+    @cached_property
+    def data(self) -> bytes:
+        if self.size > MAX_VALUE_BYTES:
+            raise ReadError(
+                f"tag {self.code} has {self.size:,} bytes; the limit is {MAX_VALUE_BYTES:,}",
+                self._file.name,
+            )
+        return self._file.source.read(self.start, self.size)
+
+    @cached_property
+    def numbers(self) -> tuple[Any, ...]:
+        """Its numbers; none if it holds text or is cut off. A rational gives two."""
+        letter = _FORMATS[self.type][-1]
+        if letter == "s" or len(self.data) < self.size:
+            return ()
+        return struct.unpack(
+            f"{self._file.order}{self.size // struct.calcsize('<' + letter)}{letter}", self.data
+        )
+
+    @property
+    def text(self) -> str:
+        return self.data.rstrip(b"\0").decode("utf-8", "replace")
+
+    @property
+    def is_text(self) -> bool:
+        return self.type == Type.ASCII
+
+
+def tag_name(code: int) -> str:
+    from tifffile import TIFF
+
+    return _NAMES.get(code) or str(TIFF.TAGS.get(code, f"Tag{code}"))
+
+
+@dataclass(frozen=True)
+class Ifd:
+    """An image file directory. `number` counts from 1; `fields` are in file order."""
+
+    number: int
+    offset: int
+    fields: list[Field]
+
+    def __str__(self) -> str:
+        return f"IFD {self.number}"
+
+    def __contains__(self, code: int) -> bool:
+        return self.get(code) is not None
+
+    def get(self, code: int) -> Field | None:
+        return next((field for field in self.fields if field.code == code), None)
+
+    def numbers(self, code: int, default: tuple[Any, ...] = ()) -> tuple[Any, ...]:
+        field = self.get(code)
+        return (field and field.numbers) or default
+
+    def first(self, code: int, default: Any = None) -> Any:
+        return self.numbers(code, (default,))[0]
+
+    def text(self, code: int) -> str:
+        field = self.get(code)
+        return field.text if field else ""
+
+    def documents(self, *codes: int) -> list[bytes]:
+        """The NUL-separated texts of some tags, repeated entries included."""
+        fields = (field for code in codes for field in self.fields if field.code == code)
+        return [text for field in fields for text in field.data.split(b"\0") if text.strip()]
+
+
+@contextmanager
+def _complaints() -> Iterator[list[str]]:
+    """tifffile reads past damage, and logs what it skipped."""
+    found: list[str] = []
+
+    def keep(record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.ERROR:
+            found.append(record.getMessage())
+        return False
+
+    logger = logging.getLogger("tifffile")
+    logger.addFilter(keep)
+    try:
+        yield found
+    finally:
+        logger.removeFilter(keep)
+
+
+class Tiff:
+    """`damage` says what could not be read."""
+
+    def __init__(self, source: ByteSource) -> None:
+        self.source, self.name, self.size = source, source.name, source.size
+        opening = source.read(0, 4)
+        self.order, self.big = "<" if opening[:2] == b"II" else ">", b"+" in opening
+        self.directories: list[Ifd] = []
+        with _complaints() as self.damage:
+            try:
+                self._read()
+            except ReadError:
+                raise
+            except Exception as error:  # tifffile raises whatever its parsing happens to meet
+                self.damage.append(f"{type(error).__name__}: {error}")
+        if not self.directories:
+            cause = self.damage[0] if self.damage else "it has no image"
+            raise ReadError(f"the TIFF structure is cut off or damaged: {cause}", self.name)
+
+    def _read(self) -> None:
+        import tifffile
+
+        plain: dict[str, Any] = dict.fromkeys(("is_lsm", "is_ndpi", "is_scanimage"), False)
+        with tifffile.TiffFile(io.BufferedReader(SourceFile(self.source)), **plain) as tiff:
+            for page in islice(tiff.pages, MAX_DIRECTORIES):
+                if any(page.offset == earlier.offset for earlier in self.directories):
+                    self.damage.append(f"the directories loop back to byte {page.offset}")
+                    return
+                tags = sorted(page.aspage().tags.values(), key=lambda tag: tag.offset)
+                fields = [
+                    Field(t.code, int(t.dtype), t.count, t.offset, t.valueoffset, self)
+                    for t in tags
+                ]
+                self.directories.append(Ifd(len(self.directories) + 1, page.offset, fields))
+            if len(self.directories) == MAX_DIRECTORIES:
+                self.damage.append(f"only the first {MAX_DIRECTORIES} directories are read")
