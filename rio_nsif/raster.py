@@ -3,13 +3,15 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 Pixels = NDArray[Any]
+_DECIMATED_BYTES = 32 << 20
+_DECIMATED_COLUMNS = 4096
 
 
 class GdalPart(NamedTuple):
@@ -39,6 +41,21 @@ class Raster(ABC):
     def read(self, out: Pixels, bands: Sequence[int], row: int, col: int) -> None:
         """Fill `out`, of shape (bands, rows, columns) and any strides, from (`row`, `col`)."""
 
+    def read_decimated(self, bands: Sequence[int], height: int, width: int) -> Pixels:
+        """The whole raster at another size, by nearest neighbour, a few blocks at a time."""
+        out = np.empty((len(bands), height, width), self.dtype)
+        rows = ((np.arange(height) + 0.5) * self.height / height).astype(int)
+        cols = ((np.arange(width) + 0.5) * self.width / width).astype(int)
+        wide = self.width if self.sequential else max(self.block_shape[1], _DECIMATED_COLUMNS)
+        tall = max(1, _DECIMATED_BYTES // (min(wide, self.width) * out[:, 0, 0].nbytes))
+        for down in _runs(rows, tall):
+            for across in _runs(cols, wide):
+                ys, xs = rows[down], cols[across]
+                slab = np.empty((len(bands), ys[-1] + 1 - ys[0], xs[-1] + 1 - xs[0]), self.dtype)
+                self.read(slab, bands, int(ys[0]), int(xs[0]))
+                out[:, down, across] = slab[:, ys - ys[0]][:, :, xs - xs[0]]
+        return out
+
     def valid(self, shape: Sequence[int], bands: Sequence[int], row: int, col: int) -> Pixels:
         """True where a sample of the window holds data."""
         return np.ones(shape, bool)
@@ -46,6 +63,12 @@ class Raster(ABC):
     def gdal_parts(self) -> list[GdalPart] | None:
         """Where plain GDAL finds these very pixels, if it does."""
         return None
+
+
+def _runs(positions: Pixels, span: int) -> list[slice]:
+    """Slices of sorted positions, one for each stretch of `span` that holds any."""
+    breaks = (np.flatnonzero(np.diff(positions // span)) + 1).tolist()
+    return [slice(*ends) for ends in pairwise([0, *breaks, len(positions)])]
 
 
 class ArrayRaster(Raster):
