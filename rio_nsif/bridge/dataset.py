@@ -6,7 +6,7 @@ from typing import Any
 import rasterio
 from rasterio.errors import NotGeoreferencedWarning
 
-from rio_nsif.bridge.markup import side_car, vrt_text
+from rio_nsif.bridge.markup import side_car, vrt_parts, vrt_text
 from rio_nsif.bridge.virtual import NAME, Folder, VirtualTiff
 from rio_nsif.product.layer import Layer
 from rio_nsif.storage import SparseSource
@@ -14,18 +14,25 @@ from rio_nsif.storage import SparseSource
 
 def dataset_of(layer: Layer) -> Any:
     """A VRT where GDAL decodes the pixels rightly itself; else our decoder behind a TIFF."""
-    parts = None if layer.raster.masked else layer.raster.gdal_parts()
+    parts = None if layer.raster.masked else vrt_parts(layer.raster)
     with warnings.catch_warnings():
         if layer.georeference:
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
-        return rasterio.open(vrt_text(layer, parts)) if parts else served(layer)[0]
+        return rasterio.open(vrt_text(layer, parts), driver="VRT") if parts else served(layer)[0]
+
+
+def needs_mask(layer: Layer) -> bool:
+    """Whether it has voids that GDAL would not find in an alpha band."""
+    raster = layer.raster
+    alpha = layer.roles[-1] == "alpha" and raster.count in (2, 4)
+    return raster.masked and not (alpha and raster.dtype.name in ("uint8", "uint16"))
 
 
 def served(layer: Layer) -> tuple[Any, list[BaseException]]:
     """A dataset that reads through our own raster, and the list that gathers its failures."""
     text = side_car(layer).encode()
     beside = SparseSource(f"{NAME}.aux.xml", [(text, len(text))])
-    folder = Folder({NAME: VirtualTiff(layer.raster), beside.name: beside})
+    folder = Folder({NAME: VirtualTiff(layer.raster, needs_mask(layer)), beside.name: beside})
     with rasterio.Env(GDAL_PAM_ENABLED=True, GDAL_DISABLE_READDIR_ON_OPEN=False):
         dataset = rasterio.open(NAME, driver="GTiff", opener=folder)
         dataset.tags()  # loads the side-car file while those options hold

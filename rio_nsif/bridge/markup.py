@@ -1,6 +1,7 @@
 """A layer's position, bands and tags in the XML that GDAL uses for VRT and for side-car files."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,16 @@ from pyproj import CRS
 
 from rio_nsif.geo import models
 from rio_nsif.geo.georeference import Georeference, simplest
+from rio_nsif.pixels.gdal_twin import hushed
 from rio_nsif.product.layer import Band, Layer
-from rio_nsif.raster import GdalPart
+from rio_nsif.profiles.nsif.read import TRE_DOMAIN
+from rio_nsif.raster import GdalPart, Raster
 from rio_nsif.xmlfile import Element, xml_text
 
 _GDAL_TYPES = {"uint8": "Byte", "complex64": "CFloat32", "complex128": "CFloat64"}
 _GCPS_ACROSS = 11
+#: Column, row, width and height.
+Window = tuple[int, int, int, int]
 
 
 def _add(parent: Element, tag: str, text: object = None, **attributes: object) -> Element:
@@ -39,17 +44,33 @@ def control_points(
     return [(str(n), col, row, x, y, 0) for n, (col, row, x, y) in enumerate(known, 1)]
 
 
-def rasterio_wkt(crs: CRS) -> str:
-    """WKT as rasterio's own PROJ would write it, so that it compares equal there."""
+def _srs_text(crs: CRS) -> str:
+    identifier = crs.to_json_dict().get("id", {})
+    return (identifier.get("authority") == "EPSG" and _listed(identifier["code"])) or crs.to_wkt()
+
+
+@cache
+def _listed(code: int) -> str | None:
+    """An EPSG system in a form that rasterio, which has its own PROJ, reads back as equal.
+
+    WKT serves a reader whose PROJ lacks the code, so the bare code is the last resort.
+    """
     import rasterio
 
-    identifier = crs.to_json_dict().get("id", {})
-    if identifier.get("authority") == "EPSG":
-        try:
-            return str(rasterio.crs.CRS.from_epsg(identifier["code"]).to_wkt(version="WKT2_2019"))
-        except rasterio.errors.CRSError:
-            pass
-    return crs.to_wkt()
+    try:
+        with hushed(), rasterio.Env():
+            listed = rasterio.crs.CRS.from_epsg(code)
+            # WKT2 leaves out the datum's code, without which some names do not survive rasterio.
+            for text in (listed.to_wkt(version="WKT2_2019"), listed.to_wkt()):
+                root = etree.Element("VRTDataset", rasterXSize="1", rasterYSize="1")
+                _add(root, "SRS", text)
+                _add(root, "VRTRasterBand")
+                with rasterio.open(_text(root), driver="VRT") as probe:
+                    if probe.crs == listed:
+                        return str(text)
+    except rasterio.errors.CRSError:
+        return None
+    return f"EPSG:{code}"
 
 
 def _metadata(parent: Element, domain: str, tags: Mapping[str, Any]) -> None:
@@ -67,7 +88,7 @@ def _metadata(parent: Element, domain: str, tags: Mapping[str, Any]) -> None:
 def _dataset(root: Element, layer: Layer) -> None:
     if layer.georeference:
         georeference = simplest(layer.georeference)
-        wkt = rasterio_wkt(georeference.crs) if georeference.crs else ""
+        wkt = _srs_text(georeference.crs) if georeference.crs else ""
         if georeference.transform:
             _add(root, "SRS", wkt)
             _add(root, "GeoTransform", ", ".join(map(repr, georeference.transform.to_gdal())))
@@ -81,6 +102,11 @@ def _dataset(root: Element, layer: Layer) -> None:
                 )
     tags = {domain: dict(found) for domain, found in layer.tags.items()}
     tags.setdefault("", {}).update({"AREA_OR_POINT": "Point"} if layer.posts else {})
+    # GDAL drops the spaces that open a value, which would shift every field of a TRE.
+    tags[TRE_DOMAIN] = {
+        tag: "\\x20" + text[1:] if text.startswith(" ") else text
+        for tag, text in tags.get(TRE_DOMAIN, {}).items()
+    }
     if layer.rpc:
         tags["RPC"] = {key.upper(): v for key, v in layer.rpc.values.items() if v is not None}
     for domain, found in tags.items():
@@ -111,7 +137,6 @@ def _band(element: Element, band: Band, layer: Layer) -> None:
         "IMAGERY",
         {"CENTRAL_WAVELENGTH_UM": band.centre_nm / 1000} if band.centre_nm else {},
     )
-    _metadata(element, "IMAGE_STRUCTURE", {"NBITS": layer.bits} if layer.bits else {})
 
 
 def _text(root: Element) -> str:
@@ -123,14 +148,37 @@ def side_car(layer: Layer) -> str:
     root = etree.Element("PAMDataset")
     _dataset(root, layer)
     for number, band in enumerate(layer.bands, 1):
-        _band(_add(root, "PAMRasterBand", band=number), band, layer)
+        _band(element := _add(root, "PAMRasterBand", band=number), band, layer)
+        # Not in a VRT, which would clip every sample to NBITS, a pad value included.
+        _metadata(element, "IMAGE_STRUCTURE", {"NBITS": layer.bits} if layer.bits else {})
     return _text(root)
 
 
+def vrt_parts(raster: Raster) -> list[GdalPart] | None:
+    """Where GDAL finds these pixels, if it does so under names that XML can hold."""
+    parts = raster.gdal_parts()
+    return parts if parts and all(xml_text(part.name) == part.name for part in parts) else None
+
+
 def vrt_text(
-    layer: Layer, parts: Sequence[GdalPart], relative: Callable[[str], str | None] = lambda _: None
+    layer: Layer,
+    parts: Sequence[GdalPart],
+    relative: Callable[[str], str | None] = lambda _: None,
+    valid: Sequence[Window] | None = None,
 ) -> str:
-    """A VRT over `parts`. `relative` gives a source's name as seen from the VRT, if it can."""
+    """A VRT over `parts`. `relative` gives a source's name as seen from the VRT, if it can.
+
+    With `valid`, all that lies outside those windows is masked.
+    """
+
+    def source(parent: Element, kind: str, part: GdalPart, band: int, place: Window) -> Element:
+        element, near = _add(parent, kind), relative(part.name)
+        _add(element, "SourceFilename", near or part.name, relativeToVRT=int(bool(near)))
+        _add(element, "SourceBand", part.bands[band] + 1)
+        for tag, (col, row, width, height) in (("SrcRect", part.window), ("DstRect", place)):
+            _add(element, tag, xOff=col, yOff=row, xSize=width, ySize=height)
+        return element
+
     root = etree.Element(
         "VRTDataset", rasterXSize=str(layer.size[0]), rasterYSize=str(layer.size[1])
     )
@@ -141,10 +189,11 @@ def vrt_text(
         element = _add(root, "VRTRasterBand", dataType=data_type, band=index + 1)
         _band(element, band, layer)
         for part in parts:
-            source, near = _add(element, "SimpleSource"), relative(part.name)
-            _add(source, "SourceFilename", near or part.name, relativeToVRT=int(bool(near)))
-            _add(source, "SourceBand", part.bands[index] + 1)
-            col, row, width, height = part.window
-            _add(source, "SrcRect", xOff=col, yOff=row, xSize=width, ySize=height)
-            _add(source, "DstRect", xOff=0, yOff=part.top, xSize=width, ySize=height)
+            source(element, "SimpleSource", part, index, (0, part.top, *part.window[2:]))
+    if valid is not None:
+        mask = _add(_add(root, "MaskBand"), "VRTRasterBand", dataType="Byte")
+        for window in valid:  # a source that is scaled by 0 paints a constant
+            constant = source(mask, "ComplexSource", parts[0], 0, window)
+            _add(constant, "ScaleOffset", 255)
+            _add(constant, "ScaleRatio", 0)
     return _text(root)

@@ -9,65 +9,62 @@ from typing import Any
 import numpy as np
 from rasterio.abc import FileContainer
 
-from rio_nsif.errors import NsifError
 from rio_nsif.notes import log
+from rio_nsif.pixels.views import Mask
 from rio_nsif.raster import Raster
 from rio_nsif.storage import ByteSource
 from rio_nsif.tiff.ifd import SAMPLE_FORMATS, Entry, Tag, Type, tiff_head
 
 NAME = "image.tif"
 _TILE = 512
+_LARGEST_TILE = 2048
 _MOST_TILES = 1 << 20
+_MOST_BANDS_TOGETHER = 4
 
 
 class VirtualTiff:
-    """One plane of tiles for each band, then one for the mask if there is one."""
+    """Planes of tiles: one for a few bands or one for each of many, then one for any mask."""
 
-    def __init__(self, raster: Raster) -> None:
-        self._raster, self.name = raster, NAME
-        side = _TILE
-        while raster.count * raster.width * raster.height > _MOST_TILES * side**2:
-            side *= 2
-        self._shape = [min(side, math.ceil(n / 16) * 16) for n in (raster.height, raster.width)]
+    def __init__(self, raster: Raster, masked: bool) -> None:
+        self._raster, self._masked, self.name = raster, masked, NAME
+        self._together = raster.count if raster.count <= _MOST_BANDS_TOGETHER else 1
+        self._planes = raster.count // self._together
+        self._shape = _tile_shape(raster)
         self._across = math.ceil(raster.width / self._shape[1])
         self._tiles = self._across * math.ceil(raster.height / self._shape[0])
-        self._tile_bytes = math.prod(self._shape) * raster.dtype.itemsize
+        self._tile_bytes = math.prod(self._shape) * self._together * raster.dtype.itemsize
         self._head = self._head_at(len(self._head_at(0)))
-        self.size = (
-            len(self._head) + (raster.count + raster.masked) * self._tiles * self._tile_bytes
-        )
+        self.size = len(self._head) + (self._planes + masked) * self._tiles * self._tile_bytes
 
     def _head_at(self, start: int) -> bytes:
         raster = self._raster
-        image = self._directory(start, raster.count, raster.dtype)
+        image = self._directory(start, raster.count, self._planes, raster.dtype)
         image[Tag.PhotometricInterpretation] = Type.SHORT, [1]
         if raster.count > 1:
             image[Tag.ExtraSamples] = Type.SHORT, [0] * (raster.count - 1)
-        mask = self._directory(
-            start + raster.count * self._tiles * self._tile_bytes, 1, np.dtype("u1")
-        )
-        mask |= {
+        start += self._planes * self._tiles * self._tile_bytes
+        mask = self._directory(start, 1, 1, np.dtype("u1")) | {
             Tag.NewSubfileType: (Type.LONG, [4]),
             Tag.PhotometricInterpretation: (Type.SHORT, [4]),
         }
-        return tiff_head([image, mask] if raster.masked else [image], big=True)
+        return tiff_head([image, mask] if self._masked else [image], big=True)
 
-    def _directory(self, start: int, bands: int, dtype: np.dtype[Any]) -> dict[int, Entry]:
-        count = bands * self._tiles
+    def _directory(
+        self, start: int, bands: int, planes: int, dtype: np.dtype[Any]
+    ) -> dict[int, Entry]:
+        count = planes * self._tiles
+        length = math.prod(self._shape) * dtype.itemsize * bands // planes
         return {
             Tag.ImageWidth: (Type.LONG, [self._raster.width]),
             Tag.ImageLength: (Type.LONG, [self._raster.height]),
             Tag.BitsPerSample: (Type.SHORT, [8 * dtype.itemsize] * bands),
             Tag.Compression: (Type.SHORT, [1]),
             Tag.SamplesPerPixel: (Type.SHORT, [bands]),
-            Tag.PlanarConfiguration: (Type.SHORT, [2 if bands > 1 else 1]),
+            Tag.PlanarConfiguration: (Type.SHORT, [2 if planes > 1 else 1]),
             Tag.TileWidth: (Type.LONG, [self._shape[1]]),
             Tag.TileLength: (Type.LONG, [self._shape[0]]),
             Tag.TileOffsets: (Type.LONG8, start + np.arange(count) * self._tile_bytes),
-            Tag.TileByteCounts: (
-                Type.LONG8,
-                np.full(count, math.prod(self._shape) * dtype.itemsize),
-            ),
+            Tag.TileByteCounts: (Type.LONG8, np.full(count, length)),
             Tag.SampleFormat: (Type.SHORT, [SAMPLE_FORMATS[dtype.kind]] * bands),
         }
 
@@ -83,18 +80,30 @@ class VirtualTiff:
 
     def _tile(self, index: int) -> bytes:
         raster = self._raster
-        band, place = divmod(index, self._tiles)
+        plane, place = divmod(index, self._tiles)
         row, col = place // self._across * self._shape[0], place % self._across * self._shape[1]
-        tile = np.zeros((1, *self._shape), raster.dtype if band < raster.count else np.uint8)
-        inside = tile[:, : raster.height - row, : raster.width - col]
-        if band < raster.count:
-            raster.read(inside, [band], row, col)
+        is_mask = plane == self._planes
+        depth, dtype = (1, np.dtype("u1")) if is_mask else (self._together, raster.dtype)
+        tile = np.zeros((*self._shape, depth), dtype)
+        inside = tile[: raster.height - row, : raster.width - col].transpose(2, 0, 1)
+        if is_mask:
+            Mask(raster).read(inside, [0], row, col)
+            tile *= 255
         else:
-            shape = raster.count, *inside.shape[1:]
-            inside[0] = 255 * raster.valid(shape, range(raster.count), row, col).any(axis=0)
-        return (
-            tile.astype(tile.dtype.newbyteorder("<"), copy=False).tobytes().ljust(self._tile_bytes)
-        )
+            raster.read(inside, range(plane * depth, (plane + 1) * depth), row, col)
+        return tile.astype(dtype.newbyteorder("<"), copy=False).tobytes().ljust(self._tile_bytes)
+
+
+def _tile_shape(raster: Raster) -> list[int]:
+    """Whole blocks of the source where TIFF allows it, so that each is decoded once."""
+    shape = [
+        block * math.ceil(_TILE / block) if block % 16 == 0 and block <= _LARGEST_TILE else _TILE
+        for block in raster.block_shape
+    ]
+    while raster.count * raster.width * raster.height > _MOST_TILES * math.prod(shape):
+        shape = [2 * side for side in shape]
+    sizes = raster.height, raster.width
+    return [min(side, math.ceil(n / 16) * 16) for side, n in zip(shape, sizes, strict=True)]
 
 
 class _Cursor(io.BytesIO):
@@ -112,7 +121,7 @@ class _Cursor(io.BytesIO):
             data = self._source.read(
                 self.tell(), self._source.size if size is None or size < 0 else size
             )
-        except (NsifError, KeyboardInterrupt) as error:
+        except (Exception, KeyboardInterrupt) as error:
             log.error("%s", error)
             self._failures.append(error)
             return b""

@@ -1,0 +1,168 @@
+"""Write a layer with one of GDAL's drivers, and say what that format lost."""
+
+import logging
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+import rasterio.shutil
+from rasterio.enums import MaskFlags
+from rasterio.errors import DriverRegistrationError, RasterioError
+
+from rio_nsif.bridge.dataset import served
+from rio_nsif.bridge.gdal_raster import cause_of
+from rio_nsif.errors import UsageError, WriteError
+from rio_nsif.findings import listing
+from rio_nsif.pixels.gdal_twin import hushed
+from rio_nsif.pixels.views import Counted
+from rio_nsif.product.layer import RGB, Layer
+from rio_nsif.profiles.geotiff.writer import Arrangement
+from rio_nsif.profiles.job import Job
+from rio_nsif.profiles.nsif.read import TRE_DOMAIN
+from rio_nsif.storage import Outputs, same_file
+
+#: Without this, GDAL's TIFF drivers copy only the default metadata domain.
+ALL_DOMAINS = {"COPY_SRC_MDD": "YES"}
+_TILE = 512
+_MOST_REMARKS = 5
+
+
+def write_by_driver(layer: Layer, driver: str, job: Job, outputs: Outputs) -> None:
+    if not isinstance(job.target, str | os.PathLike):
+        raise UsageError(f"the {driver} driver writes only to a named file")
+    if driver.upper() in ("NITF", "VRT"):
+        raise UsageError("use --profile nitf or `nsif vrt`, which keep what that driver would lose")
+    target, options = Path(job.target), _creation_options(layer, driver, job)
+    target = target.resolve() if target.is_symlink() else target
+    try:
+        scratch = tempfile.TemporaryDirectory(".part", ".", target.absolute().parent)
+    except OSError as error:
+        raise WriteError(f"cannot write it: {error.strerror}") from error
+    written = Path(outputs.enter(scratch), target.name)
+    _copy(layer, written, driver, options, job)
+    paths = sorted(written.parent.iterdir(), key=lambda path: path != written)
+    if not paths:
+        raise WriteError(f"the {driver} driver writes no file")
+    for path in paths:
+        if same_file(job.product.name, target.with_name(path.name)):
+            raise UsageError(f"the {driver} driver would replace the source; use another name")
+        outputs.adopt(path, target.with_name(path.name))
+    if len(paths) > 1:
+        job.notes(f"keep {listing([path.name for path in paths[1:]], 'and')} with {paths[0].name}")
+
+
+def _creation_options(layer: Layer, driver: str, job: Job) -> dict[str, Any]:
+    options, chosen = job.options, dict[str, Any]()
+    side = Arrangement.chosen(options, layer.raster).tile or _TILE
+    if driver.upper() in ("COG", "GTIFF"):
+        chosen |= {"BIGTIFF": "IF_SAFER", "NUM_THREADS": job.run.threads, **ALL_DOMAINS}
+    if driver.upper() == "GTIFF":
+        chosen["INTERLEAVE"] = (options.interleave or "pixel").upper()
+        if not options.strips:
+            chosen |= {"TILED": "YES", "BLOCKXSIZE": side, "BLOCKYSIZE": side}
+    elif options.strips or options.interleave or (options.blocksize and driver.upper() != "COG"):
+        raise UsageError(f"the layout of the {driver} driver is set with --co")
+    elif driver.upper() == "COG":
+        chosen |= {"COMPRESS": "DEFLATE", "BLOCKSIZE": side}
+    return chosen | {name.upper(): value for name, value in options.creation_options.items()}
+
+
+def _copy(layer: Layer, path: Path, driver: str, options: dict[str, Any], job: Job) -> None:
+    raster = layer.raster
+    job.run.expect(raster.width * raster.height * raster.count)
+    with hushed():
+        source, failures = served(
+            replace(layer, raster=Counted(raster, job.run.advance), bits=None)
+        )
+    with source, hushed():
+        try:
+            with _remarks() as remarks:
+                rasterio.shutil.copy(source, path, driver, strict=True, **options)
+        except DriverRegistrationError:
+            raise UsageError(f"GDAL has no driver {driver!r}; try GTiff, COG, PNG or HFA") from None
+        except Exception as error:  # GDAL's errors have no public base class
+            if failures:
+                raise failures[0] from None
+            if not isinstance(error, RasterioError | OSError) and "CPLE" not in repr(type(error)):
+                raise
+            cause = cause_of(error).replace(f"{path.parent}{os.sep}", "")
+            raise WriteError(f"the {driver} driver cannot write it: {cause}") from error
+        if failures:
+            raise failures[0]
+        for remark in list(remarks)[:_MOST_REMARKS]:
+            if not any(name in remark for name in ALL_DOMAINS):
+                job.notes(f"GDAL says: {remark.replace(f'{path.parent}{os.sep}', '')}")
+        try:
+            with rasterio.open(path) as copy:
+                lost = _losses(source, copy)
+        except RasterioError:
+            job.notes(f"GDAL cannot read its {driver} file back, so what it kept is not known")
+            return
+    if lost:
+        job.notes(f"the {driver} driver did not keep {listing(lost, 'and')}")
+
+
+@contextmanager
+def _remarks() -> Iterator[dict[str, None]]:
+    """GDAL's warnings, such as of a misspelt creation option, which rasterio only logs."""
+    found: dict[str, None] = {}
+
+    def keep(record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.WARNING:
+            words = (
+                record.args[-1] if isinstance(record.args, tuple) and record.args else record.msg
+            )
+            found[" ".join(str(words).split())] = None
+        return False
+
+    loggers = {log: log.level for log in map(logging.getLogger, ("rasterio._env", "rasterio._err"))}
+    for logger in loggers:
+        logger.setLevel(logging.WARNING)
+        logger.addFilter(keep)
+    try:
+        yield found
+    finally:
+        for logger, level in loggers.items():
+            logger.setLevel(level)
+            logger.removeFilter(keep)
+
+
+def _losses(source: Any, copy: Any) -> list[str]:
+    """What one dataset has and its copy lacks."""
+
+    def has_tags(domain: str | None) -> bool:
+        return set(source.tags(ns=domain)) - {"AREA_OR_POINT"} <= {
+            name.rpartition("#")[2]
+            for name in copy.tags(ns=domain)  # netCDF adds a prefix
+        }
+
+    def has_voids(dataset: Any) -> bool:
+        return any(flags != [MaskFlags.all_valid] for flags in dataset.mask_flag_enums)
+
+    def colours(dataset: Any) -> list[str]:
+        return [role.name for role in dataset.colorinterp if role.name in (*RGB, "palette")]
+
+    drift = np.array((~source.transform * copy.transform)[:6]) - (1, 0, 0, 0, 1, 0)
+    pixels_off = np.abs(drift).reshape(2, 3) @ (source.width, source.height, 1)
+    description = "TIFFTAG_IMAGEDESCRIPTION"
+    kept = {
+        "the coordinate system": not (source.crs or source.gcps[1]) or copy.crs or copy.gcps[1],
+        "the position": (source.transform.is_identity or pixels_off.max() < 0.01)
+        and len(copy.gcps[0]) >= len(source.gcps[0]),
+        "the RPCs": not source.rpcs or copy.rpcs,
+        "the sample type": source.dtypes[:1] == copy.dtypes[:1],
+        "every band": copy.count >= source.count,
+        "the mask": not has_voids(source) or has_voids(copy),
+        "the colours of the bands": not colours(source) or colours(source) == colours(copy),
+        "the marking and abstract": description not in source.tags()
+        or source.tags()[description] in copy.tags().values(),
+        "the metadata": has_tags(None),
+        "the TREs": has_tags(TRE_DOMAIN),
+    }
+    return [name for name, is_kept in kept.items() if not is_kept]
