@@ -29,6 +29,7 @@ from rio_nsif.geo.georeference import (
 from rio_nsif.geo.igeolo import Corner, parse_corners
 from rio_nsif.geo.models import AffineModel, Grid, GridModel, Reprojected
 from rio_nsif.profiles.nsif.companion import Companion, read_companion
+from rio_nsif.profiles.nsif.fine_corners import refined
 from rio_nsif.profiles.nsif.parse import image_named
 from rio_nsif.profiles.nsif.rasters import raster_of
 from rio_nsif.profiles.nsif.sensor_model import read_rpc
@@ -83,7 +84,11 @@ def _segment_position(file: File, image: Segment) -> Georeference | None:
     if named := [georeference for georeference in found if georeference.crs is not None]:
         return named[0]
     corners = igeolo_corners(image)
-    return (corners and from_corners(corners, size)) or next(iter(found), None)
+    return (
+        refined(file, image, size, corners)
+        or (corners and from_corners(corners, size))
+        or next(iter(found), None)
+    )
 
 
 def _restored(
