@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from rio_nsif.api.files import Source, bytes_of, family_of, read_biif
+from rio_nsif.biif.dialect import GRAPHIC
 from rio_nsif.biif.draft import Copied, Held, Payload
 from rio_nsif.biif.file import File, Segment
 from rio_nsif.errors import WriteError
 from rio_nsif.notes import Notes
+from rio_nsif.profiles.nsif.marking import read_marking
 from rio_nsif.profiles.sidd.parts import documents_of
 from rio_nsif.storage import Outputs, PathLike, check_target, name_of
 from rio_nsif.tiff.reader import Tiff
@@ -77,6 +79,21 @@ def _of_segment(segment: Segment, root: str | None, notes: Notes) -> Iterator[Na
     yield f"{stem}.{suffix}", Copied(segment._source, segment.data_offset, segment.data_length)
     if extra := fields.get("DESSHF") or fields.get("RESSHF"):
         yield f"{stem}.subheader", Held(extra)
+    if is_cgm:
+        yield from _as_svg(segment, stem, notes)
+
+
+def _as_svg(graphic: Segment, stem: str, notes: Notes) -> Iterator[Named]:
+    from rio_nsif.cgm.reader import read_cgm
+    from rio_nsif.cgm.svg import to_svg
+
+    shapes, problems = read_cgm(graphic.read())
+    for problem in problems:
+        notes(f"{graphic}: {problem}")
+    if shapes or not problems:
+        banner = read_marking(graphic.fields, GRAPHIC.security_prefix).banner
+        title = f"{banner}: {graphic.fields.get('SNAME') or graphic}"
+        yield f"{stem}.svg", Held(to_svg(shapes, title))
 
 
 def _of_tiff(tiff: Tiff) -> Iterator[Named]:

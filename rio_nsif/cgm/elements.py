@@ -1,0 +1,65 @@
+"""The binary encoding: a metafile's elements, and the parameters of one."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rio_nsif.errors import ReadError
+
+_LONG_FORM, _LONG_STRING, _CONTINUED = 31, 255, 0x8000
+
+
+class Parameters:
+    """Bytes that are read from front to back."""
+
+    def __init__(self, data: bytes) -> None:
+        self._data, self.offset = data, 0
+
+    def __bool__(self) -> bool:
+        return self.offset < len(self._data)
+
+    def take(self, count: int) -> bytes:
+        if self.offset + count > len(self._data):
+            raise ReadError("it is cut off")
+        self.offset += count
+        return self._data[self.offset - count : self.offset]
+
+    def integer(self, size: int = 2) -> int:
+        return int.from_bytes(self.take(size), signed=True)
+
+    def unsigned(self, size: int) -> int:
+        return int.from_bytes(self.take(size))
+
+    def real(self) -> float:
+        """Fixed point, with 16 bits on each side."""
+        return self.integer(4) / 65536
+
+    def partitions(self) -> bytes:
+        """Runs that each open with their length and say whether another follows."""
+        runs, word = [], _CONTINUED
+        while word & _CONTINUED:
+            word = self.unsigned(2)
+            runs.append(self.take(word & ~_CONTINUED))
+        return b"".join(runs)
+
+    def string(self) -> str:
+        length = self.unsigned(1)
+        data = self.partitions() if length == _LONG_STRING else self.take(length)
+        return data.decode("latin-1")
+
+
+class Element(NamedTuple):
+    """`code` is the element's class and its identifier within that class."""
+
+    code: tuple[int, int]
+    data: bytes
+
+
+def elements(data: bytes) -> Iterator[Element]:
+    stream = Parameters(data)
+    while stream:
+        head = stream.unsigned(2)
+        length = head & _LONG_FORM
+        body = stream.partitions() if length == _LONG_FORM else stream.take(length)
+        yield Element((head >> 12, head >> 5 & 0x7F), body)
+        if stream and len(body) % 2:
+            stream.take(1)

@@ -1,0 +1,74 @@
+"""Read a metafile as a drawing. A flaw costs the element that has it, and is reported."""
+
+from collections import Counter
+
+from rio_nsif.cgm.elements import Element, Parameters, elements
+from rio_nsif.cgm.primitives import PRIMITIVES
+from rio_nsif.cgm.shapes import Drawing, Fill, Shape, Stroke
+from rio_nsif.cgm.state import ENCODINGS, SETTERS, State
+from rio_nsif.errors import ReadError
+
+#: Ten bytes can ask for a curve of hundreds of points.
+MOST_POINTS = 500_000
+_MOST_PROBLEMS = 10
+_BEGIN_METAFILE, _END_METAFILE, _BEGIN_PICTURE = (0, 1), (0, 2), (0, 3)
+#: Delimiters, descriptions and messages, which change nothing in the picture.
+_SILENT = {(0, 0), (0, 4), (0, 5), (1, 1), (1, 2), (1, 9), (1, 11), (2, 1), (2, 4), (7, 1), (7, 2)}
+
+
+def read_cgm(data: bytes) -> Drawing:
+    shapes: list[Shape] = []
+    skipped: Counter[str] = Counter()
+    try:
+        _read(data, shapes, skipped)
+        ending = []
+    except ReadError as error:
+        ending = [f"its CGM is {'drawn only in part' if shapes else 'not drawn'}: {error.message}"]
+    problems = [
+        problem + f" ({count:,} times)" * (count > 1)
+        for problem, count in skipped.most_common(_MOST_PROBLEMS)
+    ]
+    if len(skipped) > _MOST_PROBLEMS:
+        problems.append(f"{len(skipped) - _MOST_PROBLEMS:,} more kinds of CGM element are skipped")
+    return Drawing(shapes, problems + ending)
+
+
+def _read(data: bytes, shapes: list[Shape], skipped: Counter[str]) -> None:
+    stream = (element for element in elements(data) if element.code != (0, 0))
+    if data[:1] != b"\0" or next(stream, Element((0, 0), b"")).code != _BEGIN_METAFILE:
+        raise ReadError("it does not open as a binary CGM does")
+    state, pictures, points = State(), 0, 0
+    for element in stream:
+        if element.code == _END_METAFILE:
+            return
+        if element.code == _BEGIN_PICTURE:
+            if (pictures := pictures + 1) > 1:
+                raise ReadError("it holds more than one picture")
+        elif element.code in ENCODINGS:
+            name, usual = ENCODINGS[element.code]
+            if element.data != usual:
+                raise ReadError(f"its {name} is outside the NSIF profile of CGM")
+        elif element.code not in _SILENT:
+            for shape in _apply(element, state, skipped):
+                if (points := points + points_in(shape)) > MOST_POINTS:
+                    raise ReadError(f"it has more than {MOST_POINTS:,} points")
+                shapes.append(shape)
+    raise ReadError("it is cut off")
+
+
+def _apply(element: Element, state: State, skipped: Counter[str]) -> list[Shape]:
+    unknown = "element {1} of class {0}".format(*element.code), None
+    name, action = SETTERS.get(element.code) or PRIMITIVES.get(element.code, unknown)
+    try:
+        if action is None:
+            raise ReadError("it is not supported")
+        return list(action(state, Parameters(element.data)) or ())
+    except ReadError as error:
+        skipped[f"CGM {name} is skipped: {error.message}"] += 1
+        return []
+
+
+def points_in(shape: Shape) -> int:
+    if isinstance(shape, Fill):
+        return sum(map(len, shape.rings))
+    return len(shape.points) if isinstance(shape, Stroke) else 4 + len(shape.words)

@@ -1,0 +1,1 @@
+"""A file as it is displayed: images and graphics in the common coordinate system."""

@@ -1,0 +1,171 @@
+"""What an NSIF or NITF file displays, and where (STANAG 4545 Annex B, 8; Annex C, 12 to 15)."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from PIL import Image
+
+from rio_nsif.biif.file import File, Segment, kind_of
+from rio_nsif.biif.levels import LEVEL_FIELDS, Placed, place
+from rio_nsif.cgm.reader import MOST_POINTS, points_in, read_cgm
+from rio_nsif.cgm.shapes import BLACK, Box
+from rio_nsif.classification import rank
+from rio_nsif.errors import NsifError, ReadError
+from rio_nsif.notes import Notes
+from rio_nsif.product.layer import RGB, Layer, Product
+from rio_nsif.product.marking import Marking
+from rio_nsif.profiles.nsif.marking import read_marking
+from rio_nsif.profiles.nsif.parse import is_whole, pick_image, split_images
+from rio_nsif.profiles.nsif.read import read_layer
+from rio_nsif.profiles.sidd.parts import documents_of
+from rio_nsif.render import legacy
+from rio_nsif.render.items import Bitmap, Figure, Scene, box_at, figure, not_drawn
+from rio_nsif.render.tones import displayed
+
+#: Of all of a file's graphics together. Its highest complexity level allows 2 MB of CGM.
+MOST_GRAPHIC_BYTES = 4 << 20
+_RADAR = ("SAR", "SARIQ", "RD")
+_COMPLEX_PAIRS = (("I", "Q"), ("M", "P"))
+
+
+def scene_of(file: File, image: int | None, notes: Notes) -> Scene:
+    """With `image`, that image alone."""
+    ground = file.header.get("FBKGC")
+    background = legacy.rgb(ground) if ground else BLACK
+    if image is None:
+        return Scene(_items(file, notes), _marking(file), background)
+    return Scene([_image(file, pick_image(file, image), (0, 0))], _marking(file), background)
+
+
+def _marking(file: File) -> Marking:
+    """The highest classification in the file, with every caveat in it."""
+    found = [read_marking(file.header, "FS")]
+    found += [read_marking(s.fields, kind_of(s).security_prefix) for s in file.segments]
+    for document in documents_of(file):
+        if document.kind == "SIDD":
+            from rio_nsif.profiles.sidd.document import Sidd
+
+            with suppress(ReadError):
+                found.append(Sidd(document.read()).marking)
+    highest = Marking.highest(found)
+    if highest.classification == "U":  # a code that we do not know may well be higher
+        unknown = (each for each in found if each.classification and rank(each.classification) < 0)
+        highest = next(unknown, highest)
+    return replace(
+        highest,
+        codewords=tuple(dict.fromkeys(word for each in found for word in each.codewords)),
+        controls=tuple(dict.fromkeys(word for each in found for word in each.controls)),
+    )
+
+
+def _items(file: File, notes: Notes) -> list[Bitmap | Figure]:
+    shown = [segment for segment in file.segments if segment.kind in LEVEL_FIELDS]
+    places = {id(p.fields): p for p in place((s.kind, s.fields) for s in shown if is_whole(s))}
+    groups = [*_displayable(file, shown, notes), *([s] for s in shown if s.kind != "image")]
+    items: list[Bitmap | Figure] = []
+    failures, points, size = [], 0, 0
+    for parts in sorted(groups, key=lambda parts: _level(parts[0])):
+        first, placed = parts[0], places.get(id(parts[0].fields))
+        try:
+            size += first.data_length * (first.kind != "image")
+            if first.kind != "image" and (size > MOST_GRAPHIC_BYTES or points > MOST_POINTS):
+                raise ReadError("the file has too many graphics to draw")
+            items.append(item := _item(file, parts, placed, notes))
+            points += sum(map(points_in, item.shapes)) if isinstance(item, Figure) else 0
+        except ReadError as error:
+            failures.append(not_drawn(str(first), error))
+            notes(failures[-1])
+    if failures and not items:
+        raise ReadError(failures[0], file.name)
+    _report_unseen(items, notes)
+    return items
+
+
+def _level(segment: Segment) -> int:
+    return segment.fields.get(LEVEL_FIELDS[segment.kind].display) or 0
+
+
+def _displayable(file: File, shown: Sequence[Segment], notes: Notes) -> Iterator[list[Segment]]:
+    """The parts of a split image share one stretch, unless something is stacked between them."""
+    groups = split_images(file)
+    meant = [parts for parts in groups if _is_for_display(parts[0])]
+    meant = meant or [parts for parts in groups if parts[0].fields.get("ICAT") != "LOCG"][:1]
+    for parts in groups:
+        low, high = _level(parts[0]), _level(parts[-1])
+        if parts not in meant:
+            notes(f"{parts[0]} is not meant for display; --image {parts[0].number} draws it")
+        elif sum(low <= _level(segment) <= high for segment in shown) > len(parts):
+            yield from ([part] for part in parts)
+        else:
+            yield parts
+
+
+def _is_for_display(image: Segment) -> bool:
+    return image.fields.get("IREP") != "NODISPLY" and image.fields.get("ICAT") != "LOCG"
+
+
+def _item(
+    file: File, parts: Sequence[Segment], placed: Placed | None, notes: Notes
+) -> Bitmap | Figure:
+    first = parts[0]
+    if not is_whole(first):
+        raise ReadError("its subheader is cut off or damaged")
+    if placed is None:
+        notes(f"{first} has no usable location or attachment, so it is drawn at the origin")
+    origin = placed.origin[::-1] if placed else (0, 0)
+    if first.kind == "image":
+        return _image(file, parts, origin)
+    if first.kind == "label":
+        return figure(str(first), origin, legacy.label_shapes(first), [])
+    if first.fields.get("STYPE", "C") == "C":
+        shapes, problems = read_cgm(first.read())
+        if problems and not shapes:
+            raise ReadError("; ".join(problems).removeprefix("its CGM is not drawn: "))
+        for problem in problems:
+            notes(f"{first}: {problem}")
+        far = [(placed.far_corner[1] + 1, placed.far_corner[0] + 1)] if placed else []
+        return figure(str(first), origin, shapes, far)
+    if first.fields["STYPE"] != "B":
+        raise ReadError(f"its symbol type STYPE {first.fields['STYPE']!r} is not supported")
+    box = box_at(origin, legacy.symbol_size(first))
+    return Bitmap(str(first), box, partial(legacy.symbol_picture, first))
+
+
+def _image(file: File, parts: Sequence[Segment], origin: tuple[int, int]) -> Bitmap:
+    """IMAG tells how the stored pixels were made from their source, so it scales nothing."""
+    layer = _to_show(file, parts)
+    radar = parts[0].fields["ICAT"] in _RADAR
+
+    def make(size: tuple[int, int]) -> Image.Image:
+        return displayed(layer, size, radar=radar)
+
+    return Bitmap(str(parts[0]), box_at(origin, layer.size), make)
+
+
+def _to_show(file: File, parts: Sequence[Segment]) -> Layer:
+    layer, fields = read_layer(file, parts), parts[0].fields
+    marks = [band["IREPBAND"] for band in fields["bands"]]
+    if "LU" in marks and not set(RGB) <= set(layer.roles):
+        return layer.picked([marks.index("LU") + 1])
+    if tuple(band.subcategory for band in layer.bands) in _COMPLEX_PAIRS:
+        from rio_nsif.profiles.sidd.read import complex_layer
+
+        documents = tuple(d.read() for d in documents_of(file) if d.kind == "SICD")
+        with suppress(NsifError, ValueError):  # then the first band is shown
+            return complex_layer(Product(file.name, layer, documents=documents))
+    return layer
+
+
+def _report_unseen(items: Sequence[Bitmap | Figure], notes: Notes) -> None:
+    images = [item for item in items if item.name.startswith("image")]
+    for index, image in enumerate(images):
+        if min(image.box) < 0:
+            notes(f"{image.name} starts above or left of the origin, and is cut there")
+        if above := next((i for i in images[index + 1 :] if _covers(i.box, image.box)), None):
+            notes(f"{image.name} lies under {above.name}; --{image.name} draws it alone")
+
+
+def _covers(upper: Box, lower: Box) -> bool:
+    return Box.around([*upper.corners, *lower.corners]) == upper
