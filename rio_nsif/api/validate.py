@@ -18,6 +18,10 @@ def validate(src: Source, *, profile: str | None = None, schema: PathLike | None
     """
     profile = profile and known_profile(profile, CHECKED)
     data = bytes_of(src)
+    if schema:
+        from rio_nsif.xmlfile import load_schema
+
+        load_schema(schema)  # one that cannot load is an error, whatever the file holds
     is_tiff = family_of(data) == "tiff"
     if profile and family_of(data) and is_tiff == (profile in BIIF):
         message = f"it is {'a TIFF' if is_tiff else 'an NSIF or NITF'} file, which {profile} is not"

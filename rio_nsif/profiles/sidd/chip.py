@@ -35,7 +35,7 @@ def chipped(sidd: Sidd, window: tuple[int, int, int, int]) -> Sidd:
             _place(_resized(ground, len(ring)), part.to_ground(ring[:, 0], ring[:, 1], None))
     chip = _new_chip(root)
     ends = np.array([0, width - 1] * 2) + col, np.array([0, 0, height - 1, height - 1]) + row
-    original = np.column_stack(models.apply(chip_to_product(sidd), *models.as_arrays(*ends)))
+    original = np.column_stack(chip_to_product(sidd).forward(*models.as_arrays(*ends)))
     names = ["ChipSize", *(f"Original{corner}Coordinate" for corner in CHIP_CORNERS)]
     for name, (x, y) in zip(names, [(width, height), *original.round(6).tolist()], strict=True):
         pair = etree.SubElement(chip, etree.QName(sidd.namespace or None, name))

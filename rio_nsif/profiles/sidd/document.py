@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -49,8 +50,11 @@ def corners_of(root: Element) -> list[tuple[float, ...]]:
     return found
 
 
-def sicd_marking(root: Element) -> Marking:
-    return parse_banner(text_at(root, "CollectionInfo/Classification") or "") or Marking()
+def sicd_marking(data: bytes) -> Marking:
+    with suppress(ReadError):
+        banner = text_at(parse_xml(data), "CollectionInfo/Classification")
+        return parse_banner(banner or "") or Marking()
+    return Marking()
 
 
 class Sidd:
@@ -67,9 +71,11 @@ class Sidd:
                 f"Display/PixelType is {self.pixel_type}; expected {listing(PIXEL_TYPES)}"
             )
         self.pixels = PIXEL_TYPES[self.pixel_type]
-        self.rows, self.cols = map(
-            int, numbers(self.root, "Measurement/PixelFootprint", "Row", "Col")
-        )
+        size = numbers(self.root, "Measurement/PixelFootprint", "Row", "Col")
+        if not all(side >= 1 and side.is_integer() for side in size):
+            raise ReadError(f"PixelFootprint is {size[0]:g} by {size[1]:g}; expected whole pixels")
+        self.rows, self.cols = map(int, size)
+        self.is_chip = find(self.root, CHIP) is not None
         self.name = text_at(self.root, "ProductCreation/ProductName")
         self.sensor = self._collection("SensorName")
         self.collected = _moment(self._collection("CollectionDateTime"))
@@ -91,18 +97,14 @@ class Sidd:
         return text_at(self.root, *(f"{group}/Collection/Information/{name}" for group in groups))
 
     def tables(self) -> tuple[bytes, ...]:
-        """The look-up tables that the XML gives; of two, the first holds the high bytes."""
-        listed = text_at(self.root, "Display/RemapInformation/*/RemapLUT")
+        """The RemapLUT of version 1.0, which the container repeats."""
+        entries = (text_at(self.root, "Display/RemapInformation/*/RemapLUT") or "").split()
+        return _tables(zip(*(entry.split(",") for entry in entries), strict=True))
+
+    def remapping(self) -> tuple[bytes, ...]:
+        """The custom DataRemapping of later versions, which need not be the container's table."""
         custom = find_all(self.root, "Display//DataRemapping/Custom/LUTInfo/LUTValues")
-        try:
-            entries = [[int(n) for n in entry.split(",")] for entry in (listed or "").split()]
-            columns: list[Any] = list(zip(*entries, strict=True))
-            columns = columns or [[int(n) for n in (table.text or "").split()] for table in custom]
-            if len(columns) == 1 and max(columns[0]) > 255:
-                columns = list(zip(*(divmod(value, 256) for value in columns[0]), strict=True))
-            return tuple(map(bytes, columns))
-        except ValueError:
-            raise ReadError("the look-up table in Display does not hold fitting numbers") from None
+        return _tables((table.text or "").split() for table in custom)
 
     def description(self) -> Description:
         return Description(
@@ -131,6 +133,22 @@ class Sidd:
             "banner": self.marking.banner,
             "corners": corners,
         }
+
+
+def _tables(texts: Iterable[Iterable[str]]) -> tuple[bytes, ...]:
+    """One table of 16-bit values becomes two, with the high bytes first."""
+    try:
+        columns: list[Any] = [list(map(int, column)) for column in texts]
+        if len(columns) == 1 and max(columns[0]) > 255:
+            columns = list(zip(*(divmod(value, 256) for value in columns[0]), strict=True))
+        return tuple(map(bytes, columns))
+    except ValueError:
+        raise ReadError("the look-up table in Display does not hold fitting numbers") from None
+
+
+def full_tables(tables: Iterable[bytes]) -> tuple[bytes, ...]:
+    """With one entry for each 8-bit value."""
+    return tuple(table[:256].ljust(256, b"\0") for table in tables)
 
 
 def _moment(text: str | None) -> dt.datetime | None:

@@ -7,13 +7,16 @@ from typing import NamedTuple
 
 from rio_nsif.classification import rank
 from rio_nsif.errors import ReadError, UsageError, naming
+from rio_nsif.findings import Finding
 from rio_nsif.notes import Notes, counted
-from rio_nsif.product.description import merged
+from rio_nsif.product.description import Description, merged
 from rio_nsif.product.layer import RGB, Band, Layer, Legend, Product
 from rio_nsif.product.marking import Marking
 from rio_nsif.profiles.job import Job
 from rio_nsif.profiles.sidd.chip import chipped
-from rio_nsif.profiles.sidd.document import Sidd, corners_of
+from rio_nsif.profiles.sidd.document import Sidd, corners_of, full_tables, sicd_marking
+from rio_nsif.profiles.sidd.tables import ELEVATION, PIXEL_TYPES
+from rio_nsif.raster import View
 from rio_nsif.storage import PathLike, name_of
 from rio_nsif.textfile import read_bytes
 from rio_nsif.xmlfile import local_name, parse_xml, root_name
@@ -28,6 +31,7 @@ class Item(NamedTuple):
     layer: Layer
     legends: list[Legend]
     marking: Marking
+    description: Description
 
 
 class Contents(NamedTuple):
@@ -35,9 +39,30 @@ class Contents(NamedTuple):
     support: list[bytes]
     sicds: list[bytes]
 
+    def covering(self, *markings: Marking) -> Marking:
+        """The marking of what holds all the SICD XML, and products with these markings."""
+        highest = Marking.highest([*markings, *map(sicd_marking, self.sicds)])
+        return replace(highest, owner=highest.owner or markings[0].owner)
+
+
+def inherited_faults(job: Job) -> list[Finding]:
+    """What may be found in XML that came with the source, and is kept as it is."""
+    if job.options.sidd_xml or job.options.sicd_xml:
+        return []
+    places = {"sidd": ["DESDATA"], "sidd-tiff": ["GEO_METADATA", "SIDDXMLTag"]}
+    return [
+        Finding(f"{container}-{topic}", "error", "", field, None, "", "")
+        for container, fields in places.items()
+        for field in fields
+        for topic in ("xml", "schema")
+    ]
+
 
 def gather(job: Job) -> Contents:
-    products, options = [job.product, *job.others], job.options
+    options = job.options
+    products = [job.product, *(p for p in job.others if p.description.category != ELEVATION)]
+    if job.others:
+        _note_leftovers(products, job.notes)
     if options.warps:
         raise UsageError(
             "SIDD XML describes its own grid, so it cannot be warped; use profile gtiff"
@@ -53,11 +78,24 @@ def gather(job: Job) -> Contents:
         number, legend = _legend(spec, job)
         if not 1 <= number <= len(items):
             raise UsageError(f"--legend {spec} is for product {number}, and there is none")
+        width, height = items[number - 1].layer.size
+        if legend.row >= height or legend.col >= width:
+            raise UsageError(f"--legend {spec} starts outside {height} rows by {width} columns")
         items[number - 1].legends.append(legend)
     carried = list(dict.fromkeys(data for product in products for data in product.documents))
     sicds = list(map(_sicd, options.sicd_xml)) or [d for d in carried if root_name(d) == "SICD"]
+    if any(root_name(data) == "SICD" and data not in sicds for data in carried):
+        job.notes("--sicd-xml takes the place of the source's own SICD XML")
     support = [data for data in carried if root_name(data) not in ("SIDD", "SICD", "MD_Metadata")]
     return Contents(items, support, sicds)
+
+
+def _note_leftovers(products: list[Product], notes: Notes) -> None:
+    """Name the segments of each source that belong to none of its products."""
+    for name in dict.fromkeys(product.name for product in products):
+        first, *rest = (product.extras for product in products if product.name == name)
+        if lost := [extra for extra in first if all(extra in extras for extras in rest)]:
+            notes(f"not carried over from {name}: {'; '.join(lost)}")
 
 
 def _item(product: Product, path: PathLike | None, job: Job) -> Item:
@@ -69,6 +107,7 @@ def _item(product: Product, path: PathLike | None, job: Job) -> Item:
         corners_of(sidd.root)
         window, legends = job.options.window, list(product.legends)
         if window and (sidd.cols, sidd.rows) != product.layer.size:
+            _check_size(_uncut_size(product.layer), sidd, product.name)
             sidd = chipped(sidd, window)
             job.notes("the SIDD XML is rewritten with the chip's size, corners and GeometricChip")
         layer = _fitted(product.layer, sidd, product.name, job.notes)
@@ -83,20 +122,37 @@ def _item(product: Product, path: PathLike | None, job: Job) -> Item:
         job.notes("the source has no security marking, so the file is marked U (unclassified)")
     if window and legends:
         job.notes("the legends are moved with the window, and kept on the chip")
-        legends = [
-            legend._replace(row=max(0, legend.row - window[1]), col=max(0, legend.col - window[0]))
-            for legend in legends
-        ]
-    return Item(sidd, layer, legends, marking)
+        legends = [_kept_on(window, legend) for legend in legends]
+    return Item(sidd, layer, legends, marking, product.description)
+
+
+def _kept_on(window: tuple[int, int, int, int], legend: Legend) -> Legend:
+    (col, row, width, height), (wide, tall) = window, legend.layer.size
+    return legend._replace(
+        row=max(0, min(legend.row - row, height - tall)),
+        col=max(0, min(legend.col - col, width - wide)),
+    )
+
+
+def _uncut_size(layer: Layer) -> tuple[int, int]:
+    """The size of the raster that a window was cut from."""
+    raster = layer.raster
+    while isinstance(raster, View) and (raster.width, raster.height) == layer.size:
+        raster = raster._base
+    return raster.width, raster.height
+
+
+def _check_size(size: tuple[int, int], sidd: Sidd, name: str) -> None:
+    if size != (sidd.cols, sidd.rows):
+        raise UsageError(
+            f"PixelFootprint is {sidd.rows} rows by {sidd.cols} columns, "
+            f"but {name} has {size[1]} by {size[0]}"
+        )
 
 
 def _fitted(layer: Layer, sidd: Sidd, name: str, notes: Notes) -> Layer:
     pixels, found = sidd.pixels, (len(layer.bands), layer.raster.dtype.name)
-    if layer.size != (sidd.cols, sidd.rows):
-        raise UsageError(
-            f"PixelFootprint is {sidd.rows} rows by {sidd.cols} columns, "
-            f"but {name} has {layer.size[1]} by {layer.size[0]}"
-        )
+    _check_size(layer.size, sidd, name)
     if found != (len(pixels.roles), pixels.dtype):
         raise UsageError(
             f"PixelType {sidd.pixel_type} is {counted(len(pixels.roles), 'band')} "
@@ -122,12 +178,14 @@ def _tables(own: tuple[bytes, ...], sidd: Sidd, notes: Notes) -> tuple[bytes, ..
         return ()
     if 3 not in counts and len(own) == 3 and len(set(own)) == 1:  # a grey palette
         own = own[:1]
-    tables = next((found for found in (sidd.tables(), own) if len(found) in counts), None)
-    if tables is None:
+    tables = next((found for found in (sidd.tables(), own) if len(found) in counts), ())
+    if len(tables := tables or sidd.remapping()) not in counts:
         raise UsageError(
             f"{sidd.pixel_type} needs a look-up table, in the XML or as the raster's palette"
         )
-    return tuple(table[:256].ljust(256, b"\0") for table in tables)
+    if own and full_tables(own) != full_tables(tables):
+        notes("the XML's look-up table takes the place of the raster's own")
+    return full_tables(tables)
 
 
 def _sicd(path: PathLike) -> bytes:
@@ -145,7 +203,8 @@ def _legend(spec: PathLike, job: Job) -> tuple[int, Legend]:
     if "alpha" in layer.roles:
         job.notes("a SIDD legend has no alpha band, so it is dropped")
         layer = layer.picked([n for n, role in enumerate(layer.roles, 1) if role != "alpha"])
-    if layer.raster.dtype.name != "uint8" or len(layer.bands) not in (1, 3):
-        raise UsageError("a legend needs one or three bands of uint8", str(path))
+    kinds = [(len(kind.roles), kind.dtype) for kind in PIXEL_TYPES.values()]
+    if (len(layer.bands), layer.raster.dtype.name) not in kinds:
+        raise UsageError("a legend needs one or three bands of uint8, or one of uint16", str(path))
     bands = tuple(map(Band, RGB)) if len(layer.bands) == 3 else layer.bands
     return int(number or 1), Legend(replace(layer, bands=bands), int(row or 0), int(col or 0))

@@ -14,11 +14,12 @@ from rio_nsif.errors import ReadError
 from rio_nsif.geo import models
 from rio_nsif.geo.georeference import Georeference, nearest_turn, wgs84
 from rio_nsif.geo.models import AffineModel, Array, Model, Pair
-from rio_nsif.profiles.sidd.document import CHIP, Sidd, numbers
+from rio_nsif.profiles.sidd.document import CHIP, Sidd, corners_of, numbers
 from rio_nsif.xmlfile import Element, find, find_all, text_at
 
 _FLATTENING = 1 / 298.257223563
 _MOST_EXPONENT = 32
+_EXACT_PIXELS = 1e-3
 CHIP_CORNERS = ("UpperLeft", "UpperRight", "LowerLeft", "LowerRight")
 
 
@@ -63,31 +64,47 @@ class _Surface:
 
 def georeference_of(sidd: Sidd) -> Georeference:
     element = find(sidd.root, f"Measurement/{sidd.projection}Projection")
+    size = sidd.cols, sidd.rows
     if element is None:
-        raise ReadError("Measurement has no projection")
+        longitudes, latitudes = np.transpose(corners_of(sidd.root))
+        corners = _through_corners(nearest_turn(longitudes, longitudes[0]), latitudes, size)
+        return Georeference(wgs84(), corners, size, "SIDD corners")
     model = (
         _polynomial(element)
         if sidd.projection == "Polynomial"
         else _sampled(element, sidd.projection)
     )
-    chip = chip_to_product(sidd)
-    if isinstance(model, AffineModel):
-        model = AffineModel(models.composed(model.transform, chip))
-    elif not chip.is_identity:
-        whole = model
-        model = _Surface(lambda cols, rows: whole.forward(*models.apply(chip, cols, rows)))
-    return Georeference(wgs84(), model, (sidd.cols, sidd.rows), f"SIDD {sidd.projection}Projection")
+    chip, whole = chip_to_product(sidd), model
+    if isinstance(whole, AffineModel) and isinstance(chip, AffineModel):
+        model = AffineModel(models.composed(whole.transform, chip.transform))
+    elif sidd.is_chip:
+        model = _Surface(lambda cols, rows: whole.forward(*chip.forward(cols, rows)))
+    return Georeference(wgs84(), model, size, f"SIDD {sidd.projection}Projection")
 
 
-def chip_to_product(sidd: Sidd) -> Affine:
+def chip_to_product(sidd: Sidd) -> Model:
     """From the pixels of a chip to those of the product that the projection describes."""
     chip = find(sidd.root, CHIP)
     if chip is None:
-        return Affine.identity()
-    last = np.array(numbers(chip, "ChipSize", "Col", "Row")) - 1
+        return AffineModel(Affine.identity())
+    width, height = numbers(chip, "ChipSize", "Col", "Row")
     there = np.array([numbers(chip, f"Original{c}Coordinate", "Col", "Row") for c in CHIP_CORNERS])
-    here = np.array([(0, 0), (1, 0), (0, 1), (1, 1)]) * last
-    return models.fit_affine(here, there) or Affine.translation(*there[0].tolist())
+    if min(width, height) < 2:
+        return AffineModel(Affine.translation(*there[0].tolist()))
+    cols, rows = there[[0, 1, 3, 2]].T
+    return _through_corners(cols, rows, (width - 1, height - 1))
+
+
+def _through_corners(x: Array, y: Array, span: tuple[float, float]) -> Model:
+    """Bilinear between four corners, clockwise from pixel (0, 0); affine where that is exact."""
+    pixels, ground = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * span, np.column_stack([x, y])
+    transform = models.fit_affine(pixels, ground)
+    if transform is None:
+        raise ReadError("its corners lie on one line")
+    if models.misfit(transform, pixels, ground) < _EXACT_PIXELS:
+        return AffineModel(transform)
+    order = [[0, 1], [3, 2]]
+    return models.Grid(x[order], y[order], (0, 0), span)
 
 
 def _sampled(element: Element, kind: str | None) -> Model:
@@ -154,10 +171,10 @@ def _polynomial(element: Element) -> Model:
         table = np.zeros((_MOST_EXPONENT, _MOST_EXPONENT))
         try:
             for term in find_all(element, f"{name}/Coef"):
-                table[int(term.get("exponent1", "")), int(term.get("exponent2", ""))] = float(
-                    term.text or ""
-                )
-        except (ValueError, IndexError):
+                powers = [int(term.get(f"exponent{axis}", "")) for axis in (1, 2)]
+                table.flat[np.ravel_multi_index(powers, table.shape)] = float(term.text or "")
+            np.asarray_chkfinite(table)
+        except (ValueError, TypeError):
             raise ReadError(f"{name} has a Coef that is no usable term") from None
         if not table.any():
             raise ReadError(f"{name} has no terms")

@@ -15,7 +15,7 @@ from rio_nsif.geo.igeolo import ARC_SECOND, parse_corners
 from rio_nsif.notes import plain_ascii
 from rio_nsif.profiles.nsif.rules.subject import Subject, about, at, images
 from rio_nsif.profiles.sidd import tables, xml_checks
-from rio_nsif.profiles.sidd.document import Sidd, corners_of
+from rio_nsif.profiles.sidd.document import Sidd, corners_of, full_tables, sicd_marking
 from rio_nsif.profiles.sidd.parts import Document, Group, documents_of, groups_of
 from rio_nsif.profiles.sidd.tables import clause
 from rio_nsif.xmlfile import namespace_of, parse_xml
@@ -44,6 +44,10 @@ def _products(subject: Subject) -> Iterator[Product]:
             yield Product(group, group.document.des, sidd)
 
 
+def _is_draft(des: Segment) -> bool:
+    return bool(des.fields.get("DESID") == tables.DRAFT_DES["SIDD"])
+
+
 def _is_wavelet(image: Segment) -> bool:
     return image.fields["IC"] in ("C8", "M8")
 
@@ -63,7 +67,10 @@ def only_sidd_content(subject: Subject) -> Iterator[Fault]:
     for name in ("NUMS", "NUMRES"):
         if file.header[name]:
             yield at(file, name, f"is {file.header[name]}; a SIDD has none")
-    draft = any(des.fields.get("DESID") == tables.DRAFT_DES["SIDD"] for des in file.des)
+    for name in ("FSCOP", "FSCPYS"):
+        if file.header[name]:
+            yield at(file, name, f"is {file.header[name]}; a SIDD tracks no copies").softened()
+    draft = any(map(_is_draft, file.des))
     for held in subject.tres:
         if held.tre.tag != "J2KLRA" or draft:
             yield about(held, "a SIDD has no TREs").softened(not draft)
@@ -74,7 +81,7 @@ def segments_are_named_in_order(subject: Subject) -> Iterator[Fault]:
     """IID1 counts products and their segments from 1, and IDLVL counts all segments from 1."""
     product, segment = 0, 0
     for image in images(subject):
-        if image.fields["ICAT"] == "DED":  # later editions may end with an elevation grid
+        if image.fields["ICAT"] == tables.ELEVATION:
             continue
         allowed = [(product, segment + 1)] * bool(product) + [(product + 1, 1)]
         found = tables.segment_numbers(image.fields["IID1"])
@@ -89,7 +96,7 @@ def segments_are_named_in_order(subject: Subject) -> Iterator[Fault]:
 def images_are_plain(subject: Subject, image: Segment) -> Iterator[Fault]:
     """A segment is radar with corners or a legend without, in one block unless JPEG 2000."""
     fields = image.fields
-    if fields["ICAT"] == "DED":
+    if fields["ICAT"] == tables.ELEVATION:
         return
     if fields["ICAT"] not in ("SAR", "LEG"):
         yield at(image, "ICAT", f"is {fields['ICAT']!r}; expected SAR or LEG")
@@ -97,6 +104,9 @@ def images_are_plain(subject: Subject, image: Segment) -> Iterator[Fault]:
     yield from _expect(
         image, "SIDD needs", PVTYPE="INT", PJUST="R", ICORDS=form, ABPP=fields["NBPP"]
     )
+    for band in fields["bands"]:
+        if band["ISUBCAT"]:
+            yield at(image, "ISUBCAT", f"is {band['ISUBCAT']!r}; SIDD leaves it blank", band)
     if _is_wavelet(image):
         yield from (fault.softened() for fault in _expect(image, "SIDD's JPEG 2000 has", IMODE="B"))
         return
@@ -128,6 +138,18 @@ def pixels_are_of_the_xmls_type(subject: Subject, product: Product) -> Iterator[
                 yield at(
                     image, "NLUTS", f"is {band['NLUTS']}; {reason} {listing(pixels.tables)}", band
                 )
+
+
+@rule("sidd-look-up", clause("2.4.1"), "warning", each=_products)
+def tables_are_the_xmls(subject: Subject, product: Product) -> Iterator[Fault]:
+    """Where the XML has a RemapLUT, the subheader's look-up tables are the same."""
+    with suppress(ReadError):
+        wanted = full_tables(product.sidd.tables())
+        for image in product.group.segments:
+            for band in image.fields["bands"]:
+                found = full_tables(table["LUTD"] for table in band["tables"])
+                if found and wanted and found != wanted:
+                    yield at(image, "NLUTS", "counts tables that are not the XML's RemapLUT", band)
 
 
 @rule("sidd-size", clause("2.4.2"), each=_products)
@@ -164,8 +186,14 @@ def segments_are_chained(subject: Subject, group: Group) -> Iterator[Fault]:
 
 @rule("sidd-legend", clause("Table 2.4-2"), each=lambda subject: groups_of(subject.file))
 def legends_follow_their_product(subject: Subject, group: Group) -> Iterator[Fault]:
-    """A legend comes after its product's last segment, and is attached to one of its segments."""
+    """A legend comes after its product's last segment, and is attached to one of its segments.
+
+    Its pixels are of one of the five types.
+    """
+    kinds = [(k.representation, len(k.roles), k.bits) for k in tables.PIXEL_TYPES.values()]
     for legend in group.legends:
+        if tuple(legend.fields[name] for name in ("IREP", "NBANDS", "NBPP")) not in kinds:
+            yield at(legend, "IREP", "with its bands and bits is none of SIDD's pixel types")
         if not group.segments or legend.number < group.segments[-1].number:
             yield at(legend, "ICAT", "is LEG, but it does not follow its product's last segment")
         elif legend.fields["IALVL"] not in [image.fields["IDLVL"] for image in group.segments]:
@@ -202,7 +230,7 @@ def corners_are_the_xmls(subject: Subject, product: Product) -> Iterator[Fault]:
 
 @rule("sidd-fields", _SUBHEADER, each=_products)
 def fields_come_from_the_xml(subject: Subject, product: Product) -> Iterator[Fault]:
-    """IDATIM and ISORCE are the XML's. Titles that do not hold ProductName are a warning."""
+    """IDATIM and ISORCE are the XML's. A title or target that differs is a warning."""
     sidd = product.sidd
 
     def agrees(found: str, wanted: str, size: int) -> bool:
@@ -220,6 +248,9 @@ def fields_come_from_the_xml(subject: Subject, product: Product) -> Iterator[Fau
             yield at(
                 image, "ISORCE", f"is {image.fields['ISORCE']!r}; SensorName is {sidd.sensor!r}"
             )
+        target = plain_ascii(sidd.target or "")[:17].rstrip()
+        if target and _is_draft(product.des):
+            yield from (f.softened() for f in _expect(image, "the XML's target is", TGTID=target))
     title = tables.TITLE_PREFIX + (sidd.name or "")
     titles = [(image, "IID2", image.fields) for image in product.group.segments]
     # From version 2.0 on, the titles are the producer's to choose.
@@ -240,6 +271,14 @@ def headers_are_marked_as_the_xml(subject: Subject, product: Product) -> Iterato
         if 0 <= rank(level) != rank(owner.fields[name]):
             fault = at(owner, name, f"is {owner.fields[name]!r}; the SIDD XML says {level}")
             yield fault.softened(rank(owner.fields[name]) > rank(level))
+
+
+@rule("sidd-sicd-marking", clause("Table 2.2-2"), each=_documents)
+def sicd_des_is_marked_as_its_xml(subject: Subject, document: Document) -> Iterator[Fault]:
+    """The DES of a SICD XML is classified no lower than that XML."""
+    name, level = security_name("DES", "CLAS"), sicd_marking(document.read()).classification
+    if rank(found := document.des.fields[name]) < rank(level):
+        yield at(document.des, name, f"is {found!r}; the SICD XML says {level}")
 
 
 @rule("sidd-des-order", clause("2.3 and 2.5"))
@@ -298,8 +337,8 @@ def des_subheader_describes_its_xml(subject: Subject, document: Document) -> Ite
 def xml_is_usable(subject: Subject, document: Document) -> Iterator[Fault]:
     """The XML is well formed, and SIDD XML gives size, pixel type, corners, time and projection."""
     if document.kind in (*tables.DRAFT_DES, ""):
-        for problem in xml_checks.content_problems(document.read()):
-            yield Fault(str(document.des), "DESDATA", document.des.data_offset, problem)
+        for problem, minor in xml_checks.content_problems(document.read()):
+            yield Fault(str(document.des), "DESDATA", document.des.data_offset, problem, minor)
 
 
 @rule("sidd-schema", "the SIDD and SICD schemas", each=_documents)

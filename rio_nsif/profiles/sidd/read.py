@@ -19,7 +19,7 @@ from rio_nsif.profiles.sidd.document import Sidd
 from rio_nsif.profiles.sidd.model import georeference_of
 from rio_nsif.profiles.sidd.parts import Group, documents_of, groups_of
 from rio_nsif.raster import Pixels, Raster, View
-from rio_nsif.xmlfile import find_all, parse_xml
+from rio_nsif.xmlfile import find_all, parse_xml, root_name
 
 
 def group_of(file: File, parts: Sequence[Segment]) -> Group | None:
@@ -105,9 +105,12 @@ def complex_layer(product: Product) -> Layer:
     amplitudes = None
     if kinds == ("M", "P") and layer.raster.dtype == np.uint8:
         amplitudes = np.arange(256.0)
-        roots = map(parse_xml, product.documents)
+        roots = [parse_xml(data) for data in product.documents if root_name(data) == "SICD"]
         for entry in (e for root in roots for e in find_all(root, "ImageData/AmpTable/Amplitude")):
-            amplitudes[int(entry.get("index", 0)) % 256] = float(entry.text or 0)
+            try:
+                amplitudes[int(entry.get("index", ""))] = float(entry.text or "")
+            except (ValueError, IndexError):
+                raise ReadError("its AmpTable has an unusable entry", product.name) from None
     elif kinds != ("I", "Q"):
         raise UsageError("its bands are not the two parts of complex samples", product.name)
     return replace(

@@ -12,6 +12,7 @@ XML_DES = "XML_DATA_CONTENT"
 DRAFT_DES = {"SIDD": "SIDD_XML", "SICD": "SICD_XML"}
 DRAFT_TAGS = {"SIDD": Tag.SIDDXMLTag, "SICD": Tag.SICDXMLTag}
 TITLE_PREFIX = "SIDD: "
+ELEVATION = "DED"  # the ICAT of the elevation grid with which later editions may end
 
 
 def clause(part: str) -> str:

@@ -8,10 +8,11 @@ from rio_nsif.classification import rank
 from rio_nsif.errors import ReadError
 from rio_nsif.findings import Fault, RuleSet
 from rio_nsif.notes import plain_ascii
+from rio_nsif.product.marking import Marking
 from rio_nsif.profiles.geotiff.banner import split_banner
 from rio_nsif.profiles.geotiff.rules import Subject, at, at_key, directories
 from rio_nsif.profiles.sidd import tables, xml_checks
-from rio_nsif.profiles.sidd.document import Sidd, corners_of
+from rio_nsif.profiles.sidd.document import Sidd, corners_of, sicd_marking
 from rio_nsif.profiles.sidd.parts import tiff_documents
 from rio_nsif.profiles.sidd.tables import clause
 from rio_nsif.tiff import geokeys
@@ -53,6 +54,13 @@ class Product(NamedTuple):
     sidd: Sidd
 
 
+def misfit(sidd: Sidd) -> str | None:
+    """What keeps a product out of the published layout."""
+    if sidd.projection != "Geographic":
+        return f"a {sidd.projection}Projection" if sidd.projection else "no projection"
+    return "a GeometricChip" if sidd.is_chip else None
+
+
 def _is_draft(ifd: Ifd) -> bool:
     return Tag.SIDDXMLTag in ifd
 
@@ -76,8 +84,9 @@ def each_directory_has_its_xml(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
         yield at(
             ifd, _xml_tag(ifd), f"holds {kinds or 'no SIDD XML'}; expected SIDD, then any SICD"
         )
-    for problem in (p for document in documents for p in xml_checks.content_problems(document)):
-        yield at(ifd, _xml_tag(ifd), f"cannot be used: {problem}")
+    for document in documents:
+        for problem, minor in xml_checks.content_problems(document):
+            yield at(ifd, _xml_tag(ifd), f"is flawed: {problem}").softened(minor)
 
 
 @rule("sidd-tiff-schema", "the SIDD and SICD schemas", each=directories)
@@ -98,6 +107,8 @@ def tags_are_present(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
             yield at(ifd, tag, "is missing; SIDD requires it").softened(unused)
         elif tag in _ONES and ifd.first(tag) != 1:
             yield at(ifd, tag, f"is {ifd.first(tag)}; expected 1")
+        elif tag in (Tag.XResolution, Tag.YResolution) and len({*ifd.numbers(tag)[:2]}) != 1:
+            yield at(ifd, tag, "is not 1/1").softened()
 
 
 @rule("sidd-tiff-keys", clause("Table 3.2-6"), each=directories)
@@ -150,8 +161,9 @@ def texts_come_from_the_xml(subject: Subject, product: Product) -> Iterator[Faul
         ):
             yield at(ifd, tag, f"is {ifd.text(tag)!r}; the XML gives {text!r}")
     banner, text = split_banner(ifd.text(Tag.ImageDescription))
-    if banner and rank(banner.classification) < rank(sidd.marking.classification):
-        yield at(ifd, Tag.ImageDescription, f"is marked lower than the XML's {sidd.marking.banner}")
+    highest = Marking.highest([sidd.marking, *map(sicd_marking, tiff_documents(ifd)[1:])])
+    if banner and rank(banner.classification) < rank(highest.classification):
+        yield at(ifd, Tag.ImageDescription, f"is marked lower than the XML's {highest.banner}")
     elif (
         not banner
         and text
@@ -174,12 +186,13 @@ def position_is_the_xmls(subject: Subject, product: Product) -> Iterator[Fault]:
             ties = ifd.numbers(Tag.ModelTiepointTag)
             points = list(zip(ties[3::6], ties[4::6], strict=False))
             corners = corners_of(sidd.root)
-            if any(min(abs(x - u) + abs(y - v) for u, v in corners) > 1e-4 for x, y in points):
+            if any(
+                min(abs((x - u + 180) % 360 - 180) + abs(y - v) for u, v in corners) > 1e-4
+                for x, y in points
+            ):
                 yield at(ifd, Tag.ModelTiepointTag, "does not hold the XML's corners")
-        elif sidd.projection not in ("Geographic", None):
-            yield at(
-                ifd, Tag.GEO_METADATA, f"has a {sidd.projection}Projection; expected Geographic"
-            )
+        elif found := misfit(sidd):
+            yield at(ifd, Tag.GEO_METADATA, f"has {found}; expected a whole GeographicProjection")
         elif (grid := geokeys.grid_of(ifd)) and (own := georeference_of(sidd).transform):
             a, _, c, _, e, f = grid
             off = max(

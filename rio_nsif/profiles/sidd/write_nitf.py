@@ -48,11 +48,7 @@ def sidd_storage(storage: Storage, layer: Layer) -> Storage:
 def plan_sidd(job: Job, settings: list[Setting]) -> Draft:
     contents, notes = gather(job), job.notes
     first = contents.items[0].sidd
-    markings = [item.marking for item in contents.items]
-    highest = Marking.highest(
-        [*markings, *(sicd_marking(parse_xml(data)) for data in contents.sicds)]
-    )
-    highest = replace(highest, owner=highest.owner or markings[0].owner)
+    highest = contents.covering(*(item.marking for item in contents.items))
     described = merged(job.product.description, job.stated)
     described = replace(
         described, title=None, originator=described.originator or first.site, security=highest
@@ -102,7 +98,7 @@ def _add_product(draft: Draft, item: Item, number: int, storage: Storage, job: J
         common["TGTID"] = notes.cut(plain_ascii(sidd.target), 17, "the target", "TGTID")
     segments = [part.segment for part in sidd_storage(storage, item.layer).parts(item.layer, "SAR")]
     rows = [segment.value("NROWS") for segment in segments]
-    comments = comments_of(job.product.description, notes)
+    comments = comments_of(item.description, notes)
     for segment, corners in zip(
         segments, segment_corners(corners_of(sidd.root), rows), strict=True
     ):
@@ -148,7 +144,7 @@ def _xml_segments(
     elif contents.support:
         job.notes("edition 0.1 has no place for product support XML, so it is dropped")
     for data in contents.sicds:
-        own = sicd_marking(parse_xml(data))
+        own = sicd_marking(data)
         known = rank(own.classification) >= 0
         listed.append((data, replace(own, owner=own.owner or highest.owner) if known else highest))
     segments = []

@@ -3,7 +3,9 @@
 from functools import partial
 from pathlib import PurePath
 
+from rio_nsif.classification import rank
 from rio_nsif.errors import UsageError, WriteError
+from rio_nsif.product.marking import Marking
 from rio_nsif.profiles.deliver import refuse_faults
 from rio_nsif.profiles.geotiff.banner import with_banner
 from rio_nsif.profiles.geotiff.writer import (
@@ -16,10 +18,10 @@ from rio_nsif.profiles.geotiff.writer import (
 from rio_nsif.profiles.job import Job
 from rio_nsif.profiles.judge_tiff import judge_tiff
 from rio_nsif.profiles.sidd import tables
-from rio_nsif.profiles.sidd.document import corners_of
-from rio_nsif.profiles.sidd.gather import Item, gather
+from rio_nsif.profiles.sidd.document import corners_of, full_tables
+from rio_nsif.profiles.sidd.gather import Item, gather, inherited_faults
 from rio_nsif.profiles.sidd.model import georeference_of
-from rio_nsif.profiles.sidd.tiff_rules import DRAFT_KEYS, KEYS
+from rio_nsif.profiles.sidd.tiff_rules import DRAFT_KEYS, KEYS, misfit
 from rio_nsif.storage import output
 from rio_nsif.tiff import geokeys
 from rio_nsif.tiff.ifd import TIME_FORMAT, Entry, Tag, Type, ascii_entry
@@ -37,7 +39,9 @@ def write_sidd_tiff(job: Job) -> list[str]:
     ):
         raise UsageError("XML in a TIFF tag cannot hold zero bytes; save it as UTF-8")
     tags = [
-        _tags(item, job) | _position(item, job) | _xml(item, contents.sicds, job)
+        _tags(item, contents.covering(item.marking), job)
+        | _position(item, job)
+        | _xml(item, contents.sicds, job)
         for item in contents.items
     ]
     pairs = zip(contents.items, tags, strict=True)
@@ -46,20 +50,24 @@ def write_sidd_tiff(job: Job) -> list[str]:
     )
     if tiff.big:
         raise WriteError(f"it would take {tiff.size:,} bytes, past TIFF's 4 GB; use --profile sidd")
-    refuse_faults(
-        judge_tiff(Tiff(tiff.outline(job.name)), PROFILE).findings, (), PROFILE, job.notes
-    )
+    report = judge_tiff(Tiff(tiff.outline(job.name)), PROFILE)
+    refuse_faults(report.findings, inherited_faults(job), PROFILE, job.notes)
     tiff.expect(job.run)
     with output(job.target, overwrite=job.overwrite) as out:
         tiff.write(out, job.run)
     return [job.name]
 
 
-def _tags(item: Item, job: Job) -> dict[int, Entry]:
+def _tags(item: Item, marking: Marking, job: Job) -> dict[int, Entry]:
     sidd, (band, *_) = item.sidd, item.layer.bands
-    description = with_banner(item.marking, PurePath(job.name).name)
+    description = with_banner(marking, PurePath(job.name).name)
     if job.options.sidd_edition == tables.DRAFT:
         description = tables.TITLE_PREFIX + (sidd.name or "")
+        if rank(item.marking.classification) > max(0, rank(sidd.marking.classification)):
+            raise UsageError(
+                f"edition 0.1 keeps its marking only in the XML, which says {sidd.marking.banner}, "
+                f"not {item.marking.banner}; change the XML, or leave out --sidd-edition"
+            )
     texts = {
         Tag.ImageDescription: description,
         Tag.Software: sidd.application,
@@ -75,8 +83,8 @@ def _tags(item: Item, job: Job) -> dict[int, Entry]:
     tags |= dict.fromkeys((Tag.XResolution, Tag.YResolution), (Type.RATIONAL, [1, 1]))
     if band.role == "palette":
         tags[Tag.ColorMap] = palette_entry(band.tables, 8)
-    elif band.tables and not sidd.tables():
-        job.notes("a SIDD GeoTIFF keeps a grey look-up table only in the XML, and this has none")
+    elif band.tables and band.tables != full_tables(sidd.tables() or sidd.remapping()):
+        job.notes("a SIDD GeoTIFF keeps a grey look-up table only in the XML, which lacks this one")
     return tags
 
 
@@ -92,11 +100,10 @@ def _position(item: Item, job: Job) -> dict[int, Entry]:
             Tag.GeoDoubleParamsTag: (Type.DOUBLE, [0]),
         }
         return geokeys.key_entries(KEYS | DRAFT_KEYS) | extra
-    grid = georeference_of(sidd).transform if sidd.projection == "Geographic" else None
-    if grid is None or grid.b or grid.d:
+    grid = None if misfit(sidd) else georeference_of(sidd).transform
+    if grid is None:
         raise UsageError(
-            f"a SIDD GeoTIFF holds only a north-up GeographicProjection, "
-            f"not {sidd.projection}Projection; "
+            f"a SIDD GeoTIFF holds only a whole GeographicProjection, and this has {misfit(sidd)}; "
             "use --profile sidd, or --sidd-edition 0.1, or --profile gtiff with --dst-crs"
         )
     return geokeys.key_entries(KEYS) | geokeys.grid_entries(tuple(grid), posts=False)

@@ -5,6 +5,7 @@ from importlib import import_module
 
 from rio_nsif.errors import ReadError
 from rio_nsif.profiles.sidd.document import Sidd, corners_of
+from rio_nsif.profiles.sidd.tables import SPECIFICATIONS
 from rio_nsif.storage import PathLike
 from rio_nsif.xmlfile import Element, find, local_name, namespace_of, parse_xml, schema_errors
 
@@ -18,22 +19,25 @@ def usable(data: bytes) -> Sidd | None:
         return None
 
 
-def content_problems(data: bytes) -> Iterator[str]:
-    """What a document lacks of all that its container is made from."""
+def content_problems(data: bytes) -> Iterator[tuple[str, bool]]:
+    """What a document lacks of all that its container is made from, and whether that is minor."""
     try:
         if local_name(parse_xml(data)) != "SIDD":
             return
         sidd = Sidd(data)
         facts = {"ProductName": sidd.name, "CollectionDateTime": sidd.collected}
         facts |= {"ism:classification": sidd.marking.classification, "projection": sidd.projection}
-        yield from (f"the XML has no usable {name}" for name, value in facts.items() if not value)
+        # The draft's container asks for neither a marking nor a projection in the XML.
+        optional = () if sidd.namespace in SPECIFICATIONS else ("ism:classification", "projection")
+        for name in (name for name, value in facts.items() if not value):
+            yield f"the XML has no usable {name}", name in optional
         corners_of(sidd.root)
+        sidd.tables()
         from rio_nsif.profiles.sidd.model import georeference_of
 
-        if sidd.projection:
-            georeference_of(sidd)
+        georeference_of(sidd)
     except ReadError as error:
-        yield error.message
+        yield error.message, False
 
 
 def _schema_for(root: Element, given: PathLike | None) -> PathLike | None:
