@@ -1,7 +1,7 @@
 """Write a file's payloads out as files of their own."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from rio_nsif.api.files import Source, bytes_of, family_of, read_biif
@@ -58,18 +58,19 @@ def _of_biif(file: File, notes: Notes) -> Iterator[Named]:
     roots = {document.des: document.kind for document in documents_of(file)}
     for segment in file.segments:
         if segment.kind != "image":
-            yield from _of_segment(segment, roots.get(segment), notes)
+            yield from _of_segment(segment, roots.get(segment))
+    if graphics := list(filter(_is_cgm, file.graphics)):
+        yield from _as_svg(graphics, notes)
 
 
-def _of_segment(segment: Segment, root: str | None, notes: Notes) -> Iterator[Named]:
+def _of_segment(segment: Segment, root: str | None) -> Iterator[Named]:
     fields = segment.fields
     stem = _name(
         f"{segment.kind}_{segment.number}", root or fields.get("DESID") or fields.get("RESID") or ""
     )
-    is_cgm = segment.kind == "graphic" and fields.get("STYPE", "C") == "C"
     suffix = (
         "cgm"
-        if is_cgm
+        if _is_cgm(segment)
         else "xml"
         if root
         else "txt"
@@ -79,21 +80,25 @@ def _of_segment(segment: Segment, root: str | None, notes: Notes) -> Iterator[Na
     yield f"{stem}.{suffix}", Copied(segment._source, segment.data_offset, segment.data_length)
     if extra := fields.get("DESSHF") or fields.get("RESSHF"):
         yield f"{stem}.subheader", Held(extra)
-    if is_cgm:
-        yield from _as_svg(segment, stem, notes)
 
 
-def _as_svg(graphic: Segment, stem: str, notes: Notes) -> Iterator[Named]:
-    from rio_nsif.cgm.reader import read_cgm
+def _as_svg(graphics: Sequence[Segment], notes: Notes) -> Iterator[Named]:
+    from rio_nsif.cgm.reader import CgmReader
     from rio_nsif.cgm.svg import to_svg
 
-    shapes, problems = read_cgm(graphic.read())
-    for problem in problems:
-        notes(f"{graphic}: {problem}")
-    if shapes or not problems:
-        banner = read_marking(graphic.fields, GRAPHIC.security_prefix).banner
-        title = f"{banner}: {graphic.fields.get('SNAME') or graphic}"
-        yield f"{stem}.svg", Held(to_svg(shapes, title))
+    reader = CgmReader()
+    for graphic in graphics:
+        shapes, problems = reader.read(graphic.read())
+        for problem in problems:
+            notes(f"{graphic}: {problem}")
+        if shapes or not problems:
+            banner = read_marking(graphic.fields, GRAPHIC.security_prefix).banner
+            title = f"{banner}: {graphic.fields.get('SNAME') or graphic}"
+            yield f"graphic_{graphic.number}.svg", Held(to_svg(shapes, title))
+
+
+def _is_cgm(segment: Segment) -> bool:
+    return segment.kind == "graphic" and segment.fields.get("STYPE", "C") == "C"
 
 
 def _of_tiff(tiff: Tiff) -> Iterator[Named]:

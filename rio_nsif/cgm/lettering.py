@@ -13,6 +13,7 @@ CAPITALS, DESCENT = 0.7, 0.22
 _MEASURING_SIZE = 100
 _SLANT_DEGREES = 12
 _EMBOLDENING = 0.02
+_COURIER_ADVANCE, _TIMES_WIDTH, _BOLD_WIDTH = 0.6, 0.91, 1.06
 
 
 @lru_cache(maxsize=32)
@@ -25,8 +26,15 @@ def _advance(character: str) -> float:
     return _font(_MEASURING_SIZE).getlength(plain_ascii(character)) / _MEASURING_SIZE
 
 
-def length(words: str, height: float) -> float:
-    return sum(map(_advance, words)) * height / CAPITALS
+def length(text: Text) -> float:
+    """About as long as the font that it names would make it, so that it fits a box around it."""
+    font = text.font.upper()
+    if "COURIER" in font:
+        return len(text.words) * _COURIER_ADVANCE * text.size
+    narrowing = _TIMES_WIDTH if "TIMES" in font else 1
+    return (
+        sum(map(_advance, text.words)) * text.size * narrowing * (_BOLD_WIDTH if text.bold else 1)
+    )
 
 
 def frame(text: Text) -> Affine:
@@ -36,8 +44,8 @@ def frame(text: Text) -> Affine:
 
 def cell(text: Text) -> list[Point]:
     """The corners of the room that text takes."""
-    size = text.height / CAPITALS
-    box = Box(0, (DESCENT - 1) * size, length(text.words, text.height), DESCENT * size)
+    size = text.size
+    box = Box(0, (DESCENT - 1) * size, length(text), DESCENT * size)
     return [frame(text) * corner for corner in box.corners]
 
 
@@ -60,7 +68,7 @@ def glyphs(text: Text, size: float) -> tuple[Image.Image, Affine]:
     for shift in {-spread, 0, spread}:
         ImageDraw.Draw(mask).text((margin + shift, baseline), words, 255, font, "ls")
     # Hinting rounds each advance, and the text must still end where `length` says.
-    across = length(text.words, text.height) / (font.getlength(words) or 1)
-    scale = Affine.scale(across, text.height / CAPITALS / size)
+    across = length(text) / (font.getlength(words) or 1)
+    scale = Affine.scale(across, text.size / size)
     slant = Affine.shear(-_SLANT_DEGREES * text.italic)
     return mask, frame(text) * slant * scale * Affine.translation(-margin, -baseline)

@@ -36,7 +36,7 @@ class Painter:
         """`origin` is in the picture's pixels. Raises ReadError when the work runs out."""
         place = Affine.translation(*origin) * Affine.scale(scale)
         for shape in shapes:
-            self.charge(_SHAPE_WORK)
+            self._charge(_SHAPE_WORK)
             match shape:
                 case Stroke():
                     self._stroke(shape, place)
@@ -46,7 +46,7 @@ class Painter:
                 case Text():
                     self._text(shape, place)
 
-    def charge(self, work: float) -> None:
+    def _charge(self, work: float) -> None:
         self._work += work
         if self._work > MOST_WORK:
             raise ReadError("the file's graphics are too much work to draw")
@@ -57,7 +57,7 @@ class Painter:
         right, bottom = min(width, math.ceil(box.right)), min(height, math.ceil(box.bottom))
         if left >= right or top >= bottom:
             return None
-        self.charge((right - left) * (bottom - top) * _PIXEL_WORK)
+        self._charge((right - left) * (bottom - top) * _PIXEL_WORK)
         return left, top, right - left, bottom - top
 
     def _stroke(self, stroke: Stroke, place: Affine) -> None:
@@ -65,7 +65,7 @@ class Painter:
         width = max(1.0, stroke.width * place.a)  # a line stays visible at any size
         polygons = []
         for ring in outline(points, width, stroke.dashes, closed=stroke.closed):
-            self.charge(_RING_WORK)
+            self._charge(_RING_WORK)
             polygons.append([[(point.real, point.imag) for point in ring]])
         self._polygons(polygons, stroke.colour)
 
@@ -81,8 +81,8 @@ class Painter:
             box = Box.around(point for ring in polygon for point in ring)
             rows = fine * min(height, box.bottom - box.top + 1)
             columns = fine * min(width, box.right - box.left + 1)
-            self.charge(rows * (columns / 8 + _EDGE_ROW_WORK * sum(map(len, polygon))))
-        self.charge(width * height * fine**2)
+            self._charge(rows * (columns / 8 + _EDGE_ROW_WORK * sum(map(len, polygon))))
+        self._charge(width * height * fine**2)
         # GDAL samples at pixel centres; Pillow would widen every polygon by its boundary.
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
@@ -102,16 +102,16 @@ class Painter:
         self._picture.paste(colour, (left, top), mask)
 
     def _text(self, text: Text, place: Affine) -> None:
-        if not lettering.length(text.words.strip(), text.height):
+        if not text.words.strip():
             return
-        wanted = text.height / lettering.CAPITALS * place.a
+        wanted = text.size * place.a
         size = min(max(wanted, _FONT_SIZES[0]), _FONT_SIZES[1])
-        self.charge(len(text.words) * (_GLYPH_WORK + 32 * size**2))
+        self._charge(len(text.words) * (_GLYPH_WORK + 32 * size**2))
         mask, frame = lettering.glyphs(text, size)
         frame = place * frame
         if window := self._window(frame * corner for corner in Box(0, 0, *mask.size).corners):
             left, top, width, height = window
-            self.charge(width * height * 4 * _PIXEL_WORK)
+            self._charge(width * height * 4 * _PIXEL_WORK)
             back = tuple(~frame * Affine.translation(left, top))[:6]
             mask = mask.transform(
                 (width, height), Image.Transform.AFFINE, back, Image.Resampling.BICUBIC

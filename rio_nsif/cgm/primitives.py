@@ -125,10 +125,11 @@ def _text(state: State, given: Parameters) -> Shapes:
     font = state.fonts[state.font - 1] if 0 < state.font <= len(state.fonts) else ""
     angle = math.degrees(math.atan2(state.baseline[1], state.baseline[0]))
     words = "".join(c if c.isprintable() else " " for c in words)
-    text = Text(words, (point[0] - 0.5, point[1] + 0.5), state.text_height, state.text_colour)
-    text = text._replace(font=font, angle=angle)
+    # CGM means the height of capitals, but the bounds and boxes in NSIF files fit a font's size.
+    start = point[0] - 0.5, point[1] + 0.5
+    text = Text(words, start, state.text_height, state.text_colour, font, angle)
     along, above = state.alignment
-    shift = -along * lettering.length(words, text.height), above * text.height
+    shift = -along * lettering.length(text), above * lettering.CAPITALS * text.size
     text = text._replace(start=lettering.frame(text) * shift)
     if not state.transparent:
         yield Fill([lettering.cell(text)], state.auxiliary)

@@ -1,6 +1,7 @@
 """Read a metafile as a drawing. A flaw costs the element that has it, and is reported."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 from rio_nsif.cgm.elements import Element, Parameters, elements
 from rio_nsif.cgm.primitives import PRIMITIVES
@@ -16,28 +17,38 @@ _BEGIN_METAFILE, _END_METAFILE, _BEGIN_PICTURE = (0, 1), (0, 2), (0, 3)
 _SILENT = {(0, 0), (0, 4), (0, 5), (1, 1), (1, 2), (1, 9), (1, 11), (2, 1), (2, 4), (7, 1), (7, 2)}
 
 
-def read_cgm(data: bytes) -> Drawing:
-    shapes: list[Shape] = []
-    skipped: Counter[str] = Counter()
-    try:
-        _read(data, shapes, skipped)
+class CgmReader:
+    """One serves a whole file, so that many graphics share one bound."""
+
+    def __init__(self) -> None:
+        self._points = 0
+
+    def read(self, data: bytes) -> Drawing:
+        shapes: list[Shape] = []
+        skipped: Counter[str] = Counter()
         ending = []
-    except ReadError as error:
-        ending = [f"its CGM is {'drawn only in part' if shapes else 'not drawn'}: {error.message}"]
-    problems = [
-        problem + f" ({count:,} times)" * (count > 1)
-        for problem, count in skipped.most_common(_MOST_PROBLEMS)
-    ]
-    if len(skipped) > _MOST_PROBLEMS:
-        problems.append(f"{len(skipped) - _MOST_PROBLEMS:,} more kinds of CGM element are skipped")
-    return Drawing(shapes, problems + ending)
+        try:
+            for shape in _shapes(data, skipped):
+                self._points += _points_in(shape)
+                if self._points > MOST_POINTS:
+                    raise ReadError(f"the file's graphics have more than {MOST_POINTS:,} points")
+                shapes.append(shape)
+        except ReadError as error:
+            ending = [f"its CGM {'stops early' if shapes else 'cannot be read'}: {error.message}"]
+        problems = [
+            problem + f" ({count:,} times)" * (count > 1)
+            for problem, count in skipped.most_common(_MOST_PROBLEMS)
+        ]
+        if (more := len(skipped) - _MOST_PROBLEMS) > 0:
+            problems.append(f"more kinds of CGM element are skipped: {more:,}")
+        return Drawing(shapes, problems + ending)
 
 
-def _read(data: bytes, shapes: list[Shape], skipped: Counter[str]) -> None:
+def _shapes(data: bytes, skipped: Counter[str]) -> Iterator[Shape]:
     stream = (element for element in elements(data) if element.code != (0, 0))
     if data[:1] != b"\0" or next(stream, Element((0, 0), b"")).code != _BEGIN_METAFILE:
         raise ReadError("it does not open as a binary CGM does")
-    state, pictures, points = State(), 0, 0
+    state, pictures = State(), 0
     for element in stream:
         if element.code == _END_METAFILE:
             return
@@ -47,12 +58,9 @@ def _read(data: bytes, shapes: list[Shape], skipped: Counter[str]) -> None:
         elif element.code in ENCODINGS:
             name, usual = ENCODINGS[element.code]
             if element.data != usual:
-                raise ReadError(f"its {name} is outside the NSIF profile of CGM")
+                raise ReadError(f"its {name} is not supported")
         elif element.code not in _SILENT:
-            for shape in _apply(element, state, skipped):
-                if (points := points + points_in(shape)) > MOST_POINTS:
-                    raise ReadError(f"it has more than {MOST_POINTS:,} points")
-                shapes.append(shape)
+            yield from _apply(element, state, skipped)
     raise ReadError("it is cut off")
 
 
@@ -68,7 +76,7 @@ def _apply(element: Element, state: State, skipped: Counter[str]) -> list[Shape]
         return []
 
 
-def points_in(shape: Shape) -> int:
+def _points_in(shape: Shape) -> int:
     if isinstance(shape, Fill):
         return sum(map(len, shape.rings))
     return len(shape.points) if isinstance(shape, Stroke) else 4 + len(shape.words)

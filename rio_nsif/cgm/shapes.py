@@ -61,11 +61,11 @@ class Fill(NamedTuple):
 
 
 class Text(NamedTuple):
-    """`start` is on the baseline, `height` that of capitals, and `angle` in degrees clockwise."""
+    """`start` is on the baseline, `size` is the font's, and `angle` in degrees clockwise."""
 
     words: str
     start: Point
-    height: float
+    size: float
     colour: Colour
     font: str = ""
     angle: float = 0

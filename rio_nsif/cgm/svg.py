@@ -33,12 +33,13 @@ def to_svg(shapes: Sequence[Shape], title: str) -> bytes:
         {"width": str(width), "height": str(height), "viewBox": f"{left} {top} {width} {height}"}
     )
     _add(root, "title").text = printable(title)
-    for number, shape in enumerate(shapes):
+    patterns: dict[object, str] = {}
+    for shape in shapes:
         match shape:
             case Stroke():
                 _stroke(root, shape)
             case Fill():
-                _fill(root, shape, f"hatch{number}")
+                _fill(root, shape, patterns)
             case Text():
                 _text(root, shape)
     return etree.tostring(root, encoding="utf-8", xml_declaration=True, pretty_print=True)
@@ -78,10 +79,11 @@ def _stroke(root: etree._Element, stroke: Stroke) -> None:
     )
 
 
-def _fill(root: etree._Element, fill: Fill, name: str) -> None:
+def _fill(root: etree._Element, fill: Fill, patterns: dict[object, str]) -> None:
     paint = _hex(fill.colour)
-    if fill.hatch:
-        side = HATCH_SPACING
+    key = fill.hatch, fill.colour
+    if fill.hatch and key not in patterns:
+        side, name = HATCH_SPACING, f"hatch{len(patterns)}"
         defs = _add(root, "defs")
         tile = _add(
             defs, "pattern", id=name, width=side, height=side, patternUnits="userSpaceOnUse"
@@ -93,9 +95,9 @@ def _fill(root: etree._Element, fill: Fill, name: str) -> None:
             if any((a * x + b * y) % side == 0 for a, b in fill.hatch)
         )
         _add(tile, "path", d="".join(pixels), fill=paint)
-        paint = f"url(#{name})"
+        patterns[key] = f"url(#{name})"
     outline = " ".join(_path(ring, closed=True) for ring in fill.rings)
-    _add(root, "path", d=outline, fill=paint, fill_rule="evenodd")
+    _add(root, "path", d=outline, fill=patterns.get(key, paint), fill_rule="evenodd")
 
 
 def _text(root: etree._Element, text: Text) -> None:
@@ -108,10 +110,10 @@ def _text(root: etree._Element, text: Text) -> None:
         y=y,
         fill=_hex(text.colour),
         font_family=next(families, "Helvetica, Arial, sans-serif"),
-        font_size=text.height / lettering.CAPITALS,
+        font_size=text.size,
         font_weight="bold" if text.bold else None,
         font_style="italic" if text.italic else None,
-        textLength=lettering.length(text.words, text.height),
+        textLength=lettering.length(text),
         lengthAdjust="spacingAndGlyphs",
         transform=f"rotate({' '.join(map(_number, (text.angle, x, y)))})" if text.angle else None,
     )

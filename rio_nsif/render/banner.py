@@ -41,16 +41,20 @@ class Banner:
             raise UsageError(f"its security banner does not fit in {most} pixels; raise --size")
 
     def _room(self, lines: list[str]) -> int:
-        return math.ceil(max(lettering.length(line, self._letters) for line in lines)) + 2 * _MARGIN
+        return math.ceil(max(lettering.length(self._text(line)) for line in lines)) + 2 * _MARGIN
+
+    def _text(self, line: str) -> Text:
+        return Text(line, (0, 0), self._letters / lettering.CAPITALS, self._ink, "BOLD")
 
     def around(self, picture: Image.Image, background: tuple[int, int, int]) -> Image.Image:
         """The picture keeps the left edge, and is widened if the words need it."""
         width = max(picture.width, self._room(self._lines))
         strip = Image.new("RGB", (width, self.height), self._ground)
         for row, line in enumerate(self._lines):
-            left = (width - lettering.length(line, self._letters)) // 2
+            text = self._text(line)
+            left = (width - lettering.length(text)) // 2
             start = left, int((2 * row + 1.5) * self._letters)
-            Painter(strip).paint([Text(line, start, self._letters, self._ink, "BOLD")], (0, 0), 1)
+            Painter(strip).paint([text], start, 1)
         whole = Image.new("RGB", (width, picture.height + 2 * self.height), background)
         whole.paste(strip, (0, 0))
         whole.paste(picture, (0, self.height))

@@ -22,7 +22,7 @@ def label_shapes(label: Segment) -> list[Shape]:
     words = label.read()[:MOST_CHARACTERS].decode("latin-1")
     words = "".join(c if c.isprintable() else " " for c in words)
     start = 0, round(size * (1 - lettering.DESCENT))
-    text = Text(words, start, size * lettering.CAPITALS, rgb(fields["LTC"]))
+    text = Text(words, start, size, rgb(fields["LTC"]))
     ground = [Fill([lettering.cell(text)], rgb(fields["LBC"]))] if any(fields["LBC"]) else []
     return [*ground, text]
 

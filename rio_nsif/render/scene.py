@@ -9,7 +9,7 @@ from PIL import Image
 
 from rio_nsif.biif.file import File, Segment, kind_of
 from rio_nsif.biif.levels import LEVEL_FIELDS, Placed, place
-from rio_nsif.cgm.reader import MOST_POINTS, points_in, read_cgm
+from rio_nsif.cgm.reader import CgmReader
 from rio_nsif.cgm.shapes import BLACK, Box
 from rio_nsif.classification import rank
 from rio_nsif.errors import NsifError, ReadError
@@ -24,8 +24,6 @@ from rio_nsif.render import legacy
 from rio_nsif.render.items import Bitmap, Figure, Scene, box_at, figure, not_drawn
 from rio_nsif.render.tones import displayed
 
-#: Of all of a file's graphics together. Its highest complexity level allows 2 MB of CGM.
-MOST_GRAPHIC_BYTES = 4 << 20
 _RADAR = ("SAR", "SARIQ", "RD")
 _COMPLEX_PAIRS = (("I", "Q"), ("M", "P"))
 
@@ -65,15 +63,11 @@ def _items(file: File, notes: Notes) -> list[Bitmap | Figure]:
     places = {id(p.fields): p for p in place((s.kind, s.fields) for s in shown if is_whole(s))}
     groups = [*_displayable(file, shown, notes), *([s] for s in shown if s.kind != "image")]
     items: list[Bitmap | Figure] = []
-    failures, points, size = [], 0, 0
+    failures, reader = [], CgmReader()
     for parts in sorted(groups, key=lambda parts: _level(parts[0])):
         first, placed = parts[0], places.get(id(parts[0].fields))
         try:
-            size += first.data_length * (first.kind != "image")
-            if first.kind != "image" and (size > MOST_GRAPHIC_BYTES or points > MOST_POINTS):
-                raise ReadError("the file has too many graphics to draw")
-            items.append(item := _item(file, parts, placed, notes))
-            points += sum(map(points_in, item.shapes)) if isinstance(item, Figure) else 0
+            items.append(_item(file, parts, placed, reader, notes))
         except ReadError as error:
             failures.append(not_drawn(str(first), error))
             notes(failures[-1])
@@ -107,7 +101,7 @@ def _is_for_display(image: Segment) -> bool:
 
 
 def _item(
-    file: File, parts: Sequence[Segment], placed: Placed | None, notes: Notes
+    file: File, parts: Sequence[Segment], placed: Placed | None, reader: CgmReader, notes: Notes
 ) -> Bitmap | Figure:
     first = parts[0]
     if not is_whole(first):
@@ -120,9 +114,9 @@ def _item(
     if first.kind == "label":
         return figure(str(first), origin, legacy.label_shapes(first), [])
     if first.fields.get("STYPE", "C") == "C":
-        shapes, problems = read_cgm(first.read())
+        shapes, problems = reader.read(first.read())
         if problems and not shapes:
-            raise ReadError("; ".join(problems).removeprefix("its CGM is not drawn: "))
+            raise ReadError("; ".join(problems))
         for problem in problems:
             notes(f"{first}: {problem}")
         far = [(placed.far_corner[1] + 1, placed.far_corner[0] + 1)] if placed else []
