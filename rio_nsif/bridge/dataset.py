@@ -7,7 +7,7 @@ import rasterio
 from rasterio.errors import NotGeoreferencedWarning
 
 from rio_nsif.bridge.markup import side_car, vrt_parts, vrt_text
-from rio_nsif.bridge.virtual import NAME, Folder, VirtualTiff
+from rio_nsif.bridge.virtual import NAME, Failed, Folder, VirtualTiff
 from rio_nsif.product.layer import Layer
 from rio_nsif.storage import SparseSource
 
@@ -18,7 +18,7 @@ def dataset_of(layer: Layer) -> Any:
     with warnings.catch_warnings():
         if layer.georeference:
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
-        return rasterio.open(vrt_text(layer, parts), driver="VRT") if parts else served(layer)[0]
+        return rasterio.open(vrt_text(layer, parts), driver="VRT") if parts else served(layer)
 
 
 def needs_mask(layer: Layer) -> bool:
@@ -28,12 +28,14 @@ def needs_mask(layer: Layer) -> bool:
     return raster.masked and not (alpha and raster.dtype.name in ("uint8", "uint16"))
 
 
-def served(layer: Layer) -> tuple[Any, list[BaseException]]:
-    """A dataset that reads through our own raster, and the list that gathers its failures."""
+def served(layer: Layer, failed: Failed | None = None) -> Any:
+    """A dataset that reads through our own raster."""
     text = side_car(layer).encode()
     beside = SparseSource(f"{NAME}.aux.xml", [(text, len(text))])
-    folder = Folder({NAME: VirtualTiff(layer.raster, needs_mask(layer)), beside.name: beside})
+    folder = Folder(
+        {NAME: VirtualTiff(layer.raster, needs_mask(layer)), beside.name: beside}, failed
+    )
     with rasterio.Env(GDAL_PAM_ENABLED=True, GDAL_DISABLE_READDIR_ON_OPEN=False):
         dataset = rasterio.open(NAME, driver="GTiff", opener=folder)
         dataset.tags()  # loads the side-car file while those options hold
-    return dataset, folder.failures
+    return dataset

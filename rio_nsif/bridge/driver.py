@@ -4,7 +4,7 @@ import logging
 import os
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -76,11 +76,9 @@ def _creation_options(layer: Layer, driver: str, job: Job) -> dict[str, Any]:
 def _copy(layer: Layer, path: Path, driver: str, options: dict[str, Any], job: Job) -> None:
     raster = layer.raster
     job.run.expect(raster.width * raster.height * raster.count)
-    with hushed():
-        source, failures = served(
-            replace(layer, raster=Counted(raster, job.run.advance), bits=None)
-        )
-    with source, hushed():
+    counted = replace(layer, raster=Counted(raster, job.run.advance), bits=None)
+    failures: list[BaseException] = []
+    with hushed(), served(counted, failures.append) as source:
         try:
             with _remarks() as remarks:
                 rasterio.shutil.copy(source, path, driver, strict=True, **options)
@@ -98,13 +96,12 @@ def _copy(layer: Layer, path: Path, driver: str, options: dict[str, Any], job: J
         for remark in list(remarks)[:_MOST_REMARKS]:
             if not any(name in remark for name in ALL_DOMAINS):
                 job.notes(f"GDAL says: {remark.replace(f'{path.parent}{os.sep}', '')}")
-        try:
-            with rasterio.open(path) as copy:
-                lost = _losses(source, copy)
-        except RasterioError:
-            job.notes(f"GDAL cannot read its {driver} file back, so what it kept is not known")
-            return
-    if lost:
+        lost = None
+        with suppress(RasterioError), rasterio.open(path) as copy:
+            lost = _losses(source, copy) if copy.count else None
+    if lost is None:
+        job.notes(f"the {driver} file does not read back as one raster, so check what it kept")
+    elif lost:
         job.notes(f"the {driver} driver did not keep {listing(lost, 'and')}")
 
 
@@ -145,6 +142,9 @@ def _losses(source: Any, copy: Any) -> list[str]:
     def has_voids(dataset: Any) -> bool:
         return any(flags != [MaskFlags.all_valid] for flags in dataset.mask_flag_enums)
 
+    def has_posts(dataset: Any) -> bool:
+        return bool(dataset.tags().get("AREA_OR_POINT") == "Point")
+
     def colours(dataset: Any) -> list[str]:
         return [role.name for role in dataset.colorinterp if role.name in (*RGB, "palette")]
 
@@ -155,6 +155,7 @@ def _losses(source: Any, copy: Any) -> list[str]:
         "the coordinate system": not (source.crs or source.gcps[1]) or copy.crs or copy.gcps[1],
         "the position": (source.transform.is_identity or pixels_off.max() < 0.01)
         and len(copy.gcps[0]) >= len(source.gcps[0]),
+        "that samples are points": not has_posts(source) or has_posts(copy),
         "the RPCs": not source.rpcs or copy.rpcs,
         "the sample type": source.dtypes[:1] == copy.dtypes[:1],
         "every band": copy.count >= source.count,

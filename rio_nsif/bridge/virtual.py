@@ -2,24 +2,26 @@
 
 import io
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import PurePosixPath
 from typing import Any
 
 import numpy as np
 from rasterio.abc import FileContainer
 
-from rio_nsif.notes import log
+from rio_nsif.notes import log, printable
 from rio_nsif.pixels.views import Mask
 from rio_nsif.raster import Raster
 from rio_nsif.storage import ByteSource
 from rio_nsif.tiff.ifd import SAMPLE_FORMATS, Entry, Tag, Type, tiff_head
 
+Failed = Callable[[BaseException], None]
 NAME = "image.tif"
 _TILE = 512
 _LARGEST_TILE = 2048
 _MOST_TILES = 1 << 20
 _MOST_BANDS_TOGETHER = 4
+_SNIFFED_BYTES = 4096  # GDAL reads ahead as it opens a file, and that must decode no pixels
 
 
 class VirtualTiff:
@@ -33,7 +35,8 @@ class VirtualTiff:
         self._across = math.ceil(raster.width / self._shape[1])
         self._tiles = self._across * math.ceil(raster.height / self._shape[0])
         self._tile_bytes = math.prod(self._shape) * self._together * raster.dtype.itemsize
-        self._head = self._head_at(len(self._head_at(0)))
+        start = max(len(self._head_at(0)), _SNIFFED_BYTES)
+        self._head = self._head_at(start).ljust(start, b"\0")
         self.size = len(self._head) + (self._planes + masked) * self._tiles * self._tile_bytes
 
     def _head_at(self, start: int) -> bytes:
@@ -109,9 +112,9 @@ def _tile_shape(raster: Raster) -> list[int]:
 class _Cursor(io.BytesIO):
     """A file for GDAL to read. An error cannot pass through GDAL, so it becomes a short read."""
 
-    def __init__(self, source: ByteSource, failures: list[BaseException]) -> None:
+    def __init__(self, source: ByteSource, failed: Failed) -> None:
         super().__init__()
-        self._source, self._failures = source, failures
+        self._source, self._failed = source, failed
 
     def seek(self, offset: int, whence: int = 0, /) -> int:
         return super().seek(offset + (0, self.tell(), self._source.size)[whence])
@@ -122,25 +125,26 @@ class _Cursor(io.BytesIO):
                 self.tell(), self._source.size if size is None or size < 0 else size
             )
         except (Exception, KeyboardInterrupt) as error:
-            log.error("%s", error)
-            self._failures.append(error)
+            self._failed(error)
             return b""
         self.seek(len(data), 1)
         return data
 
 
 class Folder(FileContainer):  # type: ignore[misc]
-    """Sources by name, for the `opener` of rasterio.open."""
+    """Sources by name, for the `opener` of rasterio.open.
 
-    def __init__(self, files: Mapping[str, ByteSource]) -> None:
+    `failed` is told why a read failed, which GDAL's own error does not say; else that is logged.
+    """
+
+    def __init__(self, files: Mapping[str, ByteSource], failed: Failed | None = None) -> None:
         self._files = files
-        #: Why reads failed, which GDAL's own error does not say.
-        self.failures: list[BaseException] = []
+        self._failed = failed or (lambda error: log.error("%s", printable(str(error))))
 
     def open(self, path: str, mode: str = "rb", **options: Any) -> io.BytesIO:
         if not self.isfile(path) or mode.strip("bt") != "r":
             raise FileNotFoundError(path)
-        return _Cursor(self._files[PurePosixPath(path).name], self.failures)
+        return _Cursor(self._files[PurePosixPath(path).name], self._failed)
 
     def isfile(self, path: str) -> bool:
         return PurePosixPath(path).name in self._files
