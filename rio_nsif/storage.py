@@ -3,10 +3,12 @@
 import io
 import os
 import threading
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from itertools import accumulate
 from pathlib import Path
-from typing import Any, BinaryIO, Protocol, Self
+from typing import Any, BinaryIO, NamedTuple, Protocol, Self
 
 from rio_nsif.errors import ReadError, WriteError
 
@@ -83,6 +85,35 @@ class SparseSource:
                 result[first:last] = data[first - start : last - start]
             start += run_length
         return bytes(result)
+
+
+class Span(NamedTuple):
+    source: ByteSource
+    offset: int
+    length: int
+
+
+class Spliced:
+    """New bytes and spans of other files, read as one file."""
+
+    def __init__(self, name: str, runs: Sequence[bytes | Span]) -> None:
+        self.name, self.runs = name, runs
+        lengths = (len(run) if isinstance(run, bytes) else run.length for run in runs)
+        self.starts = list(accumulate(lengths, initial=0))
+        self.size = self.starts[-1]
+
+    def read(self, offset: int, length: int) -> bytes:
+        found, end = [], min(offset + length, self.size)
+        while offset < end:
+            index = bisect_right(self.starts, offset) - 1
+            run, skip = self.runs[index], offset - self.starts[index]
+            count = min(end, self.starts[index + 1]) - offset
+            if isinstance(run, bytes):
+                found.append(run[skip : skip + count])
+            else:
+                found.append(run.source.read(run.offset + skip, count))
+            offset += count
+        return b"".join(found)
 
 
 class SourceFile(io.RawIOBase):

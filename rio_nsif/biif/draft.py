@@ -1,5 +1,6 @@
 """A file that is yet to be written: fields, TREs and the source of each segment's data."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, BinaryIO, Protocol
 
@@ -66,6 +67,8 @@ class DraftSegment:
     tres: list[Tre] = field(default_factory=list)
     #: Fields that were settled along with the pixels, and must not be changed afterwards.
     chosen: set[str] = field(default_factory=set)
+    #: Gives the fields, of fixed width, whose values follow from the payload's length.
+    measured: Callable[[], dict[str, Any]] | None = None
 
     def value(self, name: str) -> Any:
         """A field's value, even where the draft holds its bytes."""

@@ -58,8 +58,9 @@ def read_mask(image: Segment) -> MaskTable:
 
 
 def mask_bytes(pad: bytes, pad_bits: int, blocks: Sequence[int], padded: Sequence[int]) -> bytes:
-    """A table with both kinds of record."""
+    """A table with block records, and with pad pixel records if there are any."""
     records = struct.pack(f">{len(blocks) + len(padded)}I", *blocks, *padded)
-    values = {"BMRLNTH": RECORD_SIZE, "TMRLNTH": RECORD_SIZE, "TPXCDLNTH": pad_bits, "TPXCD": pad}
+    values = {"BMRLNTH": RECORD_SIZE, "TPXCDLNTH": pad_bits, "TPXCD": pad}
+    values["TMRLNTH"] = RECORD_SIZE if padded else 0
     head_length = len(MASK_HEAD.build({"IMDATOFF": 0, **values}))
     return MASK_HEAD.build({"IMDATOFF": head_length + len(records), **values}) + records

@@ -1,6 +1,6 @@
 """Turn a draft into bytes: overflow, lengths and CLEVEL are worked out here."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, BinaryIO, NamedTuple
 
 from rio_nsif.biif import clevel, layouts, streaming
@@ -27,6 +27,8 @@ class _Part(NamedTuple):
     kind: Kind
     subheader: bytes
     payload: Payload
+    #: The subheader, once the payload has been measured.
+    final: Callable[[], bytes]
 
 
 class Assembly:
@@ -73,8 +75,13 @@ class Assembly:
         header = self._header(lengths)
         out.write(self._incomplete_header(lengths) if self._closing else header)
         for index, part in enumerate(self._parts):
-            out.write(part.subheader)
+            out.write(subheader := part.final())
             lengths[index] = part.payload.write(out)
+            if patching and part.final() != subheader:
+                end = out.tell()
+                out.seek(end - lengths[index] - len(subheader))
+                out.write(part.final())
+                out.seek(end)
         if patching:
             end = out.tell()
             out.seek(start)
@@ -84,11 +91,12 @@ class Assembly:
     def _part(self, segment: DraftSegment, number: int) -> _Part:
         kind = segment.kind
         security = security_of(segment.fields, kind.security_prefix)
+        record, measured = layouts.subheader(kind, self._dialect), segment.measured
         room = 10 ** kind.subheader_length[1] - 2 - kind.least_subheader
         areas = [area._replace(capacity=min(area.capacity, room)) for area in kind.areas]
         try:
             fields = segment.fields | self._areas(areas, segment.tres, number, security)
-            subheader = layouts.subheader(kind, self._dialect).build(fields)
+            subheader = record.build(fields)
             for (name, digits), length in (
                 (kind.subheader_length, len(subheader)),
                 (kind.data_length, segment.payload.outline()[1]),
@@ -97,7 +105,11 @@ class Assembly:
                     raise FieldError(f"{name} allows 1 to {10**digits - 2} bytes, not {length}")
         except FieldError as error:
             raise FieldError(f"{kind.name} {number}: {error.message}") from None
-        return _Part(kind, subheader, segment.payload)
+
+        def final() -> bytes:
+            return record.build(fields | measured()) if measured else subheader
+
+        return _Part(kind, subheader, segment.payload, final)
 
     def _areas(
         self, areas: Sequence[Area], tres: Sequence[Tre], number: int, security: dict[str, Any]
@@ -133,7 +145,7 @@ class Assembly:
     def _level(self, lengths: Sequence[int]) -> int:
         parts = [
             clevel.Part(kind.name, layouts.subheader(kind, self._dialect).parse(data).values, size)
-            for (kind, data, _), size in zip(self._parts, lengths, strict=True)
+            for (kind, data, *_), size in zip(self._parts, lengths, strict=True)
         ]
         demands = clevel.demands(self._dialect, self._file_length(lengths), parts)
         if self._dialect.first_edition:  # it has no higher level to offer for many DES

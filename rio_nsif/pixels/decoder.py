@@ -77,7 +77,7 @@ class BlockDecoder(Raster):
         if layout.bits == 8 * self.dtype.itemsize:
             samples = np.frombuffer(data, self.dtype.newbyteorder(">"))
         else:
-            samples = _unpacked(data, skipped, count, layout.bits, self.dtype)
+            samples = unpacked(data, skipped, count, layout.bits, self.dtype)
         axes = AXES[layout.interleave]
         natural = (bands, len(rows), layout.block_width)
         return samples.reshape([natural[axis] for axis in axes]).transpose(np.argsort(axes))
@@ -98,7 +98,7 @@ def recorded(
     return np.asarray(present[planes][:, rows][:, :, cols])
 
 
-def _unpacked(data: bytes, skipped: int, count: int, bits: int, dtype: np.dtype[Any]) -> Pixels:
+def unpacked(data: bytes, skipped: int, count: int, bits: int, dtype: np.dtype[Any]) -> Pixels:
     """Samples from a continuous stream of bits, most significant first."""
     stream = np.unpackbits(np.frombuffer(data, np.uint8))[skipped : skipped + count * bits]
     if bits == 1:

@@ -163,7 +163,7 @@ class BlockEncoder:
     def _stored(self, blocks: Pixels) -> Pixels:
         """The bytes of each unit: big-endian, or packed."""
         if self._largest is not None:
-            self._check_range(blocks, self._largest)
+            check_range(blocks, self._largest)
         if self._layout.bits < 8 * blocks.itemsize:
             planes = blocks.shape[1] if self._layout.planar else 1
             return _packed(blocks.reshape(len(blocks), planes, -1), self._layout.bits)
@@ -172,14 +172,15 @@ class BlockEncoder:
             np.copyto(flat.view(flat.dtype.newbyteorder(">")), flat)
         return flat.view(np.uint8).reshape(len(blocks), -1)
 
-    def _check_range(self, blocks: Pixels, largest: int) -> None:
-        least = -largest - 1 if blocks.dtype.kind == "i" else 0
-        for value in (blocks.min(), blocks.max()):
-            if not least <= value <= largest:
-                raise WriteError(
-                    f"the source holds the value {value}, outside the {least} to {largest} "
-                    "that ABPP allows; raise ABPP or NBPP with --set"
-                )
+
+def check_range(samples: Pixels, largest: int) -> None:
+    least = -largest - 1 if samples.dtype.kind == "i" else 0
+    for value in (samples.min(), samples.max()):
+        if not least <= value <= largest:
+            raise WriteError(
+                f"the source holds the value {value}, outside the {least} to {largest} that ABPP "
+                "allows; raise ABPP or NBPP with --set, or choose another compression"
+            )
 
 
 def _packed(planes: Pixels, bits: int) -> Pixels:

@@ -2,10 +2,14 @@
 
 import logging
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from typing import Any
 
-from rio_nsif.raster import GdalPart, Raster, View
+import numpy as np
+
+from rio_nsif.errors import ReadError
+from rio_nsif.raster import GdalPart, Pixels, Raster, View
 
 
 @contextmanager
@@ -49,3 +53,24 @@ class GdalTwin(View):
         if found != (self.width, self.height, (self.dtype.name,) * self.count):
             return None
         return [GdalPart(self._name, range(self.count), (0, 0, self.width, self.height))]
+
+
+class GdalWindows(Raster):
+    """Pixels that GDAL decodes, opened afresh for each window so that nothing stays open."""
+
+    def __init__(self, name: str, shape: Sequence[int], dtype: np.dtype[Any], file: str) -> None:
+        self._name, self._file, self.dtype = name, file, dtype
+        self.count, self.height, self.width = shape
+        self.block_shape = 1024, 1024
+
+    def read(self, out: Pixels, bands: Sequence[int], row: int, col: int) -> None:
+        import rasterio
+
+        window = (row, row + out.shape[1]), (col, col + out.shape[2])
+        try:
+            with hushed(), rasterio.open(self._name) as dataset:
+                dataset.read([band + 1 for band in bands], out=out, window=window)
+        except rasterio.errors.RasterioError as error:
+            raise ReadError(
+                f"GDAL cannot decode it: {error.__cause__ or error}", self._file
+            ) from None

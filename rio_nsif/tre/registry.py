@@ -5,7 +5,7 @@ from functools import cache
 
 from rio_nsif.errors import NsifWarning
 from rio_nsif.fields import Record
-from rio_nsif.tre import accuracy, sensor_models, sources, spatial
+from rio_nsif.tre import accuracy, sensor_models, sources, spatial, wavelet
 
 ENTRY_POINT_GROUP = "rio_nsif.tres"
 SYSTEM_TAGS = ("GEOPSB", "PRJPSB")
@@ -32,6 +32,7 @@ BUILT_IN = GEOSDES | {
     "RPC00B": sensor_models.RPC00B,
     "ICHIPB": sensor_models.ICHIPB,
     "BLOCKA": sensor_models.BLOCKA,
+    "J2KLRA": wavelet.J2KLRA,
 }
 
 

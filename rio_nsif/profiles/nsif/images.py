@@ -2,9 +2,8 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
-
-import numpy as np
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rio_nsif.biif import dialect as limits
 from rio_nsif.biif.dialect import IMAGE, Dialect
@@ -22,6 +21,9 @@ from rio_nsif.profiles.nsif.payload import Blocks, MaskedBlocks
 from rio_nsif.profiles.nsif.rasters import gdal_fills_right
 from rio_nsif.profiles.nsif.representation import whole_number
 from rio_nsif.profiles.nsif.settings import STORAGE_FIELDS
+
+if TYPE_CHECKING:
+    from rio_nsif.profiles.nsif.compression import Compression
 
 BLOCK_SIZE = 1024
 _MOST_SEGMENTS = 999
@@ -52,8 +54,11 @@ class Storage:
 
     def parts(self, layer: Layer, category: str) -> list[Part]:
         """The segments of a storable layer, from top to bottom."""
+        codec = self._codec
         fields = representation.sample_fields(layer, category, self.chosen)
+        fields = codec.samples(layer, fields) if codec else fields
         shown = representation.representation_of(layer, category, fields, self.dialect)
+        shown = codec.representation(shown) if codec else shown
         fields |= {"ICAT": category, "IREP": self.chosen.get("IREP", shown)}
         fields |= representation.band_fields(
             layer, fields["IREP"], category, self.notes, grey_tables=self.grey_tables
@@ -61,8 +66,12 @@ class Storage:
         if min(layer.size) < 2 and self.dialect.first_edition:
             raise WriteError("NSIF needs 2 or more rows and columns; profile nitf takes 1")
         layout = self._layout(layer, fields["NBPP"])
-        self._note_pad(layer, layout)
-        tops = self._tops(layout, masked=layer.nodata is not None)
+        if codec:
+            layout = codec.blocks(layout, fields["IREP"], asked=self._blocks_are_chosen)
+        else:
+            self._note_gdal_faults(layer, layout)
+        unsplit = codec and codec.whole and not self.options.segment_bytes
+        tops = [0] if unsplit else self._tops(layout, masked=layer.nodata is not None)
         ends = [*tops[1:], layout.height]
         return [
             self.part(layer.window(0, top, layout.width, end - top), layout, fields)
@@ -72,7 +81,8 @@ class Storage:
     def part(self, layer: Layer, whole: BlockLayout, fields: dict[str, Any]) -> Part:
         """One segment, with blocks like those of `whole`."""
         rows = layer.size[1]
-        tall = rows if whole.block_height == whole.height else whole.block_height
+        fitted = whole.block_height == whole.height and not (self._codec and self._codec.whole)
+        tall = rows if fitted else whole.block_height
         layout = replace(whole, height=rows, block_height=tall, down=-(-rows // tall))
         if layout.interleave == "S" and layout.blocks == 1:  # the same bytes, by its proper name
             layout = replace(layout, interleave="B")
@@ -83,16 +93,32 @@ class Storage:
         }
         fields |= {"NROWS": rows, "NCOLS": layout.width, "IMODE": layout.interleave}
         fields |= {"NBPR": layout.across, "NBPC": layout.down}
-        fields["IC"] = "NC" if layer.nodata is None else "NM"
-        payload = self._payload(layer, layout, fields["ABPP"])
-        chosen = {*STORAGE_FIELDS, "ABPP", "IREP", "ICAT"}
-        return Part(DraftSegment(IMAGE, fields, payload, chosen=chosen), layer)
+        self.run.expect(layout.width * layout.height * layout.bands)
+        if self._codec:
+            segment = self._codec.segment(layer, layout, fields)
+        else:
+            fields["IC"] = "NC" if layer.nodata is None else "NM"
+            segment = DraftSegment(IMAGE, fields, self._payload(layer, layout, fields["ABPP"]))
+        segment.chosen = {*STORAGE_FIELDS, "ABPP", "IREP", "ICAT"}
+        return Part(segment, layer)
+
+    @cached_property
+    def _codec(self) -> "Compression | None":
+        if (name := self.options.compress or "none") == "none":
+            return None
+        from rio_nsif.profiles.nsif.compression import COMPRESSIONS
+
+        choices = self.options.quality, self.chosen, self.run, self.notes, self.colour_transform
+        return COMPRESSIONS[name](name, *choices)
+
+    @property
+    def _blocks_are_chosen(self) -> bool:
+        return self.options.blocksize is not None or bool(self.chosen.keys() & {"NPPBH", "NPPBV"})
 
     def _layout(self, layer: Layer, bits: int) -> BlockLayout:
         width, height = layer.size
         wide, tall = self._block_side("NPPBH", width), self._block_side("NPPBV", height)
-        asked = self.options.blocksize is not None or self.chosen.keys() & {"NPPBH", "NPPBV"}
-        if bits == 1 and not asked and max(width, height) <= limits.MAX_BLOCK_SIZE:
+        if bits == 1 and not self._blocks_are_chosen and max(layer.size) <= limits.MAX_BLOCK_SIZE:
             wide, tall = width, height  # GDAL reads a 1-bit image only if it is one block
         # Readers disagree on the mask records of IMODE B and R, but not on those of P.
         default = "P" if layer.nodata is not None else "B"
@@ -157,18 +183,19 @@ class Storage:
     def _payload(self, layer: Layer, layout: BlockLayout, significant: int) -> Payload:
         dtype = layer.raster.dtype
         largest = representation.largest_sample(significant, dtype)
-        self.run.expect(layout.width * layout.height * layout.bands)
         encoder = BlockEncoder(layer.raster, layout, self.run, layer.nodata, largest)
         if layer.nodata is None:
             return Blocks(encoder, layout)
-        pad = np.array(layer.nodata).astype(dtype.newbyteorder(">")).tobytes()
-        if layout.bits < 8 * dtype.itemsize:
-            pad = (int(layer.nodata) % (1 << layout.bits)).to_bytes(len(pad))
+        pad = representation.pad_bytes(layer.nodata, dtype, layout.bits)
         return MaskedBlocks(
             encoder, layout, pad, skip_empty=gdal_fills_right(layout.bits, layer.nodata)
         )
 
-    def _note_pad(self, layer: Layer, layout: BlockLayout) -> None:
+    def _note_gdal_faults(self, layer: Layer, layout: BlockLayout) -> None:
+        if layout.bits == 12 or (layout.bits == 1 and layout.blocks > 1):
+            self.notes(
+                f"plain GDAL misreads these {layout.bits}-bit samples; rio_nsif.open does not"
+            )
         if layer.nodata is not None and layout.bits > 8:
             kept = (
                 ""

@@ -30,10 +30,14 @@ def _decoder(image: Segment) -> tuple[Raster, float | None]:
         dtype = np.dtype(sample_type(image.fields))
         mask = read_mask(image) if codes.is_masked(image.fields["IC"]) else None
         pad = _pad_value(image, mask, dtype) if mask else None
-        if image.fields["IC"] not in codes.UNCOMPRESSED:
-            raise ReadError(f"IC {image.fields['IC']} cannot be decoded")
-        raster = _uncompressed(image, layout, dtype, mask, pad)
-        name = _gdal_name(image) if _gdal_is_right(layout, mask, pad) else None
+        if image.fields["IC"] in codes.UNCOMPRESSED:
+            raster = _uncompressed(image, layout, dtype, mask, pad)
+            gdal_is_right = _gdal_is_right(layout, mask, pad)
+        else:
+            from rio_nsif.profiles.nsif.coded_rasters import coded_raster
+
+            raster, gdal_is_right = coded_raster(image, layout, dtype, mask, pad)
+        name = _gdal_name(image) if gdal_is_right else None
         return GdalTwin(raster, name) if name else raster, pad
     except (FieldError, ReadError) as error:
         raise ReadError(f"{image}: {error.message}", image._source.name) from None
@@ -79,7 +83,9 @@ def _usable_layout(image: Segment) -> BlockLayout:
 def _pad_value(image: Segment, mask: MaskTable, dtype: np.dtype[Any]) -> float | None:
     code, bits = mask.head["TPXCD"], image.fields["NBPP"]
     if not code:
-        return None
+        # A CADRG or CIB frame is transparent at the entry just past its look-up table.
+        spare = image.fields["bands"][0].get("NELUT") or 256
+        return spare if image.fields["IC"] == "M4" and spare < 256 else None
     if dtype.kind in "fc":
         whole = len(code) == dtype.itemsize
         return float(np.frombuffer(code, dtype.newbyteorder(">"))[0].real) if whole else None

@@ -18,6 +18,7 @@ from rio_nsif.profiles.nsif.rasters import raster_of
 from rio_nsif.profiles.nsif.sensor_model import read_rpc
 
 ROLES = {"R": "red", "G": "green", "B": "blue", "M": "gray", "Y": "Y", "Cb": "Cb", "Cr": "Cr"}
+_DECODED_ROLES = {"Y": "red", "Cb": "green", "Cr": "blue"}
 TAG_PREFIX = "NITF_"  # as GDAL names them
 TRE_DOMAIN = "TRE"
 
@@ -61,6 +62,8 @@ def _is_plumbing(segment: Segment) -> bool:
 def _band(image: Values, band: Values) -> Band:
     tables = tuple(table["LUTD"] for table in band["tables"])
     role = ROLES.get(band["IREPBAND"], "gray" if image["IREP"] == "MONO" else "undefined")
+    if image["IC"] in ("C3", "M3") and image["IMODE"] == "P":  # the decoder gives RGB
+        role = _DECODED_ROLES.get(role, role)
     wavelength: tuple[float, ...] = ()
     with suppress(ValueError):
         if image["ICAT"] in codes.SPECTRAL_CATEGORIES and 0 < float(band["ISUBCAT"]) < 1e6:

@@ -71,6 +71,13 @@ def largest_sample(bits: int | None, dtype: np.dtype[Any]) -> int | None:
     return (1 << (bits - (dtype.kind == "i"))) - 1
 
 
+def pad_bytes(value: float, dtype: np.dtype[Any], bits: int) -> bytes:
+    """A mask table's pad pixel code."""
+    if bits < 8 * dtype.itemsize:
+        return (int(value) % (1 << bits)).to_bytes(dtype.itemsize)
+    return np.array(value).astype(dtype.newbyteorder(">")).tobytes()
+
+
 def sample_fields(layer: Layer, category: str, chosen: dict[str, Any]) -> dict[str, Any]:
     """PVTYPE, NBPP and ABPP."""
     dtype = layer.raster.dtype
@@ -140,7 +147,9 @@ def band_fields(
         if band.tables and not tables:
             notes(f"IREP {representation} cannot keep the look-up table of band {index + 1}")
         role = "LU" if tables and "LU" in row.roles else _ROLE_CODES.get(band.role, "")
-        if representation in ("RGB", "YCbCr601") and set(layer.roles) != set(RGB):
+        if representation == "YCbCr601" or (
+            representation == "RGB" and set(layer.roles) != set(RGB)
+        ):
             role = (*row.roles, "")[min(index, 3)]
         repeated = role not in ("M", "LU") and role in (entry["IREPBAND"] for entry in entries)
         if role not in row.roles or repeated:

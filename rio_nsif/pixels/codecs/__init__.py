@@ -1,0 +1,1 @@
+"""The compressions, each as the bytes of a block and its samples."""

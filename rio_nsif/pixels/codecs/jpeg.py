@@ -1,0 +1,196 @@
+"""JPEG streams as NSIF holds them (MIL-STD-188-198A): one to a block, with an APP6 in the first."""
+
+import re
+import struct
+import tempfile
+import threading
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import imagecodecs
+import numpy as np
+from PIL import Image
+
+from rio_nsif.errors import ReadError
+from rio_nsif.pixels.coded import planes
+from rio_nsif.pixels.layout import BlockLayout
+from rio_nsif.raster import Pixels
+from rio_nsif.storage import ByteSource
+
+DEFAULT_QUALITY = 85
+MONO, RGB, YCBCR = range(3)  # APP6's colour codes
+_SOI, _EOI, _SOS, _DQT, _DHT, _APP6 = 0xD8, 0xD9, 0xDA, 0xDB, 0xC4, 0xE6
+_JFIF, _ADOBE, _LOSSLESS = 0xE0, 0xEE, 0xC3
+_FRAMES = {*range(0xC0, 0xD0)} - {_DHT, 0xC8, 0xCC}
+_START = bytes((0xFF, _SOI))
+_MARKER = re.compile(rb"\xff[^\x00\x01\xd0-\xd7\xff]")
+_CHUNK_BYTES = 256 << 10
+# Version, IMODE, blocks across and down, colour, bits, class, process, quality, the stream's
+# colour and bits, horizontal and vertical filtering, and flags.
+_APP6_FIELDS = struct.Struct(">5sHcHH9BH")
+_APP6_NAME = b"NITF\0"
+# The 8-bit general-purpose tables for quality levels 1 to 5, in zigzag order; a*n is n of a.
+_DEFAULT_TABLES = (
+    "8 72*9 78 74 76 74 78 89 81 84 84 81 89 106 93 94 99 94 93 106 129 111 108 116 116 108 111 "
+    "129 135 128 136 145 136 128 135 155 160 177 177 160 155 193 213 228 213 193 255*10",
+    "8 36*9 39 37 38 37 39 45 41 42 42 41 45 53 47 47 50 47 47 53 65 56 54 59 59 54 56 65 68 64 "
+    "69 73 69 64 68 78 81 89 89 81 78 98 108 115 108 98 130 144 144 130 178 190 178 243 243 255",
+    "8 10*9 11 10 11 10 11 13 11 12 12 11 13 15 13 13 14 13 13 15 18 16 15 16 16 15 16 18 19 18 "
+    "19 21 19 18 19 22 23 25 25 23 22 27 30 32 30 27 36 40 40 36 50 53 50 68 68 91",
+    "8 7*9 8 7 8 7 8 9 8 8 8 8 9 11 9 9 10 9 9 11 13 11 11 12 12 11 11 13 14 13 14 15 14 13 14 16 "
+    "16 18 18 16 16 20 22 23 22 20 26 29 29 26 36 38 36 49 49 65",
+    "4*15 5*6 6 5 5 6 5 5 6 7 6*6 7 8 7 8 8 8 7 8 9 9 10 10 9 9 11 12 13 12 11 14 16 16 14 20 21 "
+    "20 27 27 36",
+)
+
+
+class Stream(NamedTuple):
+    """What one stream says of itself. `colour` and `quality` are from APP6, if it has one."""
+
+    start: int
+    end: int
+    bits: int
+    rows: int
+    cols: int
+    bands: int
+    lossless: bool
+    tables: bytes
+    quantised: bool
+    colour: int | None
+    quality: int
+
+
+def _segment(marker: int, body: bytes) -> bytes:
+    return struct.pack(">BBH", 0xFF, marker, len(body) + 2) + body
+
+
+def _markers(source: ByteSource, start: int, end: int) -> Iterator[tuple[int, int, bytes]]:
+    """Each marker's position, code and body, past fill bytes and coded data."""
+    chunk, base, at = b"", start, start
+    while at < end - 1:
+        found = _MARKER.search(chunk, at - base)
+        if found is None:
+            at = base = max(at, base + len(chunk) - 1)
+            if len(chunk := source.read(base, min(_CHUNK_BYTES, end - base))) < 2:
+                return
+            continue
+        at, code, body = base + found.start(), found[0][1], b""
+        if code not in (_SOI, _EOI):
+            length = max(0, int.from_bytes(_part(source, chunk, base, at + 2, 2)) - 2)
+            body = _part(source, chunk, base, at + 4, length)
+        yield at, code, body
+        at += 2 if code in (_SOI, _EOI) else 4 + len(body)
+
+
+def _part(source: ByteSource, chunk: bytes, base: int, at: int, length: int) -> bytes:
+    held = chunk[at - base : at - base + length]
+    return held if len(held) == length else source.read(at, length)
+
+
+def _streams(source: ByteSource, start: int, end: int) -> Iterator[Stream]:
+    """The whole streams in a range, in order."""
+    first, tables, app6 = None, {_DQT: b"", _DHT: b""}, None
+    frame: tuple[int, int, int, int, bool] | None = None
+    for at, code, body in _markers(source, start, end):
+        if code == _SOI:
+            if first is not None:
+                return
+            first, frame, app6 = at, None, None
+        elif code in tables:
+            tables[code] += _segment(code, body)
+        elif code in _FRAMES and len(body) >= 6:
+            bits, rows, cols, bands = struct.unpack_from(">BHHB", body)
+            frame = bits, rows, cols, bands, code == _LOSSLESS
+        elif code == _APP6 and body.startswith(_APP6_NAME) and len(body) >= _APP6_FIELDS.size:
+            app6 = _APP6_FIELDS.unpack_from(body)
+        elif code == _EOI and first is not None:
+            if frame:  # a stream without one holds only tables, for the next
+                colour, quality = (app6[10], app6[9]) if app6 else (None, 0)
+                joined, quantised = b"".join(tables.values()), bool(tables[_DQT])
+                yield Stream(first, at + 2, *frame, joined, quantised, colour, quality)
+                tables = {_DQT: b"", _DHT: b""}
+            first = None
+
+
+class Streams:
+    """The streams of an image's data, found as they are asked for."""
+
+    def __init__(self, source: ByteSource, start: int, end: int) -> None:
+        self._source, self._range = source, (start, end)
+        self._found: list[Stream] = []
+        self._search = _streams(source, start, end)
+        self._lock = threading.Lock()
+
+    def __getitem__(self, index: int) -> Stream:
+        with self._lock:
+            while len(self._found) <= index:
+                if (stream := next(self._search, None)) is None:
+                    raise ReadError("its data is cut off or damaged")
+                # Only the first stream's tables stand for later ones.
+                self._found.append(stream._replace(tables=b"") if self._found else stream)
+            return self._found[index]
+
+    def at(self, offset: int) -> "Streams":
+        return Streams(self._source, offset, self._range[1])
+
+    def data(self, stream: Stream) -> bytes:
+        return self._source.read(stream.start, stream.end - stream.start)
+
+
+def default_tables(first: Stream, rate: str) -> bytes:
+    """The quantisation that APP6, or failing that COMRAT, names for a stream that has none."""
+    level = first.quality or (int(rate[-1]) if rate[-1:] in tuple("12345") else 0)
+    if first.bits != 8 or not 1 <= level <= len(_DEFAULT_TABLES) or rate[:2] in ("01", "02", "03"):
+        raise ReadError(
+            f"it has no quantisation table, and none is known for COMRAT {rate!r} "
+            f"at {first.bits} bits"
+        )
+    runs = (word.partition("*") for word in _DEFAULT_TABLES[level - 1].split())
+    table = b"".join(bytes([int(value)]) * int(count or 1) for value, _, count in runs)
+    return _segment(_DQT, b"\0" + table + b"\1" + table + b"\2" + table)
+
+
+def decode(data: bytes, tables: bytes, colour: int | None) -> Pixels:
+    """`tables` hold unless the stream has its own. YCbCr comes out as RGB."""
+    space = {RGB: "RGB", YCBCR: "YCbCr"}.get(colour or MONO)
+    try:
+        return planes(
+            imagecodecs.jpeg8_decode(
+                _START + tables + data[2:], colorspace=space, outcolorspace=space and "RGB"
+            )
+        )
+    except (imagecodecs.Jpeg8Error, ValueError) as error:
+        raise ReadError(str(error)) from None
+
+
+def encode(block: Pixels, bits: int, colour: int, quality: int | None) -> bytes:
+    """A stream for (bands, rows, columns). It is lossless if there is no `quality`."""
+    samples = np.ascontiguousarray(block[0] if colour == MONO else block.transpose(1, 2, 0))
+    if quality is None:
+        space = "RGB" if colour == RGB else None
+        data = imagecodecs.jpeg8_encode(
+            samples, lossless=True, bitspersample=bits, colorspace=space, outcolorspace=space
+        )
+    elif bits > 8:
+        data = imagecodecs.jpeg8_encode(samples, quality, bitspersample=bits)
+    else:
+        # Pillow alone writes restart markers, and lets other threads run only if given a file.
+        with tempfile.TemporaryFile() as file:
+            Image.fromarray(samples).save(
+                file, "JPEG", quality=quality, restart_marker_rows=1, keep_rgb=colour == RGB
+            )
+            file.seek(0)
+            data = file.read()
+    at = 2
+    while data[at + 1] in (_JFIF, _ADOBE):
+        at += 2 + int.from_bytes(data[at + 2 : at + 4])
+    return _START + data[at:]
+
+
+def with_app6(stream: bytes, layout: BlockLayout, colour: int, *, lossless: bool) -> bytes:
+    """An image's first stream, with the segment that describes them all."""
+    process = 14 if lossless else 4 if layout.bits > 8 else 1
+    blocks = layout.interleave.encode(), layout.across, layout.down
+    coding = min(colour, RGB), layout.bits, 0, process, 0, colour, layout.bits, 1, 1, 0
+    body = _APP6_FIELDS.pack(_APP6_NAME, 0x0200, *blocks, *coding)
+    return _START + _segment(_APP6, body) + stream[2:]

@@ -1,0 +1,83 @@
+"""Decode JPEG 2000 a tile at a time, each as a codestream of its own."""
+
+import threading
+from typing import Any
+
+import imagecodecs
+import numpy as np
+
+from rio_nsif.errors import ReadError
+from rio_nsif.pixels.codecs import codestream
+from rio_nsif.pixels.codecs.codestream import EOC, PLM, PPM, SOC, TLM, Axis
+from rio_nsif.pixels.coded import planes
+from rio_nsif.pixels.layout import BlockLayout
+from rio_nsif.raster import Pixels
+from rio_nsif.storage import ByteSource
+
+
+class Tiles:
+    """A codestream as a grid of equal blocks, which starts `margin` rows and columns early."""
+
+    def __init__(self, source: ByteSource, start: int, end: int) -> None:
+        self.start = codestream.find_codestream(source, start, end)
+        self._source, self._end = source, end
+        self._header = codestream.read_main_header(source, self.start, end)
+        self._parts: dict[int, list[tuple[int, int]]] | None = None
+        self._lock = threading.Lock()
+        size = self._header.size
+        self._axes = y, x = size.y, size.x
+        self.shape = len(size.depths), len(y.span()), len(x.span())
+        bits = max(depth & 0x7F for depth in size.depths) + 1
+        kind = "i" if any(depth & 0x80 for depth in size.depths) else "u"
+        self.dtype: np.dtype[Any] = np.dtype(f"{kind}{1 if bits <= 8 else 2 if bits <= 16 else 4}")
+        self.plain = x.step == y.step == 1 and all(code != PPM for code, _ in self._header.others)
+        # Packet headers in the main header, or uneven tiles, cannot be taken apart.
+        self._whole = not self.plain or x.tiles * y.tiles == 1
+        if x.tiles * y.tiles > codestream.MAX_TILES or not all(self.shape):
+            raise ReadError("its SIZ marker is damaged")
+        if x.tiles * y.tiles > 1 and max(x.step, y.step) > 1:
+            raise ReadError("it is both tiled and subsampled")
+        self.margin = (0, 0) if self._whole else (y.start - y.tile_start, x.start - x.tile_start)
+        height, width = self.shape[1] + self.margin[0], self.shape[2] + self.margin[1]
+        blocks = (width, height, "B", 1, 1)
+        blocks = blocks if self._whole else (x.tile, y.tile, "B", x.tiles, y.tiles)
+        self.layout = BlockLayout(width, height, self.shape[0], bits, *blocks)
+
+    def decode(self, tile: int) -> Pixels:
+        header, (y, x) = self._header, self._axes
+        down, across = divmod(tile, x.tiles)
+        index = self._index()
+        wanted = range(x.tiles * y.tiles) if self._whole else [tile]
+        if any(number not in index for number in wanted):
+            raise ReadError("its data is cut off")
+        if self._whole and len(wanted) > 1:
+            return _decoded(self._source.read(self.start, self._end - self.start))
+        size = header.size._replace(x=_alone(x, across), y=_alone(y, down))
+        parts = (codestream.renumbered(self._source.read(*part), 0) for part in index[tile])
+        samples = _decoded(b"".join((SOC, size.to_bytes(), header.without(TLM, PLM), *parts, EOC)))
+        top, left = self.margin[0] * (not down), self.margin[1] * (not across)
+        return np.pad(samples, ((0, 0), (top, 0), (left, 0))) if top or left else samples
+
+    def _index(self) -> dict[int, list[tuple[int, int]]]:
+        with self._lock:
+            if self._parts is None:
+                found: dict[int, list[tuple[int, int]]] = {}
+                for tile, at, size in codestream.tile_parts(
+                    self._source, self._header.end, self._end
+                ):
+                    found.setdefault(tile, []).append((at, size))
+                self._parts = found
+            return self._parts
+
+
+def _alone(axis: Axis, index: int) -> Axis:
+    """A grid with this tile alone, at its old place: wavelets and code-blocks depend on that."""
+    span = axis.span(index)
+    return Axis(span.stop, span.start, len(span), span.start)
+
+
+def _decoded(data: bytes) -> Pixels:
+    try:
+        return planes(imagecodecs.jpeg2k_decode(data, planar=False))
+    except (imagecodecs.Jpeg2kError, ValueError, NotImplementedError) as error:
+        raise ReadError(str(error)) from None

@@ -1,0 +1,90 @@
+"""Vector quantisation, from the header that opens the data (DIGEST Annex D, Table D-6)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rio_nsif.errors import ReadError
+from rio_nsif.fields import Record, Unsigned, Values
+from rio_nsif.pixels.decoder import unpacked
+from rio_nsif.raster import Pixels
+from rio_nsif.storage import ByteSource
+
+_CLAUSE = "DIGEST Annex D Table D-6"
+_HEAD = Record(
+    "VQ header",
+    Unsigned("NIR", 4, "Rows of codes"),
+    Unsigned("NICR", 4, "Codes in a row"),
+    Unsigned("ICBL", 1, "Bits in a code"),
+    Unsigned("CAI", 2, "Algorithm"),
+    Unsigned("NCLT", 2, "Look-up tables"),
+    Unsigned("NCPOR", 2, "Parameter records"),
+    Unsigned("CLOTO", 4, "Offset of the table descriptions from this field"),
+    Unsigned("CLTDL", 2, "Length of a table description"),
+    clause=_CLAUSE,
+)
+_TABLE = Record(
+    "VQ table description",
+    Unsigned("CLTI", 2, "Which part of a kernel the table holds"),
+    Unsigned("NCLR", 4, "Rows"),
+    Unsigned("NVCLR", 2, "Values in a row"),
+    Unsigned("CLVBL", 2, "Bits in a value"),
+    Unsigned("CLTO", 4, "Offset of the table from CLOTO"),
+    clause=_CLAUSE,
+)
+_LOOKUP_START = 15  # where CLOTO is
+_LONGEST_RECORD = 32
+#: The side of a kernel, by the identifiers of the tables and the values in a row of each.
+_SIDES = {((1, 4), (2, 4), (3, 4), (4, 4)): 4, ((5, 16),): 4, ((6, 4),): 2}
+
+
+class Codebook(NamedTuple):
+    """`kernels` is (code, row, column). The header and tables end at `end`."""
+
+    kernels: Pixels
+    code_bits: int
+    end: int
+
+    def block_bytes(self, rows: int, cols: int) -> int:
+        side = self.kernels.shape[1]
+        return int(-(-(rows // side) * (cols // side) * self.code_bits // 8))
+
+    def decode(self, data: bytes, rows: int, cols: int) -> Pixels:
+        side = self.kernels.shape[1]
+        down, across = rows // side, cols // side
+        if len(data) < self.block_bytes(rows, cols):
+            raise ReadError("its data is cut off")
+        codes = unpacked(data, 0, down * across, self.code_bits, np.dtype("uint32"))
+        if codes.size and codes.max() >= len(self.kernels):
+            raise ReadError(f"code {codes.max()} is beyond its {len(self.kernels)} kernels")
+        tiles = self.kernels[codes].reshape(down, across, side, side)
+        return np.asarray(tiles.transpose(0, 2, 1, 3).reshape(1, down * side, across * side))
+
+
+def read_codebook(source: ByteSource, start: int, end: int) -> Codebook:
+    def record(layout: Record, at: int) -> Values:
+        parsed = layout.parse(source.read(at, max(0, min(_LONGEST_RECORD, end - at))), at)
+        if parsed.problem:
+            raise ReadError("its header is cut off")
+        return parsed.values
+
+    head, base = record(_HEAD, start), start + _LOOKUP_START
+    if head["NCLT"] not in (1, 4) or not 0 < head["ICBL"] <= 32:
+        raise ReadError(f"its header has {head['NCLT']} tables and {head['ICBL']}-bit codes")
+    found = (record(_TABLE, base + head["CLOTO"] + n * head["CLTDL"]) for n in range(head["NCLT"]))
+    tables = sorted(found, key=lambda table: table["CLTI"])
+    side = _SIDES.get(tuple((table["CLTI"], table["NVCLR"]) for table in tables))
+    count, bits = tables[0]["NCLR"], tables[0]["CLVBL"]
+    alike = all((table["NCLR"], table["CLVBL"]) == (count, bits) for table in tables)
+    if side is None or not alike or not 0 < bits <= 16 or not count:
+        raise ReadError("its tables do not make up kernels of 2 by 2 or 4 by 4 pixels")
+    parts, last = [], start
+    for table in tables:
+        at, values = base + table["CLTO"], count * table["NVCLR"]
+        length = -(-values * bits // 8)
+        if at + length > end:
+            raise ReadError("its tables are cut off")
+        dtype = np.dtype("uint8" if bits <= 8 else "uint16")
+        parts.append(unpacked(source.read(at, length), 0, values, bits, dtype).reshape(count, -1))
+        last = max(last, at + length)
+    return Codebook(np.hstack(parts).reshape(count, side, side), head["ICBL"], last)
