@@ -40,7 +40,7 @@ def namespace_of(element: Element) -> str:
 
 def root_name(data: bytes) -> str:
     """The local name of a document's root, from its opening bytes alone."""
-    opening = re.sub(rb"<!--.*?-->|<\?.*?\?>|\0", b"", data[:65536], flags=re.S)
+    opening = re.sub(rb"<!--.*?-->|<\?.*?\?>", b"", data[:65536].replace(b"\0", b""), flags=re.S)
     match = re.match(
         rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*(?:<!DOCTYPE\s+|<)(?:[\w.-]+:)?([\w.-]+)", opening
     )

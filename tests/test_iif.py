@@ -242,7 +242,6 @@ def test_the_template_of_an_iif_file_loads_back(tmp_path, row):
     array, meta, _ = ROWS[row]
     path = iif(tmp_path, array, meta)
     template = tomllib.loads(run("meta", path).stdout)
-    template |= {key: meta[key] for key in ("sources", "attributes") if key in meta}
     first = rio_nsif.inspect(path).images[0].tres
     assert rio_nsif.inspect(iif(tmp_path, array, template)).images[0].tres == first
 

@@ -19,9 +19,10 @@ from rio_nsif.geo.vertical import vertical_datum
 from rio_nsif.pixels.gdal_twin import GdalTwin
 from rio_nsif.product.dates import read_moment
 from rio_nsif.product.description import Description, Elevation, Sensor, merged
-from rio_nsif.product.layer import Band, Layer, Product
+from rio_nsif.product.layer import RGB, Band, Layer, Product
 from rio_nsif.product.marking import Marking
 from rio_nsif.profiles.geotiff.banner import split_banner
+from rio_nsif.profiles.nga import nmis
 from rio_nsif.profiles.nsif.headers import describe_fields
 from rio_nsif.profiles.nsif.marking import read_marking
 from rio_nsif.profiles.nsif.read import TAG_PREFIX, TRE_DOMAIN
@@ -101,7 +102,18 @@ def _product(source: Any, stack: ExitStack, threads: int, image: int) -> Product
         posts=tags[""].pop("AREA_OR_POINT", "").lower() == "point",
         tags=tags,
     )
-    return Product(name, layer, _description(dataset, layer))
+    documents = _nmis_documents(dataset, tags[""])
+    if documents and layer.roles[:3] == RGB and len(layer.bands) > 3 and "alpha" not in layer.roles:
+        # The NGA profile calls any multiband image RGB, though its bands ascend in wavelength.
+        layer = replace(layer, bands=tuple(replace(b, role="undefined") for b in layer.bands))
+    return Product(name, layer, nmis.enriched(_description(dataset, layer), documents), documents)
+
+
+def _nmis_documents(dataset: Any, tags: Mapping[str, str]) -> tuple[bytes, ...]:
+    found = [tags.get("GEO_METADATA", "").encode()]
+    if dataset.driver == "GTiff" and (path := Path(dataset.name)).is_file():
+        found += nmis.documents_beside(path).values()
+    return tuple(filter(nmis.is_metadata, found))
 
 
 def _band(dataset: Any, index: int) -> Band:

@@ -97,6 +97,11 @@ class Ifd:
     def first(self, code: int, default: Any = None) -> Any:
         return self.numbers(code, (default,))[0]
 
+    def whole(self, code: int, default: int) -> int:
+        """A count or a size; `default` if the tag is absent or holds no such number."""
+        value = self.first(code)
+        return value if isinstance(value, int) and value >= 0 else default
+
     def text(self, code: int) -> str:
         field = self.get(code)
         return field.text if field else ""

@@ -81,11 +81,9 @@ def text_is_terminated_ascii(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
 def pixels_are_all_there(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
     """Strips or tiles cover the image and lie within the file, and uncompressed ones are whole."""
     tiled = Tag.TileWidth in ifd
-    width, height = (int(ifd.first(tag, 0)) for tag in (Tag.ImageWidth, Tag.ImageLength))
-    wide = int(ifd.first(Tag.TileWidth, width))
-    tall = int(
-        ifd.first(Tag.TileLength, 0) if tiled else min(ifd.first(Tag.RowsPerStrip, height), height)
-    )
+    width, height = ifd.whole(Tag.ImageWidth, 0), ifd.whole(Tag.ImageLength, 0)
+    wide, rows = ifd.whole(Tag.TileWidth, width), ifd.whole(Tag.RowsPerStrip, height)
+    tall = ifd.whole(Tag.TileLength, 0) if tiled else min(rows, height)
     tags = (
         (Tag.TileOffsets, Tag.TileByteCounts) if tiled else (Tag.StripOffsets, Tag.StripByteCounts)
     )
@@ -100,7 +98,7 @@ def pixels_are_all_there(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
         yield at(
             ifd, Tag.TileWidth, f"and TileLength are {wide} and {tall}; expected multiples of 16"
         )
-    bands = int(ifd.first(Tag.SamplesPerPixel, 1))
+    bands = ifd.whole(Tag.SamplesPerPixel, 1)
     planes = bands if ifd.first(Tag.PlanarConfiguration) == 2 else 1
     down = math.ceil(height / tall)
     expected = planes * down * math.ceil(width / wide)
@@ -110,7 +108,7 @@ def pixels_are_all_there(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
             ifd, wrong[0], f"has {len(ifd.numbers(wrong[0]))} values; the image needs {expected}"
         )
         return
-    row_bytes = math.ceil(wide * ifd.first(Tag.BitsPerSample, 1) * bands / (planes or 1) / 8)
+    row_bytes = math.ceil(wide * ifd.whole(Tag.BitsPerSample, 1) * bands / (planes or 1) / 8)
     for index, (offset, length) in enumerate(zip(offsets, lengths, strict=True)):
         needed = row_bytes * (tall if tiled else min(tall, height - index % down * tall))
         if offset + length > subject.tiff.size:
@@ -139,6 +137,8 @@ def key_directory_is_sound(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
     for before, key in pairwise(keys):
         if key.code <= before.code:
             yield at_key(ifd, key, f"comes after key {before.code}")
-    for key in keys:
+    for key, location, count in zip(keys, shorts[5::4], shorts[6::4], strict=False):
         if key.value is None:
             yield at_key(ifd, key, "has its value outside the tag that should hold it")
+        elif not location and count != 1:
+            yield at_key(ifd, key, f"counts {count} values; a SHORT key has 1")

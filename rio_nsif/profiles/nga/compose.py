@@ -10,11 +10,18 @@ from lxml import etree
 from shapely.geometry.base import BaseGeometry
 
 from rio_nsif.geo.outlines import polygons_in
-from rio_nsif.notes import Notes
+from rio_nsif.notes import Notes, counted
 from rio_nsif.product.areas import whole_area
 from rio_nsif.product.description import Description, Source
 from rio_nsif.product.ism import ism_attributes
-from rio_nsif.profiles.nga.nmis import CLASSIFICATION_CODES, MEASURES, ROOT, SIDES, VERSIONS
+from rio_nsif.profiles.nga.nmis import (
+    CLASSIFICATION_CODES,
+    CLASSIFIED,
+    MEASURES,
+    ROOT,
+    SIDES,
+    VERSIONS,
+)
 from rio_nsif.xmlfile import Element, serialised, xml_text
 
 _NAMESPACES = {
@@ -23,7 +30,8 @@ _NAMESPACES = {
     "gml": "http://www.opengis.net/gml/3.2",
     "ism": "urn:us:gov:ic:ism",
 }
-_NEED_TO_KNOW = "urn:us:gov:ic:ntk"
+_LATER_NAMESPACES = {"ntk": "urn:us:gov:ic:ntk", "swe": "http://www.opengis.net/swe/2.0"}
+_LENGTH_UNITS = "http://metadata.ces.mil/mdr/ns/GSIP/uom/length"
 _TEXT = "gco:CharacterString"
 
 
@@ -34,6 +42,7 @@ class Derived:
     name: str
     systems: tuple[str, ...]
     box: tuple[float, ...]
+    sources: tuple[Source, ...]
     resolution_m: float
     elevation: bool
     written: dt.datetime
@@ -52,7 +61,7 @@ class _Composer:
         self.facts, self.derived, self.notes = description, derived, notes
         self.version, self.later = VERSIONS[version], version != "2.0"
         self.names = {"nas": self.version.namespace, **_NAMESPACES}
-        self.names |= {"ntk": _NEED_TO_KNOW} if self.later else {}
+        self.names |= _LATER_NAMESPACES if self.later else {}
         self.marking = {
             f"ism:{k}": v for k, v in ism_attributes(description.security, notes).items()
         }
@@ -124,12 +133,14 @@ class _Composer:
             "country": contact.country,
         }
         places["electronicMailAddress"] = contact.email
-        if contact.phone or any(places.values()):
+        phone = re.sub(r"[-.() ]+", " ", contact.phone or "").strip()
+        if phone and not re.fullmatch(r"\+[0-9]{1,5} [0-9]+ [0-9][0-9 ]*", phone):
+            self.notes(f"NMIS takes a telephone number as +1 314 555 1234, so {phone} is left out")
+            phone = ""
+        if phone or any(places.values()):
             details = self.add(party, "contactInfo/CI_Contact")
-            if contact.phone:
-                international = re.fullmatch(r"\+\d{1,5} \d+ \d[\d ]*", contact.phone)
-                kind = "nas:TelephoneNumber" if international else _TEXT
-                self.add(details, f"phone/CI_Telephone/voice/{kind}", contact.phone)
+            if phone:
+                self.add(details, "phone/CI_Telephone/voice/nas:TelephoneNumber", phone)
             if any(places.values()):
                 address = self.add(details, "address/CI_Address")
                 for name, value in places.items():
@@ -146,6 +157,7 @@ class _Composer:
     def security(self, parent: Element) -> None:
         constraints = self.add(parent, "nas:MD_SecurityConstraints")
         level = CLASSIFICATION_CODES[self.facts.security.classification or "U"]
+        level = CLASSIFIED if self.later and level != CLASSIFICATION_CODES["U"] else level
         self.code(constraints, "classification/MD_ClassificationCode", level)
         self.add(constraints, "classificationSystem/nas:ClassificationSystem", "US CAPCO")
         self.add(constraints, "nas:capcoMarking", None, **self.marking)
@@ -175,12 +187,12 @@ class _Composer:
                 "copyright",
             )
         self.code(parent, "spatialRepresentationType/MD_SpatialRepresentationTypeCode", "grid")
-        self.add(
-            parent,
-            "spatialResolution/MD_Resolution/distance/gco:Distance",
-            _decimal(derived.resolution_m, 4),
-            uom="metre",
-        )
+        if derived.resolution_m > 0:  # the padding of a frame may lie past a pole
+            path = "spatialResolution/MD_Resolution/distance/gco:Distance"
+            self.add(parent, path, _decimal(derived.resolution_m, 6), uom="metre")
+        if facts.map.scale:
+            path = "spatialResolution/MD_Resolution/equivalentScale/MD_RepresentativeFraction"
+            self.add(parent, f"{path}/denominator/gco:Integer", facts.map.scale)
         language = "gmd:LanguageCode" if self.later else "nas:LanguageCode"
         self.code(parent, f"language/{language}", "eng", self.version.languages)
         self.code(parent, "characterSet/MD_CharacterSetCode", "utf8")
@@ -209,33 +221,42 @@ class _Composer:
         stated = {name: metres for name, metres in stated.items() if metres is not None}
         if self.facts.accuracy.regions:
             self.notes("NMIS gets the overall accuracy only; accuracy.regions is left out")
-        if not stated and not self.facts.sources:
+        sources = self.derived.sources
+        if not stated and not sources:
             return
         quality = self.add(root, "dataQualityInfo/DQ_DataQuality")
         scope = self.add(quality, "scope/DQ_Scope")
         self.code(scope, "level/MD_ScopeCode", "dataset")
-        self.text(scope, "levelDescription/MD_ScopeDescription/other", "The whole grid")
+        self.code(
+            scope, "levelDescription/MD_ScopeDescription/other/nas:ScopeAmplificationCode", "cell"
+        )
         for name, metres in stated.items():
             report = self.add(quality, "report/DQ_GriddedDataPositionalAccuracy")
-            self.text(report, "nameOfMeasure", name)
+            self.text(report, self.version.measure, name)
             result = self.add(report, "result/DQ_QuantitativeResult")
             unit = self.gml(result, "valueUnit/gml:UnitDefinition")
-            self.add(
-                unit,
-                "gml:identifier",
-                "metre",
-                codeSpace=f"{VERSIONS['2.0'].code_lists[:-9]}/uom/length",
-            )
-            self.add(result, "value/gco:Record/gco:Real", _decimal(metres))
-        if self.facts.sources:
+            self.add(unit, "gml:identifier", "metre", codeSpace=_LENGTH_UNITS)
+            record = self.add(result, "value/gco:Record")
+            if self.later:
+                quantity = self.add(record, "swe:Quantity")
+                self.add(quantity, "swe:uom", code="m")
+                self.add(quantity, "swe:value", _decimal(metres))
+            else:
+                self.add(record, "gco:Real", _decimal(metres))
+        if sources:
             lineage = self.add(quality, "lineage/LI_Lineage")
-            self.text(lineage, "statement", f"Made from {len(self.facts.sources)} sources")
-            for number, source in enumerate(self.facts.sources, 1):
+            self.text(lineage, "statement", f"Made from {counted(len(sources), 'source')}")
+            for number, source in enumerate(sources, 1):
                 self.source(self.add(lineage, "source/LI_Source"), source, number)
 
     def source(self, parent: Element, source: Source, number: int) -> None:
         name = ": ".join(filter(None, (source.id, source.name))) or f"Source {number}"
-        self.text(parent, "description", name)
+        details = {"series": source.series, "edition": source.edition, "system": source.crs}
+        details["classification"] = source.classification
+        words = (f"{label} {value}" for label, value in details.items() if value)
+        self.text(parent, "description", ", ".join([name, *words]))
+        if source.legends or source.insets:
+            self.notes("the NGA profile has no place for legends or insets, so they are left out")
         if source.scale:
             self.add(
                 parent,

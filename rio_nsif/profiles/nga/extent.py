@@ -1,9 +1,23 @@
-"""The longitudes and latitudes that a grid spans."""
+"""The longitudes and latitudes that a grid spans, and the sources that lie there."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from rio_nsif.geo.georeference import Georeference, nearest_turn, wgs84
 from rio_nsif.geo.models import lattice
+from rio_nsif.product.areas import in_pixels, whole_area
+from rio_nsif.product.description import Source
+
+
+def sources_on(georeference: Georeference, sources: Sequence[Source]) -> tuple[Source, ...]:
+    """Those of a mosaic that cover a pixel of this grid. One with no area covers all of it."""
+    return tuple(
+        source
+        for source in sources
+        if not source.area
+        or in_pixels(whole_area(source.area, "sources.area"), georeference).area >= 0.5
+    )
 
 
 def bounding_box(georeference: Georeference) -> tuple[float, ...]:

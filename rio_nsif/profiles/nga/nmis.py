@@ -1,18 +1,23 @@
 """The versions of NMIS, finding a file's document, and what a document says."""
 
+import math
+import re
+from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from rio_nsif.classification import rank
 from rio_nsif.errors import NsifError
 from rio_nsif.product.dates import read_moment
-from rio_nsif.product.description import Accuracy, Contact, Description
-from rio_nsif.product.ism import read_ism
+from rio_nsif.product.description import Accuracy, Contact, Description, merged
+from rio_nsif.product.ism import caveats, read_ism
 from rio_nsif.product.marking import Marking
 from rio_nsif.textfile import read_bytes
 from rio_nsif.tiff.ifd import Tag
 from rio_nsif.tiff.reader import Tiff
-from rio_nsif.xmlfile import Element, find, find_all, root_name, text_at
+from rio_nsif.xmlfile import Element, find, find_all, parse_xml, root_name, text_at
 
 ROOT = "MD_Metadata"
 IDENTIFICATION = "identificationInfo/*"
@@ -20,6 +25,7 @@ SIDES = ("westBoundLongitude", "southBoundLatitude", "eastBoundLongitude", "nort
 CLASSIFICATION_CODES = dict(
     zip("URCST", "unclassified restricted confidential secret topSecret".split(), strict=True)
 )
+CLASSIFIED = "classified"  # NMIS 2.2 has this one code for every level above U
 MEASURES = {
     "horizontal_m": "Horizontal Accuracy",
     "vertical_m": "Vertical Accuracy",
@@ -36,6 +42,8 @@ class Version(NamedTuple):
     languages: str
     countries: str
     systems: str
+    #: Where a quality report names its measure. NMIS 2.2 has no element for a plain name.
+    measure: str
 
 
 _MDR, _NSG = "http://metadata.ces.mil/mdr/ns", "http://api.nsgreg.nga.mil"
@@ -48,6 +56,7 @@ VERSIONS = {
         f"{_MDR}/GPAS/codelist/iso639-2",
         f"{_MDR}/GPAS/codelist/iso3166-1/trigraph",
         f"{_MDR}/GSIP/crs",
+        "nameOfMeasure",
     ),
     "2.2": Version(
         "http://metadata.ces.mil/dse/ns/GSIP/5.0/nas",
@@ -57,6 +66,7 @@ VERSIONS = {
         f"{_NSG}/codelist/ISO639-2",
         f"{_NSG}/geo-political/GENC/3/2-1",
         f"{_NSG}/coord-ref-system",
+        "evaluationMethodDescription",
     ),
 }
 
@@ -72,9 +82,12 @@ def side_car_path(path: Path) -> Path:
 def side_cars(tiff: Tiff) -> dict[str, bytes]:
     """The metadata documents that lie beside a file, by name."""
     path: Path | None = getattr(tiff.source, "path", None)
+    return documents_beside(path) if path else {}
+
+
+def documents_beside(path: Path) -> dict[str, bytes]:
     found: dict[str, bytes] = {}
-    for stem in (path.stem, path.name) if path else ():
-        assert path is not None
+    for stem in (path.stem, path.name):
         names = (path.with_name(stem + suffix) for suffix in (".xml", ".XML"))
         if (name := next(filter(Path.is_file, names), None)) and is_metadata(
             data := read_bytes(name)
@@ -105,6 +118,47 @@ def bounding_box(root: Element) -> tuple[float, ...] | None:
     return None
 
 
+def marking_of(root: Element) -> Marking:
+    """The highest in the document. The root's may cover only the metadata, so it comes last."""
+    elements = *find_all(root, ".//capcoMarking"), root
+    return Marking.highest(read_ism(element.attrib) for element in elements)
+
+
+def enriched(known: Description, documents: Iterable[bytes]) -> Description:
+    """What tags told, with what NMIS documents add. No marking is lowered, and no caveat lost."""
+    for document in documents:
+        told = describe(parse_xml(document))
+        moments = known.collected, told.collected
+        same_day = moments[0] and moments[1] and moments[0].date() == moments[1].date()
+        known = replace(
+            merged(known, told),
+            security=_joined(known.security, told.security),
+            # A document may give only the day.
+            collected=moments[0] if same_day else moments[1] or moments[0],
+        )
+    return known
+
+
+def _joined(known: Marking, told: Marking) -> Marking:
+    """ISM tells codewords from controls, and has the owner; a banner may have further caveats."""
+    lower, higher = sorted((known, told), key=lambda marking: rank(marking.classification))
+    for marking in (lower, higher):
+        if marking.classification and rank(marking.classification) < 0:
+            return marking  # it cannot be compared, so the user is asked
+    joined = merged(lower, higher) if lower.classification == higher.classification else higher
+    codewords = tuple(dict.fromkeys(known.codewords + told.codewords))
+    controls = [word for word in known.controls if word not in codewords]
+    controls += [
+        word for word in told.controls if not caveats(Marking(controls=(word,))) & caveats(known)
+    ]
+    return replace(
+        joined,
+        owner=joined.owner or lower.owner,
+        codewords=codewords,
+        controls=tuple(dict.fromkeys(controls)),
+    )
+
+
 def describe(root: Element) -> Description:
     party = f"{IDENTIFICATION}/pointOfContact/*"
     collected = None
@@ -113,7 +167,6 @@ def describe(root: Element) -> Description:
             text_at(root, f"{IDENTIFICATION}/extent//TimeInstant/timePosition")
             or next(iter(creation_dates(root)), "")
         )
-    markings = [read_ism(element.attrib) for element in (root, *find_all(root, ".//capcoMarking"))]
     keywords = find_all(root, f"{IDENTIFICATION}/descriptiveKeywords/*/keyword")
     return Description(
         title=text_at(root, f"{IDENTIFICATION}/citation/*/title"),
@@ -121,7 +174,7 @@ def describe(root: Element) -> Description:
         originator=text_at(root, f"{party}/organisationName", "contact/*/organisationName"),
         collected=collected,
         keywords=tuple(filter(None, (text_at(keyword, ".") for keyword in keywords))),
-        security=Marking.highest(markings),
+        security=marking_of(root),
         contact=Contact(*(text_at(root, f"{party}//{name}") for name in CONTACT_ELEMENTS)),
         accuracy=_accuracy(root),
     )
@@ -133,12 +186,20 @@ CONTACT_ELEMENTS = (
 )
 
 
+def _is_in_metres(report: Element) -> bool:
+    """A unit is named in an element's text, its gml:id or a reference."""
+    elements = find_all(report, "result/*/valueUnit") + find_all(report, "result/*/valueUnit//*")
+    names = (name for e in elements for name in (e.text or "", *map(str, e.attrib.values())))
+    return any(re.search(r"(^|[/#:])(m|met(re|er)s?|9001)$", n.strip(), re.I) for n in names)
+
+
 def _accuracy(root: Element) -> Accuracy:
     keys = {name.lower(): key for key, name in MEASURES.items()}
     found: dict[str, Any] = {}
     for report in find_all(root, "dataQualityInfo/*/report/*"):
+        name = text_at(report, *(version.measure for version in VERSIONS.values())) or ""
         with suppress(KeyError, ValueError):
-            found[keys[(text_at(report, "nameOfMeasure") or "").lower()]] = float(
-                text_at(report, "result/*/value") or ""
-            )
+            metres = float(text_at(report, "result/*/value") or "")
+            if _is_in_metres(report) and 0 <= metres < math.inf:
+                found[keys[name.lower()]] = metres
     return Accuracy(**found)

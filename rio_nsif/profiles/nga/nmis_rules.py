@@ -10,7 +10,7 @@ from typing import NamedTuple
 from rio_nsif.classification import level_of, rank
 from rio_nsif.errors import NsifError
 from rio_nsif.findings import Fault, RuleSet, listing
-from rio_nsif.product.ism import read_ism
+from rio_nsif.product.ism import caveats, read_ism
 from rio_nsif.profiles.geotiff.banner import split_banner
 from rio_nsif.profiles.geotiff.rules import Subject, at
 from rio_nsif.profiles.nga import nmis, tables
@@ -32,6 +32,7 @@ from rio_nsif.xmlfile import (
 
 rule = RuleSet("NMIS metadata")
 _MANY = math.inf
+_FARTHEST = 1e9  # no grid on the earth has a greater term
 # For each class, the least and most times that each of its properties occurs (B.4.1, ISO 19115).
 _OCCURRENCES: dict[str, dict[str, tuple[int, float]]] = {
     nmis.ROOT: {
@@ -62,7 +63,7 @@ _OCCURRENCES: dict[str, dict[str, tuple[int, float]]] = {
     "DQ_QuantitativeResult": {"valueUnit": (1, 1), "value": (1, _MANY)},
 }
 _CODE_LISTS = {
-    "MD_ClassificationCode": nmis.CLASSIFICATION_CODES.values(),
+    "MD_ClassificationCode": [*nmis.CLASSIFICATION_CODES.values(), nmis.CLASSIFIED],
     "MD_TopicCategoryCode": """farming biota boundaries climatologyMeteorologyAtmosphere economy
         elevation environment geoscientificInformation health imageryBaseMapsEarthCover
         intelligenceMilitary inlandWaters location oceans planningCadastre society structure
@@ -85,11 +86,15 @@ def _date(text: str) -> dt.date:
     return dt.date(*(int(part or 1) for part in match.groups()))
 
 
+_DECIMAL = r"[+-]?(\d+\.?\d*|\.\d+)"
+# Each gives something false, or raises ValueError, for a text that is not of its type.
 _TYPES: dict[str, Callable[[str], object]] = {
     "Date": _date,
-    "DateTime": dt.datetime.fromisoformat,
-    "Integer": int,
-    **dict.fromkeys(("Decimal", "Real", "Distance"), float),
+    "DateTime": lambda text: "T" in text and dt.datetime.fromisoformat(text),
+    "Boolean": re.compile("true|false|0|1").fullmatch,
+    "Integer": re.compile(r"[+-]?\d+").fullmatch,
+    "Decimal": re.compile(_DECIMAL).fullmatch,
+    **dict.fromkeys(("Real", "Distance"), re.compile(rf"{_DECIMAL}([eE][+-]?\d+)?").fullmatch),
 }
 
 
@@ -215,14 +220,12 @@ def values_have_their_types(subject: Subject, document: Document) -> Iterator[Fa
     """Dates and numbers are what their elements say."""
     for element in _elements(document):
         if namespace_of(element).endswith("/gco") and (read := _TYPES.get(local_name(element))):
-            try:
-                read(text := (element.text or "").strip())
-            except ValueError:
-                parent = element.getparent()
-                name = local_name(element if parent is None else parent)
-                yield document.fault(
-                    element, f"is {text!r}, which is no {local_name(element)}", name
-                )
+            text, parent = (element.text or "").strip(), element.getparent()
+            with suppress(ValueError):
+                if read(text):
+                    continue
+            name = local_name(element if parent is None else parent)
+            yield document.fault(element, f"is {text!r}, which is no {local_name(element)}", name)
 
 
 @rule("nmis-domain", clause("C.1.3, criterion 5"), each=_documents)
@@ -238,11 +241,13 @@ def values_are_in_their_domains(subject: Subject, document: Document) -> Iterato
             )
         elif name.endswith("Code") and name[0].isupper() and not value:
             yield document.fault(element, "has no codeListValue")
-        stated = read_ism(element.attrib).classification
-        if stated and not level_of(stated):
-            yield document.fault(
-                element, f"is {stated!r}; expected U, R, C, S or TS", "ism:classification"
-            )
+        marking = read_ism(element.attrib)
+        if marking.classification and not level_of(marking.classification):
+            words = f"is {marking.classification!r}; expected U, R, C, S or TS"
+            yield document.fault(element, words, "ism:classification")
+        if marking.owner and not re.fullmatch(r"[A-Z]{3,4}(:\S+)?", marking.owner):
+            words = f"is {marking.owner!r}; expected a three-letter country code, or NATO's four"
+            yield document.fault(element, words, "ism:ownerProducer")
     if box := nmis.bounding_box(document.root):
         west, south, east, north = box
         if not (max(abs(west), abs(east)) <= 180 and -90 <= south <= north <= 90):
@@ -260,7 +265,7 @@ def document_meets_the_schema(subject: Subject, document: Document) -> Iterator[
 
 @rule("nmis-marking", clause("7.3 and B.4.2"), each=_documents)
 def markings_agree(subject: Subject, document: Document) -> Iterator[Fault]:
-    """The banner, the root's marking and the resource's have one classification."""
+    """The banner, the root and the resource have one classification; the banner has the caveats."""
     root = document.root
     levels = {code: level for level, code in nmis.CLASSIFICATION_CODES.items()}
     found = [read_ism(root.attrib).classification]
@@ -272,7 +277,11 @@ def markings_agree(subject: Subject, document: Document) -> Iterator[Fault]:
         stated |= {
             read_ism(mark.attrib).classification for mark in find_all(constraints, "capcoMarking")
         }
-        if len(stated - {None}) > 1:
+        classified = any(
+            code.get("codeListValue") == nmis.CLASSIFIED
+            for code in find_all(constraints, "classification/*")
+        )
+        if len(stated - {None}) > 1 or (classified and "U" in stated):
             yield document.fault(constraints, "has a classification and a capcoMarking that differ")
         found += stated
     highest = max(found, key=rank)
@@ -288,6 +297,9 @@ def markings_agree(subject: Subject, document: Document) -> Iterator[Fault]:
             Tag.ImageDescription,
             f"is marked {banner.classification}; the {document.where} says {highest}",
         )
+    elif banner and (lacking := caveats(nmis.marking_of(root)) - caveats(banner)):
+        words = f"lacks {listing(sorted(lacking), 'and')}, which the {document.where} has"
+        yield at(image, Tag.ImageDescription, words).softened()
 
 
 @rule("nmis-date", clause("7.7 and B.4.2"), each=_documents)
@@ -299,6 +311,12 @@ def dates_agree(subject: Subject, document: Document) -> Iterator[Fault]:
         yield at(
             image, Tag.DateTime, f"is {collected.date()}; the {document.where} says {dates[0]}"
         )
+
+
+def _names_system(name: str, stem: str, epsg: int) -> bool:
+    """The register's compound codes begin with their horizontal one; ISO documents cite EPSG."""
+    registered = name.startswith(stem) and ("UTM" in name) == ("UTM" in stem)
+    return registered or re.findall(r"\d+", name)[-1:] == [str(epsg)]
 
 
 @rule("nmis-extent", clause("7.17 and B.4.2"), each=_documents)
@@ -322,18 +340,15 @@ def positions_agree(subject: Subject, document: Document) -> Iterator[Fault]:
         for element in find_all(document.root, "referenceSystemInfo//code")
     ]
     stem = code and code.removesuffix("2D")
-    if (
-        stem
-        and named
-        and not any(n.startswith(stem) and ("UTM" in n) == ("UTM" in stem) for n in named)
-    ):
+    if stem and named and not any(_names_system(name, stem, key.value) for name in named):
         yield document.fault(
             document.root,
             f"is {listing(named, 'and')}; the GeoKeys give {code}",
             "referenceSystemInfo",
         )
-    if grid and stated and (code or key.value in tables.NAD_GEOGRAPHIC + tables.NAD_UTM):
-        size = max(1, image.first(Tag.ImageWidth, 1)), max(1, image.first(Tag.ImageLength, 1))
+    known = code or key.value in tables.NAD_GEOGRAPHIC + tables.NAD_UTM
+    if known and stated and grid and all(abs(term) < _FARTHEST for term in grid):
+        size = image.whole(Tag.ImageWidth, 0) or 1, image.whole(Tag.ImageLength, 0) or 1
         actual = bounding_box(
             Georeference(CRS.from_epsg(key.value), AffineModel(Affine(*grid)), size, "")
         )

@@ -1,5 +1,6 @@
 """Fit a layer to what the profile allows, or say which option would."""
 
+import math
 from dataclasses import replace
 
 from rio_nsif.errors import UsageError
@@ -13,6 +14,8 @@ from rio_nsif.raster import holds
 from rio_nsif.tiff.ifd import Tag
 
 _TYPES = ("uint8", "uint16", "int8", "int16", "float32", "int32", "uint32")
+# GDAL's names of spectral bands, from the shortest wavelength up.
+_SPECTRUM = "coastal blue green yellow red rededge nir swir mwir lwir".split()
 _WARP = "pass --dst-crs utm or --dst-crs EPSG:4326"
 
 
@@ -31,18 +34,28 @@ def fitted(layer: Layer, notes: Notes) -> tuple[Layer, int]:
     if layer.nodata is not None and not holds(dtype, layer.nodata):
         notes(f"no {dtype} sample can hold the nodata value {layer.nodata:g}, so it is dropped")
         layer = replace(layer, nodata=None)
+    if layer.nodata is None and dtype.kind == "f":  # 7.4: any NaN is a void, and must be declared
+        layer = replace(layer, nodata=math.nan)
     if any((band.scale, band.offset) != (1, 0) or band.name for band in layer.bands):
         notes("the NGA profile has no tag for band names, scales or offsets, so they are dropped")
-    if layer.roles != ("palette",) and any(band.tables for band in layer.bands):
+    if not has_palette(layer) and any(band.tables for band in layer.bands):
         notes("the NGA profile keeps only a palette of one band, so the look-up tables are dropped")
     if layer.rpc:
         notes("the NGA profile has no tag for RPCs, so they are dropped")
     return layer, epsg
 
 
+def has_palette(layer: Layer) -> bool:
+    indexed = layer.roles == ("palette",) and layer.raster.dtype.name in ("uint8", "uint16")
+    return indexed and len(layer.bands[0].tables) == len(RGB)
+
+
 def _position(georeference: Georeference | None) -> tuple[Georeference, int]:
     if georeference is None or georeference.crs is None:
-        raise UsageError("it has no coordinate system, which the NGA profile requires")
+        raise UsageError(
+            "it has no coordinate system, which the NGA profile requires; "
+            "give it one with `rio edit-info --crs`"
+        )
     plane, simple = horizontal(georeference.crs), simplest(georeference)
     if simple.transform is None:
         raise UsageError(
@@ -74,6 +87,8 @@ def _ordered(layer: Layer, notes: Notes) -> Layer:
         order = [layer.roles.index(role) + 1 for role in RGB]
     elif len(numbers) > 3 and all(band.centre_nm for band in layer.bands):
         order = sorted(numbers, key=lambda number: layer.bands[number - 1].centre_nm or 0)
+    elif len(numbers) > 3 and set(layer.roles) <= set(_SPECTRUM):
+        order = sorted(numbers, key=lambda number: _SPECTRUM.index(layer.roles[number - 1]))
     elif len(numbers) > 3:
         notes("bands.wavelength_nm is not given, so the bands keep their order; it should ascend")
     if order == numbers:

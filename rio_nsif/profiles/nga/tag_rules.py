@@ -106,7 +106,7 @@ def conditional_tags_follow_the_image(subject: Subject, ifd: Ifd) -> Iterator[Fa
 @rule("nga-samples", clause("7.11 and 7.12"), each=_main)
 def samples_are_allowed(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
     """Bands are alike, of 8 or 16-bit integers or 32-bit floats, with the colour space to suit."""
-    bands, bits = ifd.first(Tag.SamplesPerPixel, 1), set(ifd.numbers(Tag.BitsPerSample, (1,)))
+    bands, bits = ifd.whole(Tag.SamplesPerPixel, 1), set(ifd.numbers(Tag.BitsPerSample, (1,)))
     allowed = (32,) if ifd.first(Tag.SampleFormat) == 3 else (8, 16)
     if len(bits) > 1 or not bits <= set(allowed):
         words = f"is {listing(sorted(bits), 'and')}; this sample format has {listing(allowed)}"
@@ -116,7 +116,8 @@ def samples_are_allowed(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
         yield at(
             ifd, Tag.PhotometricInterpretation, f"is {space}; {bands} bands need {listing(spaces)}"
         )
-    counts = {Tag.ExtraSamples: max(bands - 3, 0), Tag.ColorMap: 3 << min(int(max(bits)), 32)}
+    colours = 1 << min(ifd.whole(Tag.BitsPerSample, 1), 32)
+    counts = {Tag.ExtraSamples: max(bands - 3, 0), Tag.ColorMap: 3 * colours}
     for tag, count in counts.items():
         if count and (entry := ifd.get(tag)) and entry.count != count:
             yield at(ifd, tag, f"has {entry.count} values; expected {count}")
@@ -127,7 +128,8 @@ def samples_are_allowed(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
 @rule("nga-range", _TAGS, each=_main)
 def sample_range_is_sane(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
     """The maximum is one value for all bands, no minimum exceeds it, and nodata is a number."""
-    signed = ifd.first(Tag.SampleFormat) == 2  # its SHORT values may be two's complement
+    # The SHORT values of signed samples may be two's complement.
+    wrapping = [Tag.MinSampleValue] * (ifd.first(Tag.SampleFormat) == 2)
     for low, high in (
         (Tag.MinSampleValue, Tag.MaxSampleValue),
         (Tag.SMinSampleValue, Tag.SMaxSampleValue),
@@ -135,10 +137,11 @@ def sample_range_is_sane(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
         lows, highs = ifd.numbers(low), ifd.numbers(high)
         if high is Tag.MaxSampleValue and len(set(highs)) > 1:
             yield at(ifd, high, f"is {highs}; expected the whole file's maximum for every band")
-        elif (
-            lows and highs and max(lows) > max(highs) and not (signed and low is Tag.MinSampleValue)
-        ):
+        elif lows and highs and max(lows) > max(highs) and low not in wrapping:
             yield at(ifd, low, f"is {max(lows)}, above the maximum of {max(highs)}")
+    if len(set(ifd.numbers(Tag.MinSampleValue))) > 1:
+        words = "differs between bands: the profile allows it, but libtiff and GDAL refuse the file"
+        yield at(ifd, Tag.MinSampleValue, words).softened()
     try:
         float(ifd.text(Tag.GDAL_NODATA) or 0)
     except ValueError:
@@ -221,6 +224,8 @@ def keys_follow_the_model(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
             yield at_key(ifd, code, "is missing; the profile requires it here")
     for code in keys.keys() & tables.PROJECTED_KEYS if model == geokeys.GEOGRAPHIC else ():
         yield at_key(ifd, keys[code], "is only for a projected model")
+    for code in keys.keys() & tables.GEOGRAPHIC_KEYS if model == geokeys.PROJECTED else ():
+        yield at_key(ifd, keys[code], "is implied by the projected system").softened()
     raster = keys.get(Key.GTRasterTypeGeoKey)
     if raster and (raster.value == geokeys.PIXEL_IS_POINT) != bool(vertical):
         words = "should be 2 (point) with vertical keys, for elevation, and 1 (area) without"
@@ -259,9 +264,17 @@ def citations_are_the_profiles(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
         Key.PCSCitationGeoKey: (tables.UTM_CITATION, tables.UTM_CITATION),
     }
     keys = keys_of(ifd)
+    if Key.ProjectedCSTypeGeoKey in keys:
+        del citations[Key.GeogCitationGeoKey]
     for code, (needed, expected) in citations.items():
         if code in keys and needed.replace(" ", "") not in str(keys[code].value).replace(" ", ""):
-            fault = at_key(ifd, keys[code], f"is {keys[code].value!r}; expected {expected!r}")
-            yield fault.softened(
-                code is Key.GeogCitationGeoKey and Key.ProjectedCSTypeGeoKey in keys
-            )
+            yield at_key(ifd, keys[code], f"is {keys[code].value!r}; expected {expected!r}")
+    system, cited = keys.get(Key.VerticalCSTypeGeoKey), keys.get(Key.VerticalCitationGeoKey)
+    if cited and not isinstance(cited.value, str):
+        yield at_key(ifd, cited, f"is {cited.value}; expected text")
+    elif cited and system:
+        for vertical in tables.VERTICALS.values():
+            name = vertical.citation[:3]  # WGS or EGM: the table's own spellings vary
+            if system.value == vertical.code and name not in cited.value:
+                words = f"is {cited.value!r}; expected {vertical.citation!r}"
+                yield at_key(ifd, cited, words).softened()

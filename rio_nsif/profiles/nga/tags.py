@@ -11,11 +11,13 @@ from rio_nsif.product.layer import Layer
 from rio_nsif.profiles.geotiff.banner import with_banner
 from rio_nsif.profiles.geotiff.writer import palette_entry, text_entry
 from rio_nsif.profiles.nga import tables
+from rio_nsif.profiles.nga.shape import has_palette
 from rio_nsif.raster import Pixels
 from rio_nsif.tiff import geokeys
 from rio_nsif.tiff.geokeys import Key
 from rio_nsif.tiff.ifd import TIME_FORMAT, Entry, Tag, Type, ascii_entry
 
+_METRES = ("m", "metre", "metres", "meter", "meters")
 _SAMPLE_TYPES = {
     "i1": Type.SBYTE,
     "i2": Type.SSHORT,
@@ -39,8 +41,7 @@ def descriptive_tags(description: Description, notes: Notes) -> dict[int, Entry]
 
 
 def sample_tags(layer: Layer) -> dict[int, Entry]:
-    count, dtype = len(layer.bands), layer.raster.dtype
-    palette = layer.roles == ("palette",) and dtype.name in ("uint8", "uint16")
+    count, dtype, palette = len(layer.bands), layer.raster.dtype, has_palette(layer)
     tags: dict[int, Entry] = {
         Tag.PhotometricInterpretation: (Type.SHORT, [3 if palette else 1 if count == 1 else 2]),
         Tag.Orientation: (Type.SHORT, [1]),
@@ -55,8 +56,8 @@ def sample_tags(layer: Layer) -> dict[int, Entry]:
 
 
 def range_tags(ranges: Pixels) -> dict[int, Entry]:
-    """The maximum is the whole file's. The SHORT tags are clamped: a signed one stops GDAL."""
-    lows, highs = ranges[0], np.full_like(ranges[1], ranges[1].max())
+    """The whole file's range. libtiff opens no file whose SHORT tags are signed or vary by band."""
+    lows, highs = np.full_like(ranges[0], ranges.min()), np.full_like(ranges[1], ranges.max())
     tags: dict[int, Entry] = {}
     if ranges.dtype.kind != "f":
         for tag, values in ((Tag.MinSampleValue, lows), (Tag.MaxSampleValue, highs)):
@@ -72,9 +73,14 @@ def vertical_of(layer: Layer, description: Description) -> tables.Vertical | Non
     datum = vertical_datum(crs) or description.elevation.datum
     if datum is None or len(layer.bands) > 1 or description.category not in (None, "DTEM"):
         return None
-    if (description.elevation.unit or "M").upper() != "M":
+    band = layer.bands[0]
+    axes = crs.axis_info[2:] if crs else []
+    unit = description.elevation.unit or band.unit or (axes[0].unit_name if axes else "M")
+    if unit.lower() not in _METRES or (band.scale, band.offset) != (1, 0):
+        found = "scaled or offset samples" if unit.lower() in _METRES else unit
         raise UsageError(
-            f"the NGA profile needs heights in metres, not {description.elevation.unit}"
+            f"the NGA profile needs heights in metres, not {found}; "
+            "convert them first, as `rio calc` can"
         )
     other = tables.Vertical(
         geokeys.USER_DEFINED, plain_ascii(datum), "MSL_H" if datum == "MSL" else None

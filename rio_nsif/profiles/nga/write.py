@@ -12,12 +12,12 @@ import numpy as np
 
 from rio_nsif.clock import now
 from rio_nsif.errors import UsageError, WriteError, naming
+from rio_nsif.findings import listing
 from rio_nsif.geo.georeference import nearest_turn, wgs84
-from rio_nsif.notes import plain_ascii
+from rio_nsif.notes import counted, plain_ascii
 from rio_nsif.pixels.views import Mask, Padded, Ranged
 from rio_nsif.product.description import Description, merged
 from rio_nsif.product.layer import Layer
-from rio_nsif.product.marking import Marking
 from rio_nsif.product.template import insist_on
 from rio_nsif.profiles.deliver import refuse_faults
 from rio_nsif.profiles.geotiff.banner import with_banner
@@ -26,9 +26,9 @@ from rio_nsif.profiles.job import Job
 from rio_nsif.profiles.judge_tiff import judge_tiff
 from rio_nsif.profiles.nga import nmis, tables, tags
 from rio_nsif.profiles.nga.compose import Derived, compose
-from rio_nsif.profiles.nga.extent import bounding_box
+from rio_nsif.profiles.nga.extent import bounding_box, sources_on
 from rio_nsif.profiles.nga.shape import fitted
-from rio_nsif.storage import Outputs, PathLike, check_target, name_of
+from rio_nsif.storage import Outputs, PathLike, check_target, name_of, same_file
 from rio_nsif.textfile import read_bytes
 from rio_nsif.tiff import ifd
 from rio_nsif.tiff.ifd import Tag, ascii_entry
@@ -38,6 +38,7 @@ from rio_nsif.xmlfile import parse_xml, serialised
 PROFILE = "nga-geotiff"
 _FRAME_UNIT = 1536  # the side that 7.15 suggests
 _MOST_FRAMES = 100_000
+_NSIF_KEYS = ("tres", "texts", "attributes", "fields")
 
 
 class _File(NamedTuple):
@@ -57,9 +58,14 @@ def write_nga(job: Job) -> list[str]:
         layer, epsg = fitted(job.product.layer, job.notes)
     own = _own_document(job.options.nmis)
     description = _description(job, own)
+    assert layer.georeference is not None
+    if off := len(description.sources) - len(sources_on(layer.georeference, description.sources)):
+        job.notes(f"NMIS leaves out {counted(off, 'source')} whose area is off the image")
     target = job.target
     if isinstance(target, str | os.PathLike) and Path(target).is_dir():
         target = Path(target) / standard_name(layer, description)
+    elif isinstance(target, str) and target.endswith(("/", os.sep)):
+        raise UsageError("there is no such folder; make it first")
     whole = (
         None
         if job.options.frame_size
@@ -105,16 +111,14 @@ def _own_document(path: PathLike | None) -> bytes | None:
 def _description(job: Job, own: bytes | None) -> Description:
     description = job.product.description
     if own:
-        told = nmis.describe(parse_xml(own))
-        told = replace(told, security=Marking.highest([told.security, description.security]))
-        description = merged(merged(description, told), job.stated)
+        description = merged(nmis.enriched(description, [own]), job.stated)
     if not description.collected and (dates := [s.date for s in description.sources if s.date]):
         description = replace(description, collected=min(dates))  # the oldest, by 7.7
     insist_on(description, required_facts(description), PROFILE)
     if not description.security.classification:
         job.notes("the source has no security marking, so the file is marked U (unclassified)")
-    if description.tres or description.texts:
-        job.notes("a GeoTIFF has no TREs or text segments, so those in --meta are left out")
+    if unused := [key for key in _NSIF_KEYS if getattr(job.stated, key)]:
+        job.notes(f"the NGA profile has no place for {listing(unused)} in --meta")
     return description
 
 
@@ -174,6 +178,7 @@ def _plan(
         Path(name_of(target)).name,
         tuple(filter(None, systems)),
         bounding_box(placed),
+        sources_on(placed, description.sources),
         metres,
         bool(vertical),
         now(),
@@ -208,11 +213,22 @@ def _check(job: Job, file: _File) -> None:
         )
     if isinstance(file.target, str | os.PathLike):
         check_target(file.target, overwrite=job.overwrite)
-        if file.beside:
-            check_target(nmis.side_car_path(Path(name)), overwrite=job.overwrite)
+        _check_beside(job, Path(name), file)
     elif file.beside:
         raise UsageError("a stream has nothing beside it; use --nmis-in tag")
     beside = {"the XML file": file.beside} if file.beside else {}
     report = judge_tiff(Tiff(file.tiff.outline(name)), PROFILE, None, beside)
     refuse_faults(report.findings, (), PROFILE, job.notes)
     file.tiff.expect(job.run)
+
+
+def _check_beside(job: Job, path: Path, file: _File) -> None:
+    side_car = nmis.side_car_path(path)
+    if file.beside:
+        if side_car == path:
+            raise UsageError("its NMIS document would have the same name; end the name in .tif")
+        check_target(side_car, overwrite=job.overwrite)
+    for name in nmis.documents_beside(path):
+        other = path.with_name(name)
+        if not (file.beside and other == side_car) and not same_file(other, job.options.nmis):
+            job.notes(f"{name} lies beside it and will be read as its NMIS; remove it if stale")
