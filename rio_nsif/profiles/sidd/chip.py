@@ -33,7 +33,7 @@ def chipped(sidd: Sidd, window: tuple[int, int, int, int]) -> Sidd:
             _set(vertex, Row=int(y), Col=int(x))
         if (ground := find(root, "GeoData/ValidData")) is not None and find_all(ground, "Vertex"):
             _place(_resized(ground, len(ring)), part.to_ground(ring[:, 0], ring[:, 1], None))
-    chip = _new_chip(root)
+    chip = _new_chip(root, early=sidd.is_early)
     ends = np.array([0, width - 1] * 2) + col, np.array([0, 0, height - 1, height - 1]) + row
     original = np.column_stack(chip_to_product(sidd).forward(*models.as_arrays(*ends)))
     names = ["ChipSize", *(f"Original{corner}Coordinate" for corner in CHIP_CORNERS)]
@@ -77,14 +77,14 @@ def _clipped(ring: list[tuple[float, ...]], window: tuple[int, int, int, int]) -
     return np.roll(points, -np.lexsort(points.T)[0], axis=0)
 
 
-def _new_chip(root: Element) -> Element:
+def _new_chip(root: Element, *, early: bool) -> Element:
     outer, inner = (etree.QName(namespace_of(root) or None, name) for name in CHIP.split("/"))
     reprocessing = find(root, outer.localname)
     if reprocessing is None:
         reprocessing = etree.Element(outer)
-        [child for child in root if local_name(child) in _BEFORE_REPROCESSING][-1].addnext(
-            reprocessing
-        )
+        # From version 2.0 on, ProductProcessing comes later.
+        before = _BEFORE_REPROCESSING + ("ProductProcessing",) * early
+        [child for child in root if local_name(child) in before][-1].addnext(reprocessing)
     for old in find_all(reprocessing, inner.localname):
         reprocessing.remove(old)
     reprocessing.insert(0, chip := etree.Element(inner))

@@ -4,12 +4,13 @@ import datetime as dt
 import math
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from rio_nsif.errors import NsifError, ReadError
 from rio_nsif.findings import listing
 from rio_nsif.product.dates import read_moment
-from rio_nsif.product.description import Description, Sensor
+from rio_nsif.product.description import Description, Sensor, merged
 from rio_nsif.product.ism import read_ism
 from rio_nsif.product.marking import Marking, parse_banner
 from rio_nsif.profiles.sidd.tables import PIXEL_TYPES
@@ -65,6 +66,7 @@ class Sidd:
         if local_name(self.root) != "SIDD":
             raise ReadError(f"the XML's root is {local_name(self.root)}, not SIDD")
         self.namespace = namespace_of(self.root)
+        self.is_early = self.namespace < "urn:SIDD:2"  # the draft, or version 1.0
         self.pixel_type = text_at(self.root, "Display/PixelType") or "missing"
         if self.pixel_type not in PIXEL_TYPES:
             raise ReadError(
@@ -105,6 +107,19 @@ class Sidd:
         """The custom DataRemapping of later versions, which need not be the container's table."""
         custom = find_all(self.root, "Display//DataRemapping/Custom/LUTInfo/LUTValues")
         return _tables((table.text or "").split() for table in custom)
+
+    def marking_in(self, container: Marking) -> Marking:
+        """The higher of the two markings; at one level, all that either says."""
+        own = self.marking
+        if container.classification != own.classification:
+            return Marking.highest([own, container])
+        codewords = tuple(dict.fromkeys([*own.codewords, *container.codewords]))
+        controls = dict.fromkeys([*own.controls, *container.controls])
+        return replace(
+            merged(container, own),
+            codewords=codewords,
+            controls=tuple(word for word in controls if word not in codewords),
+        )
 
     def description(self) -> Description:
         return Description(

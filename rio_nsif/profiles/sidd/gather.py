@@ -12,6 +12,7 @@ from rio_nsif.notes import Notes, counted
 from rio_nsif.product.description import Description, merged
 from rio_nsif.product.layer import RGB, Band, Layer, Legend, Product
 from rio_nsif.product.marking import Marking
+from rio_nsif.profiles.geotiff.banner import split_banner
 from rio_nsif.profiles.job import Job
 from rio_nsif.profiles.sidd.chip import chipped
 from rio_nsif.profiles.sidd.document import Sidd, corners_of, full_tables, sicd_marking
@@ -79,8 +80,14 @@ def gather(job: Job) -> Contents:
         if not 1 <= number <= len(items):
             raise UsageError(f"--legend {spec} is for product {number}, and there is none")
         width, height = items[number - 1].layer.size
-        if legend.row >= height or legend.col >= width:
+        if not (0 <= legend.row < height and 0 <= legend.col < width):
             raise UsageError(f"--legend {spec} starts outside {height} rows by {width} columns")
+        own = items[number - 1].marking
+        if rank(level := _level_of(legend.layer)) > max(0, rank(own.classification)):
+            raise UsageError(
+                f"--legend {spec} is marked {Marking(level).banner}, and its product {own.banner}; "
+                "raise the product's marking first"
+            )
         items[number - 1].legends.append(legend)
     carried = list(dict.fromkeys(data for product in products for data in product.documents))
     sicds = list(map(_sicd, options.sicd_xml)) or [d for d in carried if root_name(d) == "SICD"]
@@ -111,9 +118,7 @@ def _item(product: Product, path: PathLike | None, job: Job) -> Item:
             sidd = chipped(sidd, window)
             job.notes("the SIDD XML is rewritten with the chip's size, corners and GeometricChip")
         layer = _fitted(product.layer, sidd, product.name, job.notes)
-    marking = merged(
-        Marking.highest([sidd.marking, product.description.security]), job.stated.security
-    )
+    marking = merged(sidd.marking_in(product.description.security), job.stated.security)
     if rank(marking.classification) < rank(sidd.marking.classification):
         raise UsageError(
             f"the SIDD XML is marked {sidd.marking.banner}; change that too, to lower it"
@@ -186,6 +191,13 @@ def _tables(own: tuple[bytes, ...], sidd: Sidd, notes: Notes) -> tuple[bytes, ..
     if own and full_tables(own) != full_tables(tables):
         notes("the XML's look-up table takes the place of the raster's own")
     return full_tables(tables)
+
+
+def _level_of(layer: Layer) -> str | None:
+    """The classification of the file that a picture came from."""
+    tags = layer.tags.get("", {})
+    banner, _ = split_banner(tags.get("TIFFTAG_IMAGEDESCRIPTION", ""))
+    return banner.classification if banner else tags.get("NITF_FSCLAS")
 
 
 def _sicd(path: PathLike) -> bytes:

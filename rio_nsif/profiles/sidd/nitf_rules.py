@@ -18,7 +18,7 @@ from rio_nsif.profiles.sidd import tables, xml_checks
 from rio_nsif.profiles.sidd.document import Sidd, corners_of, full_tables, sicd_marking
 from rio_nsif.profiles.sidd.parts import Document, Group, documents_of, groups_of
 from rio_nsif.profiles.sidd.tables import clause
-from rio_nsif.xmlfile import namespace_of, parse_xml
+from rio_nsif.xmlfile import namespace_of, parse_xml, root_name
 
 rule = RuleSet("SIDD in NITF")
 _SUBHEADER = clause("Table 2.2-3")
@@ -108,7 +108,6 @@ def images_are_plain(subject: Subject, image: Segment) -> Iterator[Fault]:
         if band["ISUBCAT"]:
             yield at(image, "ISUBCAT", f"is {band['ISUBCAT']!r}; SIDD leaves it blank", band)
     if _is_wavelet(image):
-        yield from (fault.softened() for fault in _expect(image, "SIDD's JPEG 2000 has", IMODE="B"))
         return
     sides = {
         name: n if (n := fields.number(size)) <= 8192 else 0
@@ -117,6 +116,25 @@ def images_are_plain(subject: Subject, image: Segment) -> Iterator[Fault]:
     yield from _expect(image, "SIDD needs", IC="NC", NBPR=1, NBPC=1)
     if fields["NBPR"] == fields["NBPC"] == 1:
         yield from _expect(image, "one block of the whole image has", **sides)
+
+
+@rule("sidd-jpeg2000", "SIDD Volume 2, JPEG 2000", each=_products)
+def wavelets_are_whole_and_keep_indices(subject: Subject, product: Product) -> Iterator[Fault]:
+    """JPEG 2000 is one segment, lossless under a look-up table, and absent from the draft.
+
+    Blocks or an interleave other than the usual ones are a warning.
+    """
+    side = tables.WAVELET_BLOCK
+    for image in filter(_is_wavelet, product.group.segments):
+        if _is_draft(product.des):
+            yield from _expect(image, "edition 0.1 needs", IC="NC")
+        if len(product.group.segments) > 1:
+            yield at(image, "IC", "is JPEG 2000, which is never split into segments")
+        rate = image.fields["COMRAT"]
+        if 0 not in product.sidd.pixels.tables and not rate.startswith("N"):
+            yield at(image, "COMRAT", f"is {rate!r}; {product.sidd.pixel_type} must be lossless")
+        for fault in _expect(image, "SIDD's JPEG 2000 has", IMODE="B", NPPBH=side, NPPBV=side):
+            yield fault.softened()
 
 
 @rule("sidd-pixel-type", clause("Table 2.4-1"), each=_products)
@@ -257,7 +275,7 @@ def fields_come_from_the_xml(subject: Subject, product: Product) -> Iterator[Fau
     for owner, name, fields in [(subject.file, "FTITLE", subject.file.header)] * (
         product.group.number == 1
     ) + titles:
-        if sidd.namespace < "urn:SIDD:2" and not agrees(fields[name], title, 80):
+        if sidd.is_early and not agrees(fields[name], title, 80):
             yield at(owner, name, f"is {fields[name]!r}; expected {title[:80]!r}").softened()
 
 
@@ -336,7 +354,10 @@ def des_subheader_describes_its_xml(subject: Subject, document: Document) -> Ite
 @rule("sidd-xml", clause("2.3"), each=_documents)
 def xml_is_usable(subject: Subject, document: Document) -> Iterator[Fault]:
     """The XML is well formed, and SIDD XML gives size, pixel type, corners, time and projection."""
-    if document.kind in (*tables.DRAFT_DES, ""):
+    if (found := root_name(document.read())) != document.kind:
+        problem = f"the XML's root is {found or 'missing'}, not {document.kind}"
+        yield Fault(str(document.des), "DESDATA", document.des.data_offset, problem)
+    elif document.kind in (*tables.DRAFT_DES, ""):
         for problem, minor in xml_checks.content_problems(document.read()):
             yield Fault(str(document.des), "DESDATA", document.des.data_offset, problem, minor)
 

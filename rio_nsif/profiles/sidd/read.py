@@ -13,7 +13,6 @@ from rio_nsif.geo.georeference import Georeference
 from rio_nsif.notes import printable
 from rio_nsif.product.description import Description, merged
 from rio_nsif.product.layer import Band, Layer, Legend, Product
-from rio_nsif.product.marking import Marking
 from rio_nsif.profiles.nsif.read import read_layer
 from rio_nsif.profiles.sidd.document import Sidd
 from rio_nsif.profiles.sidd.model import georeference_of
@@ -33,7 +32,7 @@ def from_xml(
     """XML that cannot be used is a warning, and the container's own word stands."""
     try:
         sidd = Sidd(data)
-        marking = Marking.highest([sidd.marking, known.security])
+        marking = sidd.marking_in(known.security)
         known = replace(
             merged(known, sidd.description()),
             security=marking,

@@ -11,6 +11,7 @@ DRAFT = "0.1"
 XML_DES = "XML_DATA_CONTENT"
 DRAFT_DES = {"SIDD": "SIDD_XML", "SICD": "SICD_XML"}
 DRAFT_TAGS = {"SIDD": Tag.SIDDXMLTag, "SICD": Tag.SICDXMLTag}
+WAVELET_BLOCK = 1024
 TITLE_PREFIX = "SIDD: "
 ELEVATION = "DED"  # the ICAT of the elevation grid with which later editions may end
 

@@ -30,8 +30,6 @@ from rio_nsif.profiles.sidd.gather import Contents, Item, gather
 from rio_nsif.profiles.sidd.model import segment_corners
 from rio_nsif.xmlfile import local_name, namespace_of, parse_xml
 
-_WAVELET_BLOCK = 1024
-
 
 def sidd_storage(storage: Storage, layer: Layer) -> Storage:
     """One block a segment; or under JPEG 2000, tiles of 1024 in one segment."""
@@ -39,7 +37,11 @@ def sidd_storage(storage: Storage, layer: Layer) -> Storage:
     if options.compress not in (None, "none", "jpeg2000") or options.blocksize:
         raise UsageError("SIDD fixes its own blocks, and is uncompressed or --compress jpeg2000")
     wavelet = options.compress == "jpeg2000"
-    side = _WAVELET_BLOCK if wavelet else 0
+    if wavelet and (options.segment_bytes or options.sidd_edition == tables.DRAFT):
+        raise UsageError("a JPEG 2000 SIDD takes neither --segment-bytes nor --sidd-edition 0.1")
+    if options.quality and any(band.tables for band in layer.bands):
+        raise UsageError("a SIDD with a look-up table must be lossless; leave out --quality")
+    side = tables.WAVELET_BLOCK if wavelet else 0
     interleave = "P" if len(layer.bands) == 3 and not wavelet else "B"
     chosen = storage.chosen | {"NPPBH": side, "NPPBV": side, "IMODE": interleave}
     return replace(storage, chosen=chosen, colour_transform=False)

@@ -19,7 +19,7 @@ from rio_nsif.profiles.job import Job
 from rio_nsif.profiles.judge_tiff import judge_tiff
 from rio_nsif.profiles.sidd import tables
 from rio_nsif.profiles.sidd.document import corners_of, full_tables
-from rio_nsif.profiles.sidd.gather import Item, gather, inherited_faults
+from rio_nsif.profiles.sidd.gather import Contents, Item, gather, inherited_faults
 from rio_nsif.profiles.sidd.model import georeference_of
 from rio_nsif.profiles.sidd.tiff_rules import DRAFT_KEYS, KEYS, misfit
 from rio_nsif.storage import output
@@ -38,6 +38,8 @@ def write_sidd_tiff(job: Job) -> list[str]:
         b"\0" in data for data in [*(item.sidd.data for item in contents.items), *contents.sicds]
     ):
         raise UsageError("XML in a TIFF tag cannot hold zero bytes; save it as UTF-8")
+    if job.options.sidd_edition == tables.DRAFT:
+        _check_xml_holds_marking(contents, job)
     tags = [
         _tags(item, contents.covering(item.marking), job)
         | _position(item, job)
@@ -58,16 +60,22 @@ def write_sidd_tiff(job: Job) -> list[str]:
     return [job.name]
 
 
+def _check_xml_holds_marking(contents: Contents, job: Job) -> None:
+    """The draft has no banner."""
+    held = contents.covering(*(item.sidd.marking for item in contents.items))
+    wanted = contents.covering(*(item.marking for item in contents.items))
+    words = f"edition 0.1 keeps its marking only in the XML: {held.banner}, not {wanted.banner}"
+    if rank(wanted.classification) > max(0, rank(held.classification)):
+        raise UsageError(f"{words}; change the XML, or leave out --sidd-edition")
+    if {*wanted.codewords, *wanted.controls} - {*held.codewords, *held.controls}:
+        job.notes(words)
+
+
 def _tags(item: Item, marking: Marking, job: Job) -> dict[int, Entry]:
     sidd, (band, *_) = item.sidd, item.layer.bands
     description = with_banner(marking, PurePath(job.name).name)
     if job.options.sidd_edition == tables.DRAFT:
         description = tables.TITLE_PREFIX + (sidd.name or "")
-        if rank(item.marking.classification) > max(0, rank(sidd.marking.classification)):
-            raise UsageError(
-                f"edition 0.1 keeps its marking only in the XML, which says {sidd.marking.banner}, "
-                f"not {item.marking.banner}; change the XML, or leave out --sidd-edition"
-            )
     texts = {
         Tag.ImageDescription: description,
         Tag.Software: sidd.application,
