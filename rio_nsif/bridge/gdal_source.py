@@ -15,7 +15,8 @@ from rio_nsif.bridge.gdal_position import dataset_position, dataset_rpc
 from rio_nsif.bridge.gdal_raster import SEQUENTIAL_DRIVERS, GdalRaster, cause_of
 from rio_nsif.bridge.virtual import Folder
 from rio_nsif.errors import ReadError, UsageError
-from rio_nsif.geo.vertical import vertical_datum
+from rio_nsif.geo.georeference import Georeference
+from rio_nsif.geo.vertical import GEOIDS, vertical_datum, with_vertical
 from rio_nsif.pixels.gdal_twin import GdalTwin
 from rio_nsif.product.dates import read_moment
 from rio_nsif.product.description import Description, Elevation, Sensor, merged
@@ -23,11 +24,14 @@ from rio_nsif.product.layer import RGB, Band, Layer, Product
 from rio_nsif.product.marking import Marking
 from rio_nsif.profiles.geotiff.banner import split_banner
 from rio_nsif.profiles.nga import nmis
+from rio_nsif.profiles.nga.tables import OLDER_VERTICAL_CODES, VERTICALS
 from rio_nsif.profiles.nsif.headers import describe_fields
 from rio_nsif.profiles.nsif.marking import read_marking
 from rio_nsif.profiles.nsif.read import TAG_PREFIX, TRE_DOMAIN
 from rio_nsif.raster import Raster
-from rio_nsif.storage import SourceFile, name_of
+from rio_nsif.storage import PathSource, SourceFile, name_of
+from rio_nsif.tiff.geokeys import Key, read_keys
+from rio_nsif.tiff.reader import Tiff
 
 _UNITS = {
     "m": "M",
@@ -106,6 +110,8 @@ def _product(source: Any, stack: ExitStack, threads: int, image: int) -> Product
     if documents and layer.roles[:3] == RGB and len(layer.bands) > 3 and "alpha" not in layer.roles:
         # The NGA profile calls any multiband image RGB, though its bands ascend in wavelength.
         layer = replace(layer, bands=tuple(replace(b, role="undefined") for b in layer.bands))
+    if documents and (position := layer.georeference):
+        layer = replace(layer, georeference=_with_older_vertical(position, Path(dataset.name)))
     return Product(name, layer, nmis.enriched(_description(dataset, layer), documents), documents)
 
 
@@ -114,6 +120,18 @@ def _nmis_documents(dataset: Any, tags: Mapping[str, str]) -> tuple[bytes, ...]:
     if dataset.driver == "GTiff" and (path := Path(dataset.name)).is_file():
         found += nmis.documents_beside(path).values()
     return tuple(filter(nmis.is_metadata, found))
+
+
+def _with_older_vertical(position: Georeference, path: Path) -> Georeference:
+    """GDAL does not know every vertical code of the NGA profile's Table C.2.2."""
+    if not position.crs or vertical_datum(position.crs) in GEOIDS or not path.is_file():
+        return position
+    with suppress(ReadError):
+        keys = {key.code: key.value for key in read_keys(Tiff(PathSource(path)).directories[0])}
+        code = OLDER_VERTICAL_CODES.get(keys.get(Key.VerticalCSTypeGeoKey, 0))
+        for datum in (name for name, vertical in VERTICALS.items() if vertical.code == code):
+            return replace(position, crs=with_vertical(position.crs, datum))
+    return position
 
 
 def _band(dataset: Any, index: int) -> Band:
