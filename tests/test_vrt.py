@@ -84,3 +84,19 @@ def test_pixels_that_gdal_gets_wrong_are_refused(tmp_path):
     assert "i_3430a.ntf" in result.stderr
     assert "`nsif convert`" in result.stderr
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("compress", ["jpeg", "jpeg2000"])
+def test_compressed_pixels_that_gdal_decodes(tmp_path, compress):
+    path = converted(tmp_path, to="nitf", options={"compress": compress}).path
+    rio_nsif.vrt(path, tmp_path / "a.vrt")
+    rio_nsif.convert(path, tmp_path / "a.tif")
+    ours, gdals = (gdal_read(tmp_path / name).astype(int) for name in ("a.tif", "a.vrt"))
+    assert np.abs(ours - gdals).max() <= (compress == "jpeg")
+
+
+def test_lossless_jpeg_is_refused_and_converts(tmp_path):
+    path = converted(tmp_path, options={"compress": "jpeg-lossless"}).path
+    assert "`nsif convert`" in run("vrt", path, tmp_path / "a.vrt").stderr
+    assert run("convert", path, tmp_path / "a.tif", "--profile", "cog").exit_code == 0
+    assert np.array_equal(gdal_read(tmp_path / "a.tif")[0], noise((40, 60)))

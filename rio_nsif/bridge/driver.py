@@ -31,6 +31,8 @@ from rio_nsif.storage import Outputs, same_file
 ALL_DOMAINS = {"COPY_SRC_MDD": "YES"}
 _TILE = 512
 _MOST_REMARKS = 5
+_CACHED_ROWS = 4096
+_CACHE_BYTES = 32 << 20, 512 << 20
 
 
 def write_by_driver(layer: Layer, driver: str, job: Job, outputs: Outputs) -> None:
@@ -78,7 +80,10 @@ def _copy(layer: Layer, path: Path, driver: str, options: dict[str, Any], job: J
     job.run.expect(raster.width * raster.height * raster.count)
     counted = replace(layer, raster=Counted(raster, job.run.advance), bits=None)
     failures: list[BaseException] = []
-    with hushed(), served(counted, failures.append) as source:
+    # Drivers go by whole rows, band after band. A cache that cannot hold those decodes them anew.
+    rows = _CACHED_ROWS * raster.width * raster.count * raster.dtype.itemsize
+    cache = rasterio.Env(GDAL_CACHEMAX=int(np.clip(rows, *_CACHE_BYTES)))
+    with cache, hushed(), served(counted, failures.append) as source:
         try:
             with _remarks() as remarks:
                 rasterio.shutil.copy(source, path, driver, strict=True, **options)
