@@ -2,7 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 
 import numpy as np
 from affine import Affine
@@ -18,7 +19,7 @@ from rio_nsif.errors import ReadError
 #: Work is counted in samples of a mask; a step in Python or a call to GDAL is worth many.
 MOST_WORK = 6_000_000_000
 _SHAPE_WORK, _RING_WORK, _GLYPH_WORK, _EDGE_ROW_WORK, _PIXEL_WORK = 300_000, 25_000, 50_000, 8, 8
-_MOST_SAMPLES = 16_000_000
+_MOST_SAMPLES, _MOST_PENDING = 20_000_000, 5000
 _FONT_SIZES = 4, 128
 
 Window = tuple[int, int, int, int]
@@ -35,16 +36,23 @@ class Painter:
     def paint(self, shapes: Iterable[Shape], origin: Point, scale: float) -> None:
         """`origin` is in the picture's pixels. Raises ReadError when the work runs out."""
         place = Affine.translation(*origin) * Affine.scale(scale)
-        for shape in shapes:
-            self._charge(_SHAPE_WORK)
-            match shape:
-                case Stroke():
-                    self._stroke(shape, place)
-                case Fill():
-                    rings = [[place * p for p in ring] for ring in shape.rings if len(ring) > 2]
-                    self._polygons([rings] if rings else [], shape.colour, shape.hatch)
-                case Text():
-                    self._text(shape, place)
+        # Lines of one colour that follow each other share a mask, which costs more than they do.
+        for colour, run in groupby(shapes, lambda s: s.colour if isinstance(s, Stroke) else None):
+            pending: list[Polygon] = []
+            for shape in run:
+                match shape:
+                    case Stroke():
+                        pending += self._outline(shape, place)
+                        if len(pending) > _MOST_PENDING:
+                            self._polygons(pending, shape.colour)
+                            pending = []
+                    case Fill():
+                        rings = [[place * p for p in ring] for ring in shape.rings if len(ring) > 2]
+                        self._polygons([rings] if rings else [], shape.colour, shape.hatch)
+                    case Text():
+                        self._text(shape, place)
+            if colour:
+                self._polygons(pending, colour)
 
     def _charge(self, work: float) -> None:
         self._work += work
@@ -57,17 +65,15 @@ class Painter:
         right, bottom = min(width, math.ceil(box.right)), min(height, math.ceil(box.bottom))
         if left >= right or top >= bottom:
             return None
-        self._charge((right - left) * (bottom - top) * _PIXEL_WORK)
+        self._charge(_SHAPE_WORK + (right - left) * (bottom - top) * _PIXEL_WORK)
         return left, top, right - left, bottom - top
 
-    def _stroke(self, stroke: Stroke, place: Affine) -> None:
+    def _outline(self, stroke: Stroke, place: Affine) -> Iterator[Polygon]:
         points = [complex(*place * point) for point in stroke.points]
         width = max(1.0, stroke.width * place.a)  # a line stays visible at any size
-        polygons = []
         for ring in outline(points, width, stroke.dashes, closed=stroke.closed):
             self._charge(_RING_WORK)
-            polygons.append([[(point.real, point.imag) for point in ring]])
-        self._polygons(polygons, stroke.colour)
+            yield [[(point.real, point.imag) for point in ring]]
 
     def _polygons(
         self, polygons: Sequence[Polygon], colour: Colour, hatch: Sequence[tuple[int, int]] = ()
@@ -81,7 +87,7 @@ class Painter:
             box = Box.around(point for ring in polygon for point in ring)
             rows = fine * min(height, box.bottom - box.top + 1)
             columns = fine * min(width, box.right - box.left + 1)
-            self._charge(rows * (columns / 8 + _EDGE_ROW_WORK * sum(map(len, polygon))))
+            self._charge(rows * (columns / 32 + _EDGE_ROW_WORK * sum(map(len, polygon))))
         self._charge(width * height * fine**2)
         # GDAL samples at pixel centres; Pillow would widen every polygon by its boundary.
         with warnings.catch_warnings():
@@ -106,7 +112,7 @@ class Painter:
             return
         wanted = text.size * place.a
         size = min(max(wanted, _FONT_SIZES[0]), _FONT_SIZES[1])
-        self._charge(len(text.words) * (_GLYPH_WORK + 32 * size**2))
+        self._charge(_SHAPE_WORK + len(text.words) * (_GLYPH_WORK + 32 * size**2))
         mask, frame = lettering.glyphs(text, size)
         frame = place * frame
         if window := self._window(frame * corner for corner in Box(0, 0, *mask.size).corners):

@@ -5,8 +5,6 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from PIL import Image
-
 from rio_nsif.biif.file import File, Segment, kind_of
 from rio_nsif.biif.levels import LEVEL_FIELDS, Placed, place
 from rio_nsif.cgm.reader import CgmReader
@@ -24,7 +22,8 @@ from rio_nsif.render import legacy
 from rio_nsif.render.items import Bitmap, Figure, Scene, box_at, figure, not_drawn
 from rio_nsif.render.tones import displayed
 
-_RADAR = ("SAR", "SARIQ", "RD")
+_RADAR = ("SAR", "SARIQ", "RD", "SL", "HR")
+_FAX, _FAX_TONES = ("C1", "M1"), bytes([255, 0])  # its white runs decode as 0
 _COMPLEX_PAIRS = (("I", "Q"), ("M", "P"))
 
 
@@ -132,10 +131,7 @@ def _image(file: File, parts: Sequence[Segment], origin: tuple[int, int]) -> Bit
     layer = _to_show(file, parts)
     radar = parts[0].fields["ICAT"] in _RADAR
 
-    def make(size: tuple[int, int]) -> Image.Image:
-        return displayed(layer, size, radar=radar)
-
-    return Bitmap(str(parts[0]), box_at(origin, layer.size), make)
+    return Bitmap(str(parts[0]), box_at(origin, layer.size), partial(displayed, layer, radar=radar))
 
 
 def _to_show(file: File, parts: Sequence[Segment]) -> Layer:
@@ -143,6 +139,8 @@ def _to_show(file: File, parts: Sequence[Segment]) -> Layer:
     marks = [band["IREPBAND"] for band in fields["bands"]]
     if "LU" in marks and not set(RGB) <= set(layer.roles):
         return layer.picked([marks.index("LU") + 1])
+    if fields["IC"] in _FAX and not any(band.tables for band in layer.bands):
+        return replace(layer, bands=tuple(replace(b, tables=(_FAX_TONES,)) for b in layer.bands))
     if tuple(band.subcategory for band in layer.bands) in _COMPLEX_PAIRS:
         from rio_nsif.profiles.sidd.read import complex_layer
 
