@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from rio_nsif.api.locate import Located, locate
     from rio_nsif.api.meta import meta_template
     from rio_nsif.api.open import open, vrt
+    from rio_nsif.api.preview import Previewed, preview
     from rio_nsif.api.validate import validate
     from rio_nsif.biif.extension import Tre
     from rio_nsif.biif.file import File, Segment
@@ -43,6 +44,7 @@ _HOMES = {
     "api.locate": "Located locate",
     "api.meta": "meta_template",
     "api.open": "open vrt",
+    "api.preview": "Previewed preview",
     "api.validate": "validate",
     "biif.extension": "Tre",
     "biif.file": "File Segment",
@@ -62,6 +64,7 @@ __all__ = [
     "NsifError",
     "NsifWarning",
     "Options",
+    "Previewed",
     "ReadError",
     "Report",
     "Segment",
@@ -78,6 +81,7 @@ __all__ = [
     "make_tre",
     "meta_template",
     "open",
+    "preview",
     "validate",
     "vrt",
     "write",

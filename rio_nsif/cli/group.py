@@ -7,7 +7,17 @@ import click
 
 from rio_nsif import __version__
 
-COMMANDS = ("convert", "info", "validate", "meta", "extract", "vrt", "footprint", "locate")
+COMMANDS = (
+    "convert",
+    "info",
+    "validate",
+    "meta",
+    "preview",
+    "extract",
+    "vrt",
+    "footprint",
+    "locate",
+)
 
 
 class _Commands(click.Group):
