@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from rio_nsif.api.builder import Builder
     from rio_nsif.api.convert import Written, convert, write
+    from rio_nsif.api.edit import Edited, edit
     from rio_nsif.api.extract import extract
     from rio_nsif.api.footprint import footprint
     from rio_nsif.api.info import info, inspect
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from rio_nsif.api.validate import validate
     from rio_nsif.biif.extension import Tre
     from rio_nsif.biif.file import File, Segment
+    from rio_nsif.changes import Change
+    from rio_nsif.edits import Edits
     from rio_nsif.errors import (
         FieldError,
         MissingFactsError,
@@ -38,6 +41,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "api.builder": "Builder",
     "api.convert": "Written convert write",
+    "api.edit": "Edited edit",
     "api.extract": "extract",
     "api.footprint": "footprint",
     "api.info": "info inspect",
@@ -48,6 +52,8 @@ _HOMES = {
     "api.validate": "validate",
     "biif.extension": "Tre",
     "biif.file": "File Segment",
+    "changes": "Change",
+    "edits": "Edits",
     "errors": "FieldError MissingFactsError NsifError NsifWarning ReadError UsageError WriteError",
     "findings": "Finding Report",
     "options": "Options",
@@ -56,6 +62,9 @@ _HOMES = {
 
 __all__ = [
     "Builder",
+    "Change",
+    "Edited",
+    "Edits",
     "FieldError",
     "File",
     "Finding",
@@ -73,6 +82,7 @@ __all__ = [
     "WriteError",
     "Written",
     "convert",
+    "edit",
     "extract",
     "footprint",
     "info",

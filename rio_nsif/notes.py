@@ -3,6 +3,8 @@
 import logging
 import unicodedata
 
+from rio_nsif.errors import FieldError
+
 log = logging.getLogger("rio_nsif")
 _SPELLINGS = str.maketrans(
     dict(zip("©®°ßæÆøØłŁđ", "(c) (R) deg ss ae AE o O l L d".split(), strict=True))
@@ -31,6 +33,15 @@ class Notes:
         if len(text) > size:
             self(f"{subject} is cut to the {size} characters of {field}: {text[:size]!r}")
         return text[:size].rstrip()
+
+
+class UncutNotes(Notes):
+    """For an edit, in which a value that does not fit is refused."""
+
+    def cut(self, text: str, size: int, subject: str, field: str) -> str:
+        if len(text) > size:
+            raise FieldError(f"{field} holds {size} characters, and {subject} has {len(text)}")
+        return text
 
 
 def printable(text: str) -> str:

@@ -206,12 +206,13 @@ def test_headers_and_tres_stay_text(tmp_path, way):
 
 
 @each_file
-def test_the_marking_is_shown_and_comes_back(tmp_path, way):
-    security = {"classification": "S", "owner": "GBR", "releasable_to": ["USA", "GBR"]}
+@pytest.mark.parametrize(("owner", "banner"), [("GBR", "GBR SECRET"), ("USA", "SECRET")])
+def test_the_marking_is_shown_and_comes_back(tmp_path, way, owner, banner):
+    security = {"classification": "S", "owner": owner, "releasable_to": ["USA", "GBR"]}
     first = converted(tmp_path, meta=META | {"security": security}).path
     with seen(first, way) as found:
         assert found.tags()["TIFFTAG_IMAGEDESCRIPTION"].startswith(
-            "SECURITY BANNER: GBR SECRET//REL TO"
+            f"SECURITY BANNER: {banner}//REL TO"
         )
     back = rio_nsif.convert(found.name, tmp_path / "back.nsf").path
     before, after = rio_nsif.inspect(first), rio_nsif.inspect(back)

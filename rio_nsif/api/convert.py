@@ -8,19 +8,26 @@ from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 from rio_nsif.api.arrays import array_layer
-from rio_nsif.api.files import Source
+from rio_nsif.api.copying import can_copy, plan_copy
+from rio_nsif.api.files import Source, family_of, read_biif
 from rio_nsif.api.prepare import prepared
 from rio_nsif.api.profiles import BIIF, SIDD, profile_for
-from rio_nsif.api.sources import Opened, open_product
+from rio_nsif.api.sources import Opened, open_product, own_bytes
 from rio_nsif.api.writers import write_job
+from rio_nsif.biif.file import File
 from rio_nsif.errors import UsageError, naming
 from rio_nsif.notes import Notes
 from rio_nsif.options import Options
 from rio_nsif.pixels.gdal_twin import small_cache
 from rio_nsif.pixels.pipeline import Run, default_threads
-from rio_nsif.product.layer import Product
+from rio_nsif.product.description import Description
+from rio_nsif.product.layer import Layer, Product
 from rio_nsif.product.metafile import Meta, read_meta
+from rio_nsif.profiles.deliver import deliver
 from rio_nsif.profiles.job import Job
+from rio_nsif.profiles.judge import judge_file
+from rio_nsif.profiles.nsif.parse import parse
+from rio_nsif.profiles.sidd.parts import claims_sidd
 from rio_nsif.storage import PathLike, check_target, name_of, same_file
 
 Progress = Callable[[int, int], None]
@@ -71,6 +78,14 @@ def convert(
     run = Run(options.threads or default_threads(), progress)
     with ExitStack() as stack:
         stack.enter_context(small_cache())
+        data = own_bytes(sources[0]) if len(sources) == 1 else None
+        if data and family_of(data) == "biif":
+            file = parse(data)
+            chosen = profile_for(name_of(dst), profile, options, sidd=claims_sidd(file))
+            if can_copy(file, chosen, options):
+                return _copy(
+                    read_biif(data), _Request(dst, chosen, meta, options, overwrite, run), stack
+                )
         opened = [open_product(source, options.image, stack, run.threads) for source in sources]
         first = opened[0]
         chosen = profile_for(name_of(dst), profile, options, sidd=first.is_sidd)
@@ -105,36 +120,55 @@ def write(
         return _deliver([opened], request, stack)
 
 
-def _deliver(opened: Sequence[Opened], request: _Request, stack: ExitStack) -> Written:
-    dst, options, first = request.dst, request.options, opened[0]
+def _start(request: _Request) -> tuple[str, Description, Options]:
+    """The profile, what the user states, and the options with any fields that are stated."""
+    dst, options = request.dst, request.options
     profile = profile_for(name_of(dst), request.profile, options)
-    stated, notes = read_meta(request.meta), Notes()
-    if len(opened) > 1 and profile not in SIDD:
-        raise UsageError(
-            f"only SIDD takes several sources; profile {profile} takes one", name_of(dst)
-        )
+    stated = read_meta(request.meta)
     if isinstance(dst, str | os.PathLike) and not (
         profile == "nga-geotiff" and (Path(dst).is_dir() or options.frame_size)
     ):
         check_target(dst, overwrite=request.overwrite)
     if profile in BIIF:
         options = replace(options, fields={**(stated.fields or {}), **options.fields})
+    return profile, stated, options
+
+
+def _job_maker(
+    request: _Request, start: tuple[str, Description, Options], notes: Notes, stack: ExitStack
+) -> Callable[[Product], Job]:
+    def picture(path: PathLike) -> Layer:
+        return open_product(path, None, stack).product.layer
+
+    profile, stated, options = start
+    rest = stated, options, request.dst, request.overwrite, notes, request.run, picture
+    return lambda product: Job(profile, product, *rest)
+
+
+def _copy(file: File, request: _Request, stack: ExitStack) -> Written:
+    start, notes, name = _start(request), Notes(), name_of(request.dst)
+    with naming(file.name):
+        draft = plan_copy(file, *start, notes, _job_maker(request, start, notes, stack))
+    with naming(name):
+        inherited = judge_file(file).findings
+        deliver(
+            draft, start[0], request.dst, notes, overwrite=request.overwrite, inherited=inherited
+        )
+    return Written(name, start[0], notes.publish(), (name,))
+
+
+def _deliver(opened: Sequence[Opened], request: _Request, stack: ExitStack) -> Written:
+    start, notes = _start(request), Notes()
+    profile, stated, options = start
+    if len(opened) > 1 and profile not in SIDD:
+        raise UsageError(
+            f"only SIDD takes several sources; profile {profile} takes one", name_of(request.dst)
+        )
     products = []
     for each in opened:
         with naming(each.product.name):
             products.append(prepared(each.product, stated, options, notes))
-    job = Job(
-        profile,
-        products[0],
-        stated,
-        options,
-        dst,
-        request.overwrite,
-        notes,
-        request.run,
-        lambda path: open_product(path, None, stack).product.layer,
-        tuple(products[1:]),
-    )
+    job = _job_maker(request, start, notes, stack)(products[0])
     with naming(job.name):
-        paths = write_job(job, first)
+        paths = write_job(replace(job, others=tuple(products[1:])), opened[0])
     return Written(paths[0], profile, notes.publish(), tuple(paths))

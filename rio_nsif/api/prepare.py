@@ -31,7 +31,7 @@ def prepared(product: Product, stated: Description, options: Options, notes: Not
     if stated.elevation.datum and (position := layer.georeference) and position.crs:
         crs = with_vertical(position.crs, stated.elevation.datum)
         layer = replace(layer, georeference=replace(position, crs=crs))
-    _check_marking(product.description, stated, options, notes)
+    check_marking(product.description, stated, options, notes)
     description = merged(product.description, stated)
     return replace(product, layer=layer.described(stated.bands), description=description)
 
@@ -48,7 +48,7 @@ def _cast(layer: Layer, dtype: np.dtype[Any], notes: Notes) -> Layer:
     return replace(layer, raster=Cast(layer.raster, dtype), nodata=nodata, bits=None)
 
 
-def _check_marking(found: Description, stated: Description, options: Options, notes: Notes) -> None:
+def check_marking(found: Description, stated: Description, options: Options, notes: Notes) -> None:
     before = found.security.classification
     fields = {key.upper(): value for key, value in options.fields.items()}
     after = fields.get("FSCLAS") or stated.security.classification

@@ -1,9 +1,11 @@
 """Hand a job to the writer of its profile. Each loads only when it is called for."""
 
+from collections.abc import Collection
+
 from rio_nsif.api.profiles import BIIF, EXPORTS, SIDD
 from rio_nsif.api.sources import Opened
 from rio_nsif.errors import UsageError
-from rio_nsif.findings import listing
+from rio_nsif.findings import Finding, listing
 from rio_nsif.product.template import insist_on
 from rio_nsif.profiles.deliver import deliver
 from rio_nsif.profiles.iif.facts import required_facts
@@ -38,17 +40,19 @@ def write_job(job: Job, opened: Opened) -> list[str]:
 
 
 def _write_biif(job: Job, settings: list[Setting]) -> None:
+    inherited: Collection[Finding] = ()
     if job.profile == "sidd":
+        from rio_nsif.profiles.sidd.gather import inherited_faults
         from rio_nsif.profiles.sidd.write_nitf import plan_sidd
 
-        draft = plan_sidd(job, settings)
+        draft, inherited = plan_sidd(job, settings), inherited_faults(job)
     else:
-        _insist(job, settings, set())
+        insist(job, settings, set())
         draft = plan(job, settings)
-    deliver(draft, job.profile, job.target, job.notes, overwrite=job.overwrite)
+    deliver(draft, job.profile, job.target, job.notes, overwrite=job.overwrite, inherited=inherited)
 
 
-def _insist(job: Job, settings: list[Setting], carried: set[str]) -> None:
+def insist(job: Job, settings: list[Setting], carried: set[str]) -> None:
     product = job.product
     if job.profile == "iif":
         if frame_for(product.layer.georeference) is None and not product.description.tres:

@@ -63,6 +63,12 @@ def demands(dialect: Dialect, file_length: int, parts: Sequence[Part]) -> list[D
     return sorted(found, key=lambda demand: -demand.level)
 
 
+def level_of(dialect: Dialect, file_length: int, parts: Sequence[Part]) -> int:
+    """The level to write. Edition 1 has no higher level to offer for many DES."""
+    found = demands(dialect, file_length, parts)
+    return next(demand.level for demand in found if demand.firm or not dialect.first_edition)
+
+
 def _image(dialect: Dialect, image: Values) -> Iterator[Demand]:
     def size(name: str) -> int:
         return image.get(name) or 0

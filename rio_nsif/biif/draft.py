@@ -7,9 +7,10 @@ from typing import Any, BinaryIO, Protocol
 from rio_nsif.biif import layouts
 from rio_nsif.biif.dialect import KINDS, Dialect, Kind
 from rio_nsif.biif.extension import Tre
+from rio_nsif.biif.file import File, Segment
 from rio_nsif.fields.kinds import Raw
 from rio_nsif.fields.record import field_of
-from rio_nsif.storage import ByteSource, copy_range
+from rio_nsif.storage import ByteSource, Span, copy_range
 
 
 class Payload(Protocol):
@@ -46,17 +47,17 @@ class Copied:
     """A range of another file."""
 
     def __init__(self, source: ByteSource, offset: int, length: int) -> None:
-        self._range = source, offset, length
+        self.span = Span(source, offset, length)
 
     def outline(self) -> tuple[bytes, int]:
-        return b"", self._range[2]
+        return b"", self.span.length
 
     def settle(self) -> None:
         """Its length is exact already."""
 
     def write(self, out: BinaryIO) -> int:
-        copy_range(*self._range, out)
-        return self._range[2]
+        copy_range(*self.span, out)
+        return self.span.length
 
 
 @dataclass(eq=False)
@@ -69,6 +70,9 @@ class DraftSegment:
     chosen: set[str] = field(default_factory=set)
     #: Gives the fields, of fixed width, whose values follow from the payload's length.
     measured: Callable[[], dict[str, Any]] | None = None
+    #: The segment that it was read from, and for an overflow DES the owner and area of its TREs.
+    origin: Segment | None = None
+    continues: "tuple[Owner, str] | None" = None
 
     def value(self, name: str) -> Any:
         """A field's value, even where the draft holds its bytes."""
@@ -79,7 +83,7 @@ class DraftSegment:
         return field_of(record, name).decode(value)
 
 
-@dataclass
+@dataclass(eq=False)
 class Draft:
     """Lengths, counts, overflow and CLEVEL are left to the writer."""
 
@@ -87,9 +91,13 @@ class Draft:
     fields: dict[str, Any]
     tres: list[Tre] = field(default_factory=list)
     segments: list[DraftSegment] = field(default_factory=list)
+    origin: File | None = None
 
     def of(self, kind: Kind) -> list[DraftSegment]:
         return [segment for segment in self.segments if segment.kind is kind]
 
     def in_file_order(self) -> list[DraftSegment]:
         return [segment for kind in KINDS.values() for segment in self.of(kind)]
+
+
+Owner = Draft | DraftSegment

@@ -86,12 +86,13 @@ def _suffixes(dialect: Dialect) -> tuple[str, ...]:
 
 
 SUFFIXES = _suffixes(Dialect.NSIF_1_0)
-_ALL_SUFFIXES = tuple(dict.fromkeys(SUFFIXES + _suffixes(Dialect.NITF_2_0)))
+LEGACY_SUFFIXES = _suffixes(Dialect.NITF_2_0)
+ALL_SUFFIXES = tuple(dict.fromkeys(SUFFIXES + LEGACY_SUFFIXES))
 
 
 def security_of(values: Mapping[str, Any], prefix: str) -> dict[str, Any]:
     """The security fields that are set in a header, by suffix."""
-    found = ((suffix, values.get(security_name(prefix, suffix))) for suffix in _ALL_SUFFIXES)
+    found = ((suffix, values.get(security_name(prefix, suffix))) for suffix in ALL_SUFFIXES)
     return {suffix: value for suffix, value in found if value}
 
 

@@ -1,23 +1,20 @@
 """Turn a draft into bytes: overflow, lengths and CLEVEL are worked out here."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from rio_nsif.biif import clevel, layouts, streaming
 from rio_nsif.biif.dialect import (
     DES,
-    HEADER_AREAS,
     IMAGE,
     KINDS,
     LABEL,
-    OVERFLOW_FIELD_SIZE,
     STREAMING_FILE_HEADER,
-    TRE_OVERFLOW,
-    Area,
+    Dialect,
     Kind,
 )
 from rio_nsif.biif.draft import Draft, DraftSegment, Held, Payload
-from rio_nsif.biif.extension import Tre, tre_bytes
+from rio_nsif.biif.overflow import packed
 from rio_nsif.biif.security import security_of, with_prefix
 from rio_nsif.errors import FieldError
 from rio_nsif.storage import SparseSource
@@ -31,25 +28,40 @@ class _Part(NamedTuple):
     final: Callable[[], bytes]
 
 
+def subheader_bytes(segment: DraftSegment, number: int, dialect: Dialect) -> bytes:
+    """Of a segment whose TREs are packed. Refuses lengths that the file header cannot give."""
+    kind = segment.kind
+    try:
+        subheader = layouts.subheader(kind, dialect).build(segment.fields)
+        for (name, digits), length in (
+            (kind.subheader_length, len(subheader)),
+            (kind.data_length, segment.payload.outline()[1]),
+        ):
+            if not (length > 0 or segment.origin) or length > 10**digits - 2:
+                raise FieldError(f"{name} allows 1 to {10**digits - 2} bytes, not {length}")
+    except FieldError as error:
+        raise FieldError(f"{kind.name} {number}: {error.message}") from None
+    return subheader
+
+
 class Assembly:
     """A draft with its subheaders built. With `streamed`, the true header comes in a last DES."""
 
     def __init__(self, draft: Draft, *, streamed: bool = False) -> None:
         self._dialect = draft.dialect
-        self._overflow: list[DraftSegment] = []
-        self._first_overflow = len(draft.of(DES)) + 1
-        security = security_of(draft.fields, "FS")
-        self._fields = draft.fields | self._areas(HEADER_AREAS, draft.tres, 0, security)
-        self._parts: list[_Part] = []
+        flat = packed(draft)
+        counters = {kind.counter for kind in KINDS.values()}
+        self._fields = {name: value for name, value in flat.fields.items() if name not in counters}
         self._closing: Held | None = Held(streaming.framed(b"")) if streamed else None
-        for kind in KINDS.values():
-            segments = draft.of(kind)
-            if kind is DES:
-                segments += self._overflow
-                if self._closing:
-                    fields = {"DESID": STREAMING_FILE_HEADER, **with_prefix(security, "DES")}
-                    segments.append(DraftSegment(DES, fields, self._closing))
-            self._parts += [self._part(segment, n) for n, segment in enumerate(segments, 1)]
+        if self._closing:
+            security = with_prefix(security_of(draft.fields, "FS"), "DES")
+            fields = {"DESID": STREAMING_FILE_HEADER, **security}
+            flat.segments.append(DraftSegment(DES, fields, self._closing))
+        self._parts = [
+            self._part(segment, number)
+            for kind in KINDS.values()
+            for number, segment in enumerate(flat.of(kind), 1)
+        ]
         self._header_length = len(self._build_header([1] * len(self._parts), 0, clevel.LEVELS[0]))
         if self._closing:
             self._closing.data = streaming.framed(bytes(self._header_length))
@@ -89,52 +101,15 @@ class Assembly:
             out.seek(end)
 
     def _part(self, segment: DraftSegment, number: int) -> _Part:
-        kind = segment.kind
-        security = security_of(segment.fields, kind.security_prefix)
-        record, measured = layouts.subheader(kind, self._dialect), segment.measured
-        room = 10 ** kind.subheader_length[1] - 2 - kind.least_subheader
-        areas = [area._replace(capacity=min(area.capacity, room)) for area in kind.areas]
-        try:
-            fields = segment.fields | self._areas(areas, segment.tres, number, security)
-            subheader = record.build(fields)
-            for (name, digits), length in (
-                (kind.subheader_length, len(subheader)),
-                (kind.data_length, segment.payload.outline()[1]),
-            ):
-                if not 0 < length <= 10**digits - 2:
-                    raise FieldError(f"{name} allows 1 to {10**digits - 2} bytes, not {length}")
-        except FieldError as error:
-            raise FieldError(f"{kind.name} {number}: {error.message}") from None
+        subheader = subheader_bytes(segment, number, self._dialect)
 
         def final() -> bytes:
-            return record.build(fields | measured()) if measured else subheader
+            if segment.measured is None:
+                return subheader
+            record = layouts.subheader(segment.kind, self._dialect)
+            return record.build(segment.fields | segment.measured())
 
-        return _Part(kind, subheader, segment.payload, final)
-
-    def _areas(
-        self, areas: Sequence[Area], tres: Sequence[Tre], number: int, security: dict[str, Any]
-    ) -> dict[str, Any]:
-        """The fields of each TRE area. Whole TREs overflow, in order, into one DES an area."""
-        names = [area.name for area in areas]
-        for tre in tres:
-            if not names or (tre.area or names[-1]) not in names:
-                raise FieldError(f"TRE {tre.tag} cannot go in {tre.area or 'this kind of segment'}")
-        fields: dict[str, Any] = {}
-        for area in areas:
-            held, spilt = b"", b""
-            for data in (tre_bytes(tre) for tre in tres if (tre.area or names[-1]) == area.name):
-                if spilt or OVERFLOW_FIELD_SIZE + len(held) + len(data) > area.capacity:
-                    spilt += data
-                else:
-                    held += data
-            if held or spilt:
-                fields |= {area.length: OVERFLOW_FIELD_SIZE + len(held), area.name: held}
-            if spilt:
-                fields[area.overflow] = self._first_overflow + len(self._overflow)
-                link = {"DESID": TRE_OVERFLOW, "DESOFLW": area.name, "DESITEM": number}
-                des = DraftSegment(DES, link | with_prefix(security, "DES"), Held(spilt))
-                self._overflow.append(des)
-        return fields
+        return _Part(segment.kind, subheader, segment.payload, final)
 
     def _greatest_lengths(self) -> list[int]:
         return [part.payload.outline()[1] for part in self._parts]
@@ -147,10 +122,7 @@ class Assembly:
             clevel.Part(kind.name, layouts.subheader(kind, self._dialect).parse(data).values, size)
             for (kind, data, *_), size in zip(self._parts, lengths, strict=True)
         ]
-        demands = clevel.demands(self._dialect, self._file_length(lengths), parts)
-        if self._dialect.first_edition:  # it has no higher level to offer for many DES
-            demands = [demand for demand in demands if demand.firm]
-        return demands[0].level
+        return clevel.level_of(self._dialect, self._file_length(lengths), parts)
 
     def _header(self, lengths: Sequence[int]) -> bytes:
         header = self._build_header(lengths, self._file_length(lengths), self._level(lengths))

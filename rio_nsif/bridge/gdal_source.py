@@ -186,7 +186,10 @@ def _description(dataset: Any, layer: Layer) -> Description:
     fields = {k.removeprefix(TAG_PREFIX): v for k, v in tags.items() if k.startswith(TAG_PREFIX)}
     if not fields:
         return found
-    markings = found.security, read_marking(fields, "FS"), read_marking(fields, "IS")
+    stated = read_marking(fields, "FS"), read_marking(fields, "IS")
+    # Where the banner still says what the fields do, they say it more fully.
+    same = [each for each in stated if each.classification and each.banner == found.security.banner]
+    markings = *same, found.security, *stated
     carried = describe_fields(fields, [], Marking())
     return replace(merged(found, carried), security=Marking.highest(markings))
 

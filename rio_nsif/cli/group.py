@@ -11,6 +11,7 @@ COMMANDS = (
     "convert",
     "info",
     "validate",
+    "edit",
     "meta",
     "preview",
     "extract",

@@ -10,7 +10,7 @@ from rio_nsif.options import CHOICES
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 
-def _pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+def pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
     for pair in given:
         if "=" not in pair:
             raise click.BadParameter(f"{pair!r} is not KEY=VALUE")
@@ -39,7 +39,7 @@ set_option = click.option(
     "--set",
     "fields",
     multiple=True,
-    callback=_pairs,
+    callback=pairs,
     metavar="KEY=VALUE",
     help="Set a field: FTITLE=..., IID2=... (every image), image.2.IID2=..., GEOPSB.DAG=...",
 )
@@ -91,7 +91,7 @@ _CONVERSION = (
         "--co",
         "creation_options",
         multiple=True,
-        callback=_pairs,
+        callback=pairs,
         metavar="NAME=VALUE",
         help="A creation option of that driver.",
     ),

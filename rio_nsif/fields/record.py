@@ -76,6 +76,11 @@ def field_of(record: Record, name: str) -> Field:
     return next(field for field, _ in record._fields() if field.name == name)
 
 
+def member_names(record: Record) -> set[str]:
+    """The names of a record's own fields and loops."""
+    return {member.name for member in _members(record.items)}
+
+
 def field_names(record: Record) -> list[str]:
     """Each field's name, numbered as for the first pass of its loops."""
     return [_label(field.name, "_1" * len(loops)) for field, loops in record._fields()]

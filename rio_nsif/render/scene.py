@@ -14,6 +14,7 @@ from rio_nsif.errors import NsifError, ReadError
 from rio_nsif.notes import Notes
 from rio_nsif.product.layer import RGB, Layer, Product
 from rio_nsif.product.marking import Marking
+from rio_nsif.profiles.nsif.bit_maps import bit_map_size
 from rio_nsif.profiles.nsif.marking import read_marking
 from rio_nsif.profiles.nsif.parse import is_whole, pick_image, split_images
 from rio_nsif.profiles.nsif.read import read_layer
@@ -122,7 +123,7 @@ def _item(
         return figure(str(first), origin, shapes, far)
     if first.fields["STYPE"] != "B":
         raise ReadError(f"its symbol type STYPE {first.fields['STYPE']!r} is not supported")
-    box = box_at(origin, legacy.symbol_size(first))
+    box = box_at(origin, bit_map_size(first))
     return Bitmap(str(first), box, partial(legacy.symbol_picture, first))
 
 

@@ -36,6 +36,8 @@ def complete(draft: Draft) -> None:
     security = security_of(draft.fields, "FS")
     assign_levels(draft)
     for segment in draft.segments:
+        if segment.origin and segment.origin.kind == segment.kind.name:
+            continue
         prefix = segment.kind.security_prefix
         defaults: dict[str, Any] = {}
         if security_name(prefix, "CLAS") not in segment.fields:

@@ -85,6 +85,30 @@ def comments_of(description: Description, notes: Notes) -> list[str]:
     return [line for subject in texts for line in lines[subject]]
 
 
+def described_file_fields(description: Description, notes: Notes) -> dict[str, Any]:
+    """The file header's fields that a description has facts for."""
+    fields = {
+        "OSTAID": description.station,
+        "FTITLE": notes.cut(description.title or "", 80, "the title", "FTITLE"),
+        "ONAME": notes.cut(description.originator or "", 24, "the originator", "ONAME"),
+        "OPHONE": notes.cut(description.contact.phone or "", 18, "contact.phone", "OPHONE"),
+    }
+    return {name: value for name, value in fields.items() if value}
+
+
+def described_image_fields(description: Description, notes: Notes) -> dict[str, Any]:
+    """The subheader fields that a description has facts for."""
+    sensor = " ".join(filter(None, (description.sensor.platform, description.sensor.name)))
+    fields = {
+        "IID1": notes.cut(description.identifier or "", 10, "the identifier", "IID1"),
+        "IID2": notes.cut(description.title or "", 80, "the title", "FTITLE"),
+        "IDATIM": description.collected,
+        "ISORCE": notes.cut(sensor, 42, "the sensor's name", "ISORCE"),
+        "comments": [{"ICOM": line} for line in comments_of(description, notes)],
+    }
+    return {name: value for name, value in fields.items() if value}
+
+
 def describe(file: File, image: Segment) -> Description:
     comments = [entry["ICOM"] for entry in image.fields.get("comments", ())]
     found = describe_fields({**file.header, **image.fields}, comments, file_marking(file))

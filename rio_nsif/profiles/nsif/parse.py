@@ -1,5 +1,6 @@
 """Parse a file with the registered TRE layouts, and group the segments of split images."""
 
+import re
 from collections.abc import Sequence
 
 from rio_nsif.biif.file import File, Segment
@@ -42,7 +43,15 @@ def _continues(group: Sequence[Segment], image: Segment) -> bool:
     last, fields = group[-1].fields, image.fields
     below = [(last["IDLVL"], (last["NROWS"], 0))]
     below.append((group[0].fields["IDLVL"], (sum(part.fields["NROWS"] or 0 for part in group), 0)))
-    return (fields["IALVL"], fields["ILOC"]) in below and _kind(fields) == _kind(last)
+    follows = (fields["IALVL"], fields["ILOC"]) in below or _next_of_sidd(last, fields)
+    return follows and _kind(fields) == _kind(last)
+
+
+def _next_of_sidd(last: Values, fields: Values) -> bool:
+    """SIDD numbers a product's segments in IID1, which holds even where the levels are wrong."""
+    before, name = last["IID1"], fields["IID1"]
+    numbered = all(re.fullmatch(r"SIDD[0-9]{6}", each) for each in (before, name))
+    return numbered and int(name[4:]) == int(before[4:]) + 1
 
 
 def _kind(fields: Values) -> list[object]:

@@ -15,7 +15,12 @@ from rio_nsif.product.description import Description
 from rio_nsif.product.layer import Layer
 from rio_nsif.profiles.job import Job
 from rio_nsif.profiles.nsif import additions, finish, placement
-from rio_nsif.profiles.nsif.headers import IIF_STATION, UNKNOWN, comments_of
+from rio_nsif.profiles.nsif.headers import (
+    IIF_STATION,
+    UNKNOWN,
+    described_file_fields,
+    described_image_fields,
+)
 from rio_nsif.profiles.nsif.images import Part, Storage
 from rio_nsif.profiles.nsif.marking import security_fields_of
 from rio_nsif.profiles.nsif.representation import category_of, storable
@@ -42,7 +47,7 @@ def plan(job: Job, settings: list[Setting]) -> Draft:
     parts = image_parts(job, storage)
     draft.segments += [part.segment for part in parts]
     for number, part in enumerate(parts, 1):
-        part.segment.fields |= {"IID1": "IMAGE"} | image_fields(description, job.notes)
+        part.segment.fields |= {"IID1": "IMAGE"} | described_image_fields(description, job.notes)
         if len(parts) > 1:
             part.segment.fields["IID1"] = f"{part.segment.fields['IID1'][:6]}_{number:03}"
     add_position(draft, parts, job, storage)
@@ -101,25 +106,10 @@ def file_fields(description: Description, job: Job) -> dict[str, Any]:
     station = description.station or plain_ascii(description.originator or "")[:10].strip()
     security = security_fields_of(description.security, notes, "NS" if digest else None)
     return {
+        **described_file_fields(description, notes),
         "OSTAID": IIF_STATION if digest and not job.stated.station else station or UNKNOWN,
-        "FTITLE": notes.cut(description.title or "", 80, "the title", "FTITLE"),
-        "ONAME": notes.cut(description.originator or "", 24, "the originator", "ONAME"),
-        "OPHONE": notes.cut(description.contact.phone or "", 18, "contact.phone", "OPHONE"),
         **with_prefix(security, "FS"),
     }
-
-
-def image_fields(description: Description, notes: Notes) -> dict[str, Any]:
-    """The subheader fields that a description has facts for."""
-    sensor = " ".join(filter(None, (description.sensor.platform, description.sensor.name)))
-    fields = {
-        "IID1": notes.cut(description.identifier or "", 10, "the identifier", "IID1"),
-        "IID2": notes.cut(description.title or "", 80, "the title", "FTITLE"),
-        "IDATIM": description.collected,
-        "ISORCE": notes.cut(sensor, 42, "the sensor's name", "ISORCE"),
-        "comments": [{"ICOM": line} for line in comments_of(description, notes)],
-    }
-    return {name: value for name, value in fields.items() if value}
 
 
 def _with_subcategories(layer: Layer, category: str, description: Description) -> Layer:

@@ -18,6 +18,8 @@ from rio_nsif.tre.registry import BUILT_IN, layout_of
 #: These decide how pixels are stored, so they are heeded when an image is encoded.
 STORAGE_FIELDS = ("IMODE", "NBPP", "NPPBH", "NPPBV", "COMRAT")
 _AREAS = [*HEADER_AREAS, *(area for kind in KINDS.values() for area in kind.areas)]
+AREA_FIELDS = frozenset(area.name for area in _AREAS)
+_COUNTS = {"ICOM": "NICOM", "DESSHF": "DESSHL", "RESSHF": "RESSHL"}
 DERIVED_FIELDS = frozenset(
     [name for area in _AREAS for name in area[:3]]
     + [
@@ -89,7 +91,7 @@ def image_settings(settings: list[Setting], number: int = 1) -> dict[str, Any]:
     }
 
 
-def _owners(draft: Draft) -> Iterator[tuple[str, int, Draft | DraftSegment]]:
+def owners_of(draft: Draft) -> Iterator[tuple[str, int, Draft | DraftSegment]]:
     yield "file", 1, draft
     kind: Kind
     for kind in KINDS.values():
@@ -99,7 +101,7 @@ def _owners(draft: Draft) -> Iterator[tuple[str, int, Draft | DraftSegment]]:
 def apply_settings(draft: Draft, settings: list[Setting]) -> None:
     """Each setting must reach something, and a field that the encoder chose is left to it."""
     for setting in settings:
-        owners = [owner for kind, n, owner in _owners(draft) if setting.reaches(kind, n)]
+        owners = [owner for kind, n, owner in owners_of(draft) if setting.reaches(kind, n)]
         if setting.tag:
             owners = [owner for owner in owners if any(t.tag == setting.tag for t in owner.tres)]
         if not owners:
@@ -114,6 +116,7 @@ def assign(owner: Draft | DraftSegment, setting: Setting) -> None:
         owner.tres[:] = [with_setting(tre, setting) for tre in owner.tres]
     elif setting.name not in getattr(owner, "chosen", ()):
         setting.address.assign(owner.fields, setting.value)
+        owner.fields.pop(_COUNTS.get(setting.name, ""), None)  # it follows from the new value
 
 
 def with_setting(tre: Tre, setting: Setting) -> Tre:

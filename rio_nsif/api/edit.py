@@ -1,0 +1,148 @@
+"""Change a file's headers, TREs and segments without decoding its pixels."""
+
+import io
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+from rio_nsif.api.files import Source, bytes_of, family_of
+from rio_nsif.biif.file import File, Segment
+from rio_nsif.biif.redraft import draft_of
+from rio_nsif.biif.revision import Mend, revise
+from rio_nsif.changes import Change
+from rio_nsif.edits import Edits
+from rio_nsif.errors import ReadError, UsageError, naming
+from rio_nsif.findings import Finding
+from rio_nsif.notes import Notes, UncutNotes
+from rio_nsif.patching import patch, patches
+from rio_nsif.product.description import Description, given
+from rio_nsif.product.marking import parse_banner
+from rio_nsif.product.metafile import read_meta
+from rio_nsif.profiles.judge import judge_file
+from rio_nsif.profiles.nsif.editing.apply import apply_edits
+from rio_nsif.profiles.nsif.editing.differences import differences
+from rio_nsif.profiles.nsif.editing.padding import mend_padding
+from rio_nsif.profiles.nsif.editing.restate import note_disagreeing_xml
+from rio_nsif.profiles.nsif.parse import parse, pick_image
+from rio_nsif.storage import ByteSource, Outputs, PathLike, Spliced, copy_range, name_of, same_file
+
+
+@dataclass(frozen=True)
+class Edited:
+    """What an edit changed. After a repair, `remaining` has what could not be mended."""
+
+    path: str
+    changes: tuple[Change, ...]
+    notes: tuple[str, ...]
+    remaining: tuple[Finding, ...] = ()
+
+
+class _Result(NamedTuple):
+    data: Spliced
+    beside: dict[Path, bytes]
+    changes: list[Change]
+    remaining: list[Finding]
+
+
+def edit(
+    src: Source,
+    edits: Edits,
+    dst: PathLike | BinaryIO | None = None,
+    *,
+    dry_run: bool = False,
+    overwrite: bool = False,
+) -> Edited:
+    """Edit an NSIF, NITF or NGA GeoTIFF file in place, or into `dst`."""
+    data, notes = bytes_of(src), UncutNotes()
+    stated = _stated(edits)
+    in_place = dst is None or same_file(src, dst)
+    target = getattr(data, "path", None) if in_place else dst
+    with naming(data.name):
+        if target is None and not dry_run:
+            raise UsageError("only a local file can be edited in place; name an output")
+        if (family := family_of(data)) is None:
+            raise ReadError("it is not an NSIF, NITF or TIFF file" if data.size else "it is empty")
+        result = (_edit_biif if family == "biif" else _edit_tiff)(data, edits, stated, notes)
+    if target is not None and not dry_run:
+        _store(result, data, target, in_place=in_place, overwrite=overwrite or in_place)
+    name = data.name if in_place else name_of(dst)
+    return Edited(name, tuple(result.changes), notes.publish(), tuple(result.remaining))
+
+
+def _stated(edits: Edits) -> Description:
+    stated = read_meta(edits.meta)
+    if edits.marking is None:
+        return stated
+    if (marking := parse_banner(edits.marking)) is None:
+        raise UsageError(f"the marking {edits.marking!r} names no classification")
+    return replace(stated, security=marking)
+
+
+def _edit_biif(data: ByteSource, edits: Edits, stated: Description, notes: Notes) -> _Result:
+    if edits.nmis:
+        raise UsageError("--nmis is for an NGA GeoTIFF")
+    file = parse(data)
+    draft, before = draft_of(file), judge_file(file)
+    if edits.repair:
+        mend_padding(file, draft)
+    apply_edits(file, draft, edits, stated, notes, _image_of)
+    wrong_level = any(finding.field == "CLEVEL" for finding in before.findings)
+    revision = revise(file, draft, Mend(edits.repair, edits.repair and wrong_level))
+    new = parse(revision.data)
+    changes = list(differences(file, new, revision.segments))
+    findings = judge_file(new, before.profile).findings
+    known = {(finding.rule, finding.field) for finding in before.findings}
+    for found in findings:
+        if (found.rule, found.field) not in known:
+            notes(f"the edit leaves a new {found.severity}: {found.where}: {found.message}")
+    if given(stated.security) or any(change.field.endswith("CLAS") for change in changes):
+        note_disagreeing_xml(new, notes)
+    if new.size != file.size and any(tre.tag == "RPFHDR" for tre in new.tres):
+        notes("its RPF tables give positions in the file, and are not updated")
+    return _Result(revision.data, {}, changes, list(findings) if edits.repair else [])
+
+
+def _image_of(content: Any) -> tuple[File, list[Segment]]:
+    """Any other raster is converted first. A pair is a source and the number of its image."""
+    from rio_nsif.api.convert import convert
+    from rio_nsif.api.sources import own_bytes
+
+    source, number = content if isinstance(content, tuple) else (content, None)
+    source = io.BytesIO(source) if isinstance(source, bytes) else source
+    if (data := own_bytes(source)) is None or family_of(data) != "biif":
+        convert(source, held := io.BytesIO(), profile="nsif")
+        data = bytes_of(held)
+    file = parse(data)
+    return file, pick_image(file, number)
+
+
+def _edit_tiff(data: ByteSource, edits: Edits, stated: Description, notes: Notes) -> _Result:
+    from rio_nsif.profiles.nga.edit import edit_nga
+    from rio_nsif.tiff.reader import Tiff
+
+    if replace(edits, fields={}, meta=None, marking=None, nmis=None) != Edits():
+        raise UsageError("a GeoTIFF takes only --set, --meta, --marking and --nmis")
+    return _Result(*edit_nga(Tiff(data), stated, edits.fields, edits.nmis, notes), [])
+
+
+def _store(
+    result: _Result,
+    old: ByteSource,
+    target: PathLike | BinaryIO,
+    *,
+    in_place: bool,
+    overwrite: bool,
+) -> None:
+    with Outputs(overwrite=overwrite) as outputs:
+        for path, content in result.beside.items():
+            if isinstance(target, str | os.PathLike):
+                name = Path(target).stem + path.name.removeprefix(Path(old.name).stem)
+                with outputs.open(path if in_place else Path(target).with_name(name)) as out:
+                    out.write(content)
+        few = patches(result.data, old) if in_place else None
+        if few is None:
+            with outputs.open(target) as out:
+                copy_range(result.data, 0, result.data.size, out)
+        elif few and isinstance(target, str | os.PathLike):
+            patch(target, few)

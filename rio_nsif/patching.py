@@ -1,0 +1,43 @@
+"""Put an edited file in the place of its source."""
+
+import os
+from pathlib import Path
+
+from rio_nsif.errors import WriteError
+from rio_nsif.storage import ByteSource, PathLike, Span, Spliced, name_of
+
+_MOST_PATCHED = 1 << 20  # a longer write could be cut short by a signal
+
+
+def patches(new: Spliced, old: ByteSource) -> list[tuple[int, bytes]] | None:
+    """The bytes to write and where; None if anything has moved."""
+    stretches: list[tuple[int, bytes]] = []
+    for start, run in zip(new.starts, new.runs, strict=False):
+        if isinstance(run, Span):
+            if run.length and (run.source is not old or run.offset != start):
+                return None
+        elif stretches and stretches[-1][0] + len(stretches[-1][1]) == start:
+            stretches[-1] = stretches[-1][0], stretches[-1][1] + run
+        else:
+            stretches.append((start, run))
+    if new.size != old.size:
+        return None
+    found = []
+    for start, data in stretches:
+        if data != (before := old.read(start, len(data))):
+            difference = (int.from_bytes(data) ^ int.from_bytes(before)).to_bytes(len(data))
+            first, last = len(data) - len(difference.lstrip(b"\0")), len(difference.rstrip(b"\0"))
+            found.append((start + first, data[first:last]))
+    return found if sum(len(data) for _, data in found) <= _MOST_PATCHED else None
+
+
+def patch(path: PathLike, changes: list[tuple[int, bytes]]) -> None:
+    """Each header changes in one write, so the file is whole wherever this is stopped."""
+    try:
+        with Path(path).open("r+b", buffering=0) as file:
+            for offset, data in changes:
+                file.seek(offset)
+                file.write(data)
+            os.fsync(file.fileno())
+    except OSError as error:
+        raise WriteError(f"cannot write it: {error.strerror or error}", name_of(path)) from error

@@ -1,0 +1,176 @@
+"""Bring a drafted file to another version of the format."""
+
+from dataclasses import replace
+from typing import Any
+
+from rio_nsif.biif import layouts
+from rio_nsif.biif.common import unknown_time
+from rio_nsif.biif.dialect import (
+    DES,
+    GRAPHIC,
+    IMAGE,
+    LABEL,
+    TEXT,
+    TRE_OVERFLOW,
+    Dialect,
+)
+from rio_nsif.biif.draft import Draft, DraftSegment, Held
+from rio_nsif.biif.file import File, Segment
+from rio_nsif.biif.security import ALL_SUFFIXES, security_name, with_prefix
+from rio_nsif.biif.text import encode_text
+from rio_nsif.clock import now
+from rio_nsif.errors import FieldError, UsageError
+from rio_nsif.fields import Record, Values
+from rio_nsif.fields.kinds import Raw
+from rio_nsif.fields.record import field_of, member_names
+from rio_nsif.notes import Notes
+from rio_nsif.profiles.nsif.carry import symbols
+from rio_nsif.profiles.nsif.editing.segments import remove
+from rio_nsif.profiles.nsif.headers import UNKNOWN, read_time
+from rio_nsif.profiles.nsif.marking import read_marking, security_fields_of
+
+_TIMES = ("FDT", "IDATIM", "TXTDT")
+_DEFAULTS = {"OSTAID": UNKNOWN, "IID1": "IMAGE", "ICAT": "VIS", "SID": "GRAPHIC", "TEXTID": "TEXT"}
+
+
+def change_version(file: File, draft: Draft, dialect: Dialect, notes: Notes) -> None:
+    draft.dialect = dialect
+    for name in ("FHDR", "FVER"):
+        del draft.fields[name]
+    if file._dialect.legacy:
+        _upgrade(file, draft, notes)
+    owners = [(draft.fields, layouts.file_header(dialect), "file header")]
+    owners += [
+        (s.fields, layouts.subheader(s.kind, dialect), str(s.origin)) for s in draft.segments
+    ]
+    for fields, record, where in owners:
+        for name in (name for name in _TIMES if isinstance(fields.get(name), Raw)):
+            fields[name] = _time(record, name, fields[name], dialect, where, notes)
+
+
+def _time(record: Record, name: str, raw: Raw, dialect: Dialect, where: str, notes: Notes) -> Any:
+    if moment := read_time(raw.decode("latin-1")):
+        return moment
+    known = raw.strip(b"0- ")
+    if known and not field_of(record, name).check(raw):
+        return raw
+    if known:
+        notes(f"{where}: {name} {raw.decode('latin-1')!r} is no whole time, so it is not kept")
+    return unknown_time(dialect) if name == "IDATIM" else now()
+
+
+def _upgrade(file: File, draft: Draft, notes: Notes) -> None:
+    name = file.header.raw("ONAME")
+    if not name[:3].decode("latin-1").isprintable():  # late NITF 2.0 puts the background here
+        draft.fields |= {"FBKGC": name[:3], "ONAME": Raw(name[3:])}
+    draft.fields["STYPE"] = "BF01"
+    record = layouts.file_header(draft.dialect)
+    draft.fields = _fitted(draft.fields, file.header, "FS", record, "file header", notes)
+    for segment in list(draft.segments):
+        old = segment.origin
+        assert old is not None
+        prefix = segment.kind.security_prefix
+        if segment.kind is GRAPHIC and old.fields["STYPE"] == "O":
+            notes(f"{old} is an object symbol, which has no form in this version; it is dropped")
+            remove(draft, [segment])
+            continue
+        _CHANGES.get(segment.kind.name, _unchanged)(segment, old, draft, notes)
+        record = layouts.subheader(segment.kind, draft.dialect)
+        fields = _fitted(segment.fields, old.fields, prefix, record, str(old), notes)
+        marking = {
+            n.removeprefix(prefix): fields.pop(n)
+            for n in list(fields)
+            if n not in member_names(record)
+        }
+        segment.fields = fields | with_prefix(marking, segment.kind.security_prefix)
+
+
+def _fitted(
+    fields: dict[str, Any], old: Values, prefix: str, record: Record, where: str, notes: Notes
+) -> dict[str, Any]:
+    """The fields that the new layout has, in its sizes, with the marking in today's form."""
+    security = {security_name(prefix, suffix) for suffix in ALL_SUFFIXES}
+    kept = {n: v for n, v in fields.items() if n in member_names(record) and n not in security}
+    for name, raw in kept.items():
+        if not isinstance(raw, Raw) or name in _TIMES:
+            continue
+        field = field_of(record, name)
+        if isinstance(field.size, int) and (len(raw) != field.size or field.check(raw)):
+            text = raw.decode("latin-1").strip("\0 ")
+            kept[name] = notes.cut(text, field.size, f"{name} of {where}", name) or _DEFAULTS.get(
+                name
+            )
+            try:
+                field.encode(kept[name], field.size, name)
+            except FieldError as error:
+                notes(f"{where}: {error.message}; it is not kept")
+                kept[name] = _DEFAULTS.get(name)
+    marking = read_marking(old, prefix)
+    return kept | with_prefix(security_fields_of(marking, notes, "US"), prefix)
+
+
+def _unchanged(segment: DraftSegment, old: Segment, draft: Draft, notes: Notes) -> None:
+    """Only its marking has another form."""
+
+
+def _image(segment: DraftSegment, old: Segment, draft: Draft, notes: Notes) -> None:
+    fields = old.fields
+    if fields["IC"] == "C2" or fields["ISYNC"]:
+        raise UsageError(f"{old} has ARIDPCM or sync codes, which only NITF 2.0 allows")
+    if fields["ICORDS"] == "C":
+        notes(f"{old}: its geocentric corners have no form in this version; they are dropped")
+    if fields["ICORDS"] in ("N", "C"):
+        segment.fields["ICORDS"] = ""
+        segment.fields.pop("IGEOLO", None)
+    if fields["NBPP"] == 1:
+        segment.fields["PVTYPE"] = "B"
+    if len(fields["bands"]) == 1:
+        band = segment.fields["bands"][0]
+        band["IREPBAND"] = "LU" if fields["IREP"] == "RGB/LUT" else band["IREPBAND"]
+        segment.fields["IMODE"] = "B"
+
+
+def _graphic(segment: DraftSegment, old: Segment, draft: Draft, notes: Notes) -> None:
+    if old.fields["STYPE"] == "B":
+        notes(f"{old} is a bit map, so it becomes an image")
+        segment.kind = IMAGE
+        segment.fields, segment.payload = symbols.bit_map_image(old, draft.dialect, notes)
+        segment.tres = [replace(tre, area=None) for tre in segment.tres]
+        return
+    corner, far = old.fields["SLOC"] or (0, 0), old.fields["SLOC2"] or (0, 0)
+    segment.fields |= {"SCOLOR": "C", "SBND1": corner, "SBND2": tuple(map(max, corner, far))}
+
+
+def _label(segment: DraftSegment, old: Segment, draft: Draft, notes: Notes) -> None:
+    notes(f"{old} becomes a text segment, as this version has no labels")
+    data, form = encode_text(old.read().decode("latin-1"))
+    row, col = old.fields["LLOC"] or (0, 0)
+    segment.kind, segment.payload = TEXT, Held(data)
+    segment.tres = [replace(tre, area=None) for tre in segment.tres]
+    segment.fields = {
+        "TEXTID": f"LAB{old.number:03}",
+        "TXTALVL": old.fields["LALVL"],
+        "TXTITL": f"Label {old.fields['LID']} at row {row}, column {col}",
+        "TXTFMT": form,
+        "TXTDT": now(),
+    }
+
+
+def _text(segment: DraftSegment, old: Segment, draft: Draft, notes: Notes) -> None:
+    segment.fields["TXTFMT"] = {"JTC": "MTF", "OTH": "UT1"}.get(
+        old.fields["TXTFMT"], old.fields["TXTFMT"]
+    )
+
+
+def _des(segment: DraftSegment, old: Segment, draft: Draft, notes: Notes) -> None:
+    if "DESOFLW" in old.fields:
+        segment.fields["DESID"] = TRE_OVERFLOW
+
+
+_CHANGES = {
+    IMAGE.name: _image,
+    GRAPHIC.name: _graphic,
+    LABEL.name: _label,
+    TEXT.name: _text,
+    DES.name: _des,
+}

@@ -1,0 +1,1 @@
+"""Change a drafted file: its segments, TREs, marking and flaws."""
