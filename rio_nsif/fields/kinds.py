@@ -158,7 +158,8 @@ class Integer(Field):
             return None
 
     def allowed(self) -> str:
-        assert isinstance(self.size, int)
+        if not isinstance(self.size, int):
+            return "a whole number"
         top = 10**self.size - 1 if self.maximum is None else self.maximum
         span = str(top) if top == self.minimum else f"{self.minimum} to {top}"
         return " or ".join([span, *map(str, self.also)])
@@ -180,12 +181,16 @@ _DECIMAL = re.compile(rb"[+-]?(\d+\.?\d*|\.\d+)")
 
 @dataclass(frozen=True, kw_only=True)
 class Real(Field):
-    """A zero-padded decimal, written with as many places as it needs and the width allows."""
+    """A zero-padded decimal, written with as many places as it needs and the width allows.
+
+    `also` lists other text that is allowed, such as N/A.
+    """
 
     signed: bool = True
     places: int | None = None
     minimum: float = -math.inf
     maximum: float = math.inf
+    also: Collection[str] = ()
 
     def decode(self, raw: bytes) -> float | None:
         try:
@@ -197,9 +202,11 @@ class Real(Field):
     def allowed(self) -> str:
         low = f" from {self.minimum:g}" if math.isfinite(self.minimum) else ""
         high = f" to {self.maximum:g}" if math.isfinite(self.maximum) else ""
-        return f"a zero-padded decimal number{low}{high}"
+        return " or ".join([f"a zero-padded decimal number{low}{high}", *self.also])
 
     def _format(self, value: Any, size: int) -> bytes:
+        if str(value) in self.also:
+            return str(value).encode().ljust(size)
         number = float(value) + 0.0  # turns -0.0 into 0.0
         sign = "+" if self.signed else ""
         if self.places is not None:
@@ -212,6 +219,8 @@ class Real(Field):
         return f"{number:{sign}0{size}.0f}".encode()
 
     def _check(self, raw: bytes) -> Flaw | None:
+        if raw.decode("latin-1").strip(" ") in self.also:
+            return None
         if not _DECIMAL.fullmatch(raw):
             return self._unexpected("format", raw)
         inside = self.minimum <= float(raw) <= self.maximum
@@ -228,7 +237,8 @@ class Scientific(Real):
     def _format(self, value: Any, size: int) -> bytes:
         number, places = float(value), size - 6
         if abs(number) < 1e-9:
-            return f"{number * 1e9:+.{places}f}E-9".encode()
+            small = round(number * 1e9, places) + 0.0
+            return f"{small:+.{places}f}E{'-9' if small else '+0'}".encode()
         mantissa, exponent = f"{number:+.{places}E}".split("E")
         return f"{mantissa}E{int(exponent):+}".encode()
 
@@ -239,7 +249,7 @@ class Scientific(Real):
 
 @dataclass(frozen=True, kw_only=True)
 class Date(Field):
-    """CCYYMMDD[hhmmss[.fff]] in UTC. With `hyphens`, a pair of them marks a part as unknown.
+    """CCYYMMDD[hhmm[ss[.fff]]] in UTC. With `hyphens`, a pair of them marks a part as unknown.
 
     With `zeros`, all zeros do so for the whole.
     """
@@ -251,8 +261,7 @@ class Date(Field):
         return raw.decode("latin-1").rstrip(" ")
 
     def allowed(self) -> str:
-        assert isinstance(self.size, int)
-        return "CCYYMMDDhhmmss.fff"[: self.size]
+        return "CCYYMMDDhhmmss.fff"[: self.size if isinstance(self.size, int) else None]
 
     def _format(self, value: Any, size: int) -> bytes:
         if isinstance(value, str) and re.match(r"\d{4}-\d\d-\d\d", value):
@@ -266,7 +275,7 @@ class Date(Field):
         return f"{value.year:04}{value:%m%d%H%M%S.%f}"[:size].encode()
 
     def _check(self, raw: bytes) -> Flaw | None:
-        text = raw.decode("latin-1")
+        text = raw.decode("latin-1") + ("00" if len(raw) == len("CCYYMMDDhhmm") else "")
         if self.hyphens:  # stand-ins that fit any known remainder: a leap year's 1 January
             pairs = (text[at : at + 2] for at in range(0, len(text), 2))
             fill = ("20", "04", "01", "01", "00", "00", "00")

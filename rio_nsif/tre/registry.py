@@ -1,13 +1,11 @@
 """TRE layouts by tag: ours, then those that other packages offer by entry point."""
 
-import warnings
-from functools import cache
+from collections.abc import Iterator, Mapping
+from importlib import import_module
 
-from rio_nsif.errors import NsifWarning
 from rio_nsif.fields import Record
-from rio_nsif.tre import accuracy, sensor_models, sources, spatial, wavelet
+from rio_nsif.tre import accuracy, sources, spatial
 
-ENTRY_POINT_GROUP = "rio_nsif.tres"
 SYSTEM_TAGS = ("GEOPSB", "PRJPSB")
 LOCATION_TAGS = ("GEOLOB", "MAPLOB", "GRDPSB", "REGPTB")
 ACCURACY_TAGS = tuple(accuracy.MEASURES_OF)
@@ -28,31 +26,42 @@ GEOSDES = {
     "SOURCB": sources.SOURCB,
     "FACCBB": sources.FACCBB,
 }
-BUILT_IN = GEOSDES | {
-    "RPC00B": sensor_models.RPC00B,
-    "ICHIPB": sensor_models.ICHIPB,
-    "BLOCKA": sensor_models.BLOCKA,
-    "J2KLRA": wavelet.J2KLRA,
+_MODULE_OF = {
+    tag: module
+    for module, tags in {
+        "sensor_models": "RPC00B ICHIPB BLOCKA",
+        "wavelet": "J2KLRA",
+        "acquisition": "STDIDC USE00A ACFTB AIMIDB CSEXRA CSCRNA",
+        "history": "HISTOA",
+        "engineering": "ENGRDA",
+        "access": "PIAIMB PIAIMC PIAPRC PIAPRD PIATGA PIATGB PIAPEA PIAPEB PIAEVA PIAEQA",
+    }.items()
+    for tag in tags.split()
 }
 
 
+class _BuiltIn(Mapping[str, Record]):
+    """Our layouts. A module of common TREs is imported when one of its tags is looked up."""
+
+    def __getitem__(self, tag: str) -> Record:
+        if tag in GEOSDES:
+            return GEOSDES[tag]
+        layout: Record = getattr(import_module(f"rio_nsif.tre.{_MODULE_OF[tag]}"), tag)
+        return layout
+
+    def __iter__(self) -> Iterator[str]:
+        return iter((*GEOSDES, *_MODULE_OF))
+
+    def __len__(self) -> int:
+        return len(GEOSDES) + len(_MODULE_OF)
+
+
+BUILT_IN = _BuiltIn()
+
+
 def layout_of(tag: str) -> Record | None:
-    return BUILT_IN.get(tag) or _plugged_in().get(tag)
+    if layout := BUILT_IN.get(tag):
+        return layout
+    from rio_nsif.tre.plugins import plugged_in
 
-
-@cache
-def _plugged_in() -> dict[str, Record]:
-    from importlib.metadata import entry_points
-
-    layouts = {}
-    for entry in entry_points(group=ENTRY_POINT_GROUP):
-        try:
-            layout = entry.load()
-        except Exception as error:  # another package's fault must not stop a file from opening
-            layout = error
-        if isinstance(layout, Record):
-            layouts[entry.name] = layout
-        else:
-            message = f"the TRE plugin {entry.value} gave {layout!r}, not a Record"
-            warnings.warn(message, NsifWarning, stacklevel=2)
-    return layouts
+    return plugged_in(tag)
