@@ -79,3 +79,12 @@ def findings(source, profile=None):
     """The findings on a path or on bytes."""
     source = io.BytesIO(source) if isinstance(source, bytes) else source
     return rio_nsif.validate(source, profile=profile).findings
+
+
+def inspected(data):
+    return rio_nsif.inspect(io.BytesIO(data))
+
+
+def edited(data, **edits):
+    rio_nsif.edit(io.BytesIO(data), rio_nsif.Edits(**edits), out := io.BytesIO())
+    return out.getvalue()

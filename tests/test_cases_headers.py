@@ -10,11 +10,7 @@ from rasterio.enums import ColorInterp
 
 import rio_nsif
 from rio_nsif import Builder, NsifWarning, Options, Tre
-from tests.support import UTM, base, built, findings, geotiff, noise, patched, run
-
-
-def inspected(data):
-    return rio_nsif.inspect(io.BytesIO(data))
+from tests.support import UTM, base, built, findings, geotiff, inspected, noise, patched, run
 
 
 def saved(data, folder):

@@ -212,3 +212,10 @@ def test_a_tile_too_large_to_hold_is_read_by_window(out, monkeypatch):
     write(array := noise((2, 50, 60)), out, "jpeg2000")
     rio_nsif.convert(out, copy := out.with_suffix(".tif"), options=Options(window=(5, 6, 20, 30)))
     assert np.array_equal(gdal(copy), array[:, 6:36, 5:25])
+
+
+def test_ones_of_a_bilevel_image_are_displayed_as_white(tmp_path):
+    ones = np.ones((16, 16), "uint8")
+    rio_nsif.write(ones, tmp_path / "a.nsf", options=Options(compress="bilevel"))
+    with rasterio.open(tmp_path / "a.nsf") as dataset:
+        assert dataset.colormap(1)[dataset.read(1)[0, 0]] == (255, 255, 255, 255)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 from rio_nsif.api.files import Source, bytes_of, family_of
+from rio_nsif.biif.dialect import Dialect
 from rio_nsif.biif.file import File, Segment
 from rio_nsif.biif.redraft import draft_of
 from rio_nsif.biif.revision import Mend, revise
@@ -22,9 +23,10 @@ from rio_nsif.product.metafile import read_meta
 from rio_nsif.profiles.judge import judge_file
 from rio_nsif.profiles.nsif.editing.apply import apply_edits
 from rio_nsif.profiles.nsif.editing.differences import differences
-from rio_nsif.profiles.nsif.editing.padding import mend_padding
+from rio_nsif.profiles.nsif.editing.repair import mend_fields
 from rio_nsif.profiles.nsif.editing.restate import note_disagreeing_xml
 from rio_nsif.profiles.nsif.parse import parse, pick_image
+from rio_nsif.profiles.nsif.settings import STORAGE_FIELDS
 from rio_nsif.storage import ByteSource, Outputs, PathLike, Spliced, copy_range, name_of, same_file
 
 
@@ -85,17 +87,21 @@ def _edit_biif(data: ByteSource, edits: Edits, stated: Description, notes: Notes
     file = parse(data)
     draft, before = draft_of(file), judge_file(file)
     if edits.repair:
-        mend_padding(file, draft)
-    apply_edits(file, draft, edits, stated, notes, _image_of)
+        mend_fields(file, draft)
+    apply_edits(file, draft, edits, stated, notes, lambda each: _image_of(each, file._dialect))
     wrong_level = any(finding.field == "CLEVEL" for finding in before.findings)
     revision = revise(file, draft, Mend(edits.repair, edits.repair and wrong_level))
     new = parse(revision.data)
     changes = list(differences(file, new, revision.segments))
     findings = judge_file(new, before.profile).findings
     known = {(finding.rule, finding.field) for finding in before.findings}
-    for found in findings:
-        if (found.rule, found.field) not in known:
-            notes(f"the edit leaves a new {found.severity}: {found.where}: {found.message}")
+    restored = [change.field for change in changes if change.field in STORAGE_FIELDS]
+    for found in (each for each in findings if (each.rule, each.field) not in known):
+        if restored and found.severity == "error":
+            raise UsageError(
+                f"{restored[0]} says how the pixels are stored; `convert` changes that"
+            )
+        notes(f"the edit leaves a new {found.severity}: {found.where}: {found.message}")
     if given(stated.security) or any(change.field.endswith("CLAS") for change in changes):
         note_disagreeing_xml(new, notes)
     if new.size != file.size and any(tre.tag == "RPFHDR" for tre in new.tres):
@@ -103,7 +109,7 @@ def _edit_biif(data: ByteSource, edits: Edits, stated: Description, notes: Notes
     return _Result(revision.data, {}, changes, list(findings) if edits.repair else [])
 
 
-def _image_of(content: Any) -> tuple[File, list[Segment]]:
+def _image_of(content: Any, dialect: Dialect) -> tuple[File, list[Segment]]:
     """Any other raster is converted first. A pair is a source and the number of its image."""
     from rio_nsif.api.convert import convert
     from rio_nsif.api.sources import own_bytes
@@ -111,7 +117,11 @@ def _image_of(content: Any) -> tuple[File, list[Segment]]:
     source, number = content if isinstance(content, tuple) else (content, None)
     source = io.BytesIO(source) if isinstance(source, bytes) else source
     if (data := own_bytes(source)) is None or family_of(data) != "biif":
-        convert(source, held := io.BytesIO(), profile="nsif")
+        convert(
+            source,
+            held := io.BytesIO(),
+            profile="nsif" if dialect.value.startswith("NSIF") else "nitf",
+        )
         data = bytes_of(held)
     file = parse(data)
     return file, pick_image(file, number)

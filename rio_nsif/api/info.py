@@ -128,9 +128,8 @@ def _image(image: Segment) -> dict[str, Any]:
     found: dict[str, Any] = dict.fromkeys(("shape", "dtype", "compression", "corners"))
     if not is_whole(image):
         return found
-    names = codes.COMPRESSIONS | codes.LATER_COMPRESSIONS | {"C2": "ARIDPCM"}
     found["shape"] = [len(fields["bands"]), fields["NROWS"], fields["NCOLS"]]
-    found["compression"] = names.get(codes.unmasked(fields["IC"]))
+    found["compression"] = codes.COMPRESSION_NAMES.get(codes.unmasked(fields["IC"]))
     with suppress(NsifError):
         found["dtype"] = sample_type(fields)
     with suppress(FieldError, KeyError):

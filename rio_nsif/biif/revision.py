@@ -11,6 +11,7 @@ from rio_nsif.biif.overflow import packed
 from rio_nsif.biif.redraft import damage_of, streaming_des
 from rio_nsif.biif.writer import subheader_bytes
 from rio_nsif.errors import UsageError
+from rio_nsif.fields.kinds import Raw
 from rio_nsif.fields.values import editable
 from rio_nsif.storage import Span, Spliced
 
@@ -125,8 +126,11 @@ def _lengths(file: File, laid: Sequence[_Laid], mend: Mend, *, recount: bool) ->
 
 
 def _entry(file: File, laid: _Laid, mend: Mend) -> Any:
-    if (old := laid.segment.origin) is None or mend.structure:
+    if (old := laid.segment.origin) is None:
         return laid.lengths
+    if mend.structure:  # a length of zero is out of range, and true all the same
+        digits = laid.segment.kind.subheader_length[1], laid.segment.kind.data_length[1]
+        return [Raw(b"%0*d" % each) for each in zip(digits, laid.lengths, strict=True)]
     entry = editable(lengths_entry(file, old), raw=True)
     before = old.data_offset - old.offset, old.data_length
     return [

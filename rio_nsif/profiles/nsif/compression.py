@@ -172,7 +172,11 @@ class Bilevel(Compression):
         self._note_nodata(layer)
         compressor = self._compressor(layer, layout, lambda block, _: fax.encode(block, coding))
         payload = Compressed(compressor, MAX_IMAGE_BYTES)
-        return DraftSegment(IMAGE, fields | {"IC": "C1", "COMRAT": coding}, payload)
+        (band,) = fields["bands"]
+        if not band["tables"] and fields["IREP"] == "MONO":  # or a display shows zeros as white
+            band = band | {"IREPBAND": "LU", "NLUTS": 1, "NELUT": 2, "tables": [b"\x00\xff"]}
+        fields = fields | {"IC": "C1", "COMRAT": coding, "bands": [band]}
+        return DraftSegment(IMAGE, fields, payload)
 
 
 class Wavelet(Compression):

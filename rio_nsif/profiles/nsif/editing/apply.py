@@ -5,10 +5,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from rio_nsif.biif.dialect import DES, IMAGE, KINDS, RES, Kind
-from rio_nsif.biif.draft import Draft, DraftSegment, Owner
+from rio_nsif.biif.dialect import DES, GRAPHIC, IMAGE, KINDS, RES, Kind
+from rio_nsif.biif.draft import Draft, DraftSegment, Held, Owner
 from rio_nsif.biif.extension import Tre
 from rio_nsif.biif.file import File, Segment
+from rio_nsif.classification import CLASSIFICATIONS, rank
 from rio_nsif.edits import Edits
 from rio_nsif.errors import UsageError, suggestion
 from rio_nsif.findings import listing
@@ -18,7 +19,7 @@ from rio_nsif.profiles.nsif import finish
 from rio_nsif.profiles.nsif.editing import segments
 from rio_nsif.profiles.nsif.editing.restate import mark, restate
 from rio_nsif.profiles.nsif.parse import main_images
-from rio_nsif.profiles.nsif.settings import apply_settings, owners_of, read_settings
+from rio_nsif.profiles.nsif.settings import Setting, apply_settings, owners_of, read_settings
 from rio_nsif.profiles.nsif.tres import make_tre
 from rio_nsif.storage import name_of
 from rio_nsif.textfile import read_bytes
@@ -51,12 +52,29 @@ def apply_edits(
     _edit_tres(draft, edits)
     _describe(file, draft, stated, notes)
     finish.complete(draft)
-    apply_settings(draft, read_settings({**(stated.fields or {}), **edits.fields}, draft.dialect))
+    settings = read_settings({**(stated.fields or {}), **edits.fields}, draft.dialect)
+    apply_settings(draft, settings)
+    _check_new_segments(draft, settings)
+    segments.remove(draft, [each for each in dict.fromkeys(removed) if each in draft.segments])
+
+
+def _check_new_segments(draft: Draft, settings: list[Setting]) -> None:
+    for number, graphic in enumerate(draft.of(GRAPHIC), 1):
+        if isinstance(graphic.payload, Held) and not draft.dialect.legacy:
+            from rio_nsif.profiles.nsif.editing.graphics import bounds_of
+
+            stated = {each.name for each in settings if each.reaches(GRAPHIC.name, number)}
+            graphic.fields |= {k: v for k, v in bounds_of(graphic).items() if k not in stated}
+    overall = draft.fields["FSCLAS"]
+    overall = overall.decode("latin-1") if isinstance(overall, bytes) else overall
+    for image in draft.of(IMAGE):
+        if not image.origin and rank(level := image.value("ISCLAS")) > rank(overall):
+            words = f"the new image is {CLASSIFICATIONS[level]}, which is above the file's marking"
+            raise UsageError(f"{words}; raise that with --marking")
     for kind, name in ((DES, "DESID"), (RES, "RESID")):
         for number, segment in enumerate(draft.of(kind), 1):
             if not segment.origin and name not in segment.fields:
                 raise UsageError(f"a new {kind.name} needs --set {kind.name}.{number}.{name}=...")
-    segments.remove(draft, [each for each in dict.fromkeys(removed) if each in draft.segments])
 
 
 def _describe(file: File, draft: Draft, stated: Description, notes: Notes) -> None:
@@ -72,6 +90,12 @@ def _describe(file: File, draft: Draft, stated: Description, notes: Notes) -> No
                 "a new marking replaces the old one whole, so it needs a classification"
             )
         system = marking.system or (None if marking.owner else file.header.get("FSCLSY"))
+        if rank(marking.classification) > 0 and not (
+            system or marking.owner or draft.dialect.legacy
+        ):
+            raise UsageError(
+                'a classified marking needs its owner, as in "NATO SECRET" or "USA SECRET"'
+            )
         mark(draft, replace(marking, system=system or None), notes)
     blank = Description()
     if unused := [key for key in _NOT_EDITED if getattr(stated, key) != getattr(blank, key)]:

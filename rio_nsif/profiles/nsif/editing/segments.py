@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
+from rio_nsif.biif.common import unknown_time
 from rio_nsif.biif.dialect import DES, GRAPHIC, IMAGE, TEXT, Kind
 from rio_nsif.biif.draft import Draft, DraftSegment, Held
 from rio_nsif.biif.extension import Tre, tagged
@@ -61,6 +62,8 @@ def foreign_image(
             notes(f"the {tre.tag} of {file.name} does not hold in this file, so it is left out")
         segment.tres = [tre for tre in segment.tres if tre not in lost]
         del segment.fields["IDLVL"]
+        if not draft.dialect.legacy and not segment.fields["IDATIM"].strip(b"0-"):
+            segment.fields["IDATIM"] = unknown_time(draft.dialect)
     if not ours and any(tre.tag in GEOSDES for segment in segments for tre in segment.tres):
         draft.tres += [Tre(tre.tag, tre.data, _layout=tre._layout) for tre in system]
     segments[0].fields |= {"IALVL": 0, "ILOC": (0, 0)}

@@ -1,26 +1,42 @@
-"""Mend fields whose value is plain but whose padding is wrong."""
+"""Mend the fields that have one right value. Lengths and CLEVEL follow as the file is laid out."""
 
 from typing import Any
 
+from rio_nsif.biif.dialect import DES
 from rio_nsif.biif.draft import Draft
-from rio_nsif.biif.file import File
+from rio_nsif.biif.file import File, kind_of
+from rio_nsif.biif.redraft import drafted
 from rio_nsif.fields import Integer, Text, Values
 from rio_nsif.fields.kinds import Raw
 from rio_nsif.fields.values import Slot, slot_of
 
 
-def mend_padding(file: File, draft: Draft) -> None:
+def mend_fields(file: File, draft: Draft) -> None:
+    _adopt_overflow(file, draft)
     _mend(file.header, draft.fields)
     for segment in draft.segments:
         if segment.origin and not segment.origin._parsed.problem:
             _mend(segment.origin.fields, segment.fields)
 
 
+def _adopt_overflow(file: File, draft: Draft) -> None:
+    """An overflow DES that names no owner belongs to the one segment that names it."""
+    for number, des in enumerate(draft.of(DES), 1):
+        claims = [
+            (drafted(draft, segment), area.name)
+            for segment in file.segments
+            for area in kind_of(segment).areas
+            if area.name == des.value("DESOFLW") and segment.fields.get(area.overflow) == number
+        ]
+        if len(claims) == 1 and not des.continues:
+            des.continues = claims[0]
+
+
 def _mend(values: Values, fields: dict[str, Any]) -> None:
     for name, value in values.items():
         if isinstance(value, list):
-            for entry, drafted in zip(value, fields[name], strict=True):
-                _mend(entry, drafted)
+            for entry, held in zip(value, fields[name], strict=True):
+                _mend(entry, held)
         elif (mended := _repadded(slot_of(values, name))) is not None:
             fields[name] = mended
 
