@@ -1,6 +1,7 @@
 """The NMIS document of an NGA GeoTIFF: its content, its places, and NMIS 2.2's own schemas."""
 
 import io
+import json
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,21 @@ from lxml import etree, isoschematron
 from rasterio.warp import transform_bounds
 
 import rio_nsif
-from tests.nga_support import META, NAMES, SHAPE, conformant, document, nga, source, tags, texts
+from tests.nga_support import (
+    ASCII,
+    META,
+    NAMES,
+    SHAPE,
+    SHORT,
+    conformant,
+    directories,
+    document,
+    nga,
+    rewritten,
+    source,
+    tags,
+    texts,
+)
 from tests.support import CORPUS, findings, needs_corpus, noise, run
 
 NMIS = CORPUS / "nmis-2.2"
@@ -221,3 +236,87 @@ def test_the_report_says_whether_a_schema_was_used(tmp_path):
     assert ([finding.rule for finding in report.errors], report.unchecked) == (["nmis-schema"], ())
     xsd.write_text("<a/>")
     assert run("validate", path, "--schema", xsd).exit_code == 2
+
+
+def layer(path, name):
+    return rio_nsif.footprint(path, layer=name)["features"]
+
+
+@pytest.mark.parametrize(
+    ("place", "version"), [("tag", "2.0"), ("sidecar", "2.2"), ("both", "2.0")]
+)
+def test_footprint_gives_its_sources_and_accuracy(tmp_path, place, version):
+    meta = FULL | {"sources": [*SCENES, {"id": "C"}]}
+    options = {"nmis_in": place, "nmis_version": version}
+    path = conformant(tmp_path, source(tmp_path, **DEGREES), meta, **options).path
+    *scenes, whole = layer(path, "sources")
+    for found, scene in zip(scenes, SCENES, strict=True):
+        assert (shapely.geometry.shape(found["geometry"]) ^ scene["area"]).area < 1e-9
+        facts = [found["properties"].get(key) for key in ("name", "date", "scale")]
+        assert facts == [scene["id"], scene["date"][:10], scene.get("scale")]
+    (accuracy,), (image,) = layer(path, "accuracy"), layer(path, "image")
+    assert accuracy["geometry"] == whole["geometry"] == image["geometry"]
+    assert accuracy["properties"].items() >= FULL["accuracy"].items()
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("crs/WGS84E_2D", "crs/NAD27"), ("<gml:posList>", "<gml:posList>nan 0 ")]
+)
+def test_an_area_that_cannot_be_read_has_no_geometry(tmp_path, old, new):
+    src = source(tmp_path, **DEGREES)
+    path, own = map(Path, conformant(tmp_path, src, FULL, nmis_in="sidecar").paths)
+    own.write_text(own.read_text().replace(old, new))
+    assert [found["geometry"] for found in layer(path, "sources")] == [None, None]
+
+
+@pytest.mark.parametrize("place", ["tag", "sidecar"])
+@pytest.mark.parametrize("flaw", [b"</gmd:abstracT>", b"</gmd:abstrac\xff>"])
+def test_a_malformed_document_warns_and_keeps_its_marking(tmp_path, place, flaw):
+    paths = conformant(tmp_path, nmis_in=place).paths
+    data = Path(paths[-1]).read_bytes().replace(b"</gmd:abstract>", flaw)
+    Path(paths[-1]).write_bytes(data.replace(b'classification="U"', b'classification="S"'))
+    with pytest.warns(rio_nsif.NsifWarning, match="out.tif.*not well formed"):
+        dataset = rio_nsif.open(paths[0])
+    with dataset:
+        assert (dataset.read(1) == noise(SHAPE)).all()
+    with pytest.warns(rio_nsif.NsifWarning):
+        path = rio_nsif.convert(paths[0], tmp_path / "a.nsf").path
+    assert rio_nsif.inspect(path).header["FSCLAS"] == "S"
+
+
+def test_every_document_counts_and_other_xml_does_not(tmp_path):
+    path = Path(conformant(tmp_path).path)
+    ifds = directories(path)
+    first = ifds[0][50909][1]
+    second = first.replace(b'classification="U"', b'classification="S"')
+    ifds[0][50909] = ASCII, b"<other/>\0" + first + second
+    path.write_bytes(rewritten(path.read_bytes(), ifds))
+    with rasterio.open(rio_nsif.convert(path, tmp_path / "gis.tif").path) as dataset:
+        found = dataset.tags()
+    kept = sorted(name for name in found if name.endswith(("_XML", "_XML_2")))
+    assert kept == ["SOURCE_MD_METADATA_XML", "SOURCE_MD_METADATA_XML_2"]
+    assert "SECRET" in found["TIFFTAG_IMAGEDESCRIPTION"]
+
+
+def test_info_counts_the_marking_of_a_sicd(tmp_path):
+    path = Path(conformant(tmp_path).path)
+    ifds = directories(path)
+    sicd = b"<SICD><CollectionInfo><Classification>SECRET</Classification></CollectionInfo></SICD>"
+    ifds[0][50909] = ASCII, ifds[0][50909][1] + sicd + b"\0"
+    path.write_bytes(rewritten(path.read_bytes(), ifds))
+    assert json.loads(run("info", path, "--json").stdout)["banner"] == "SECRET"
+
+
+@pytest.mark.parametrize("place", ["tag", "sidecar"])
+def test_a_range_for_each_band_opens(tmp_path, place):
+    array = noise((3, *SHAPE))
+    path = Path(conformant(tmp_path, source(tmp_path, array), nmis_in=place).path)
+    ifds = directories(path)
+    ifds[0] |= {280: (SHORT, (3, 1, 2)), 281: (SHORT, (198, 200, 199))}
+    path.write_bytes(rewritten(path.read_bytes(), ifds))
+    again = nga(path, tmp_path / "again.tif", None, threads=2).path
+    for each in (path, again):
+        with rio_nsif.open(each) as dataset:
+            assert (dataset.read() == array).all()
+            assert dataset.crs.to_epsg() == 32631
+    assert texts(document(again), "//gmd:citation//gmd:title/*/text()") == ["Harbour"]

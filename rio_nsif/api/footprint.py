@@ -1,25 +1,37 @@
-"""An image's outline and the polygons in its GeoSDEs, as RFC 7946 GeoJSON."""
+"""An image's outline and the polygons in its GeoSDEs or NMIS, as RFC 7946 GeoJSON."""
 
+import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import asdict
+from functools import reduce
+from itertools import chain
+from operator import sub
 from typing import Any
 
 import numpy as np
 import shapely
+from shapely.geometry import shape
+from shapely.geometry.base import BaseGeometry
 
-from rio_nsif.api.files import Source
+from rio_nsif.api.files import Source, family_of
 from rio_nsif.api.places import Place, places
+from rio_nsif.api.sources import own_bytes
 from rio_nsif.biif.extension import tagged, whole_fields
-from rio_nsif.errors import FieldError, UsageError
+from rio_nsif.errors import FieldError, ReadError, UsageError
 from rio_nsif.fields import Values
 from rio_nsif.findings import listing
 from rio_nsif.geo.georeference import nearest_turn, reproject, wgs84
 from rio_nsif.geo.outlines import image_outline, to_geojson
+from rio_nsif.profiles.nga import nmis
+from rio_nsif.profiles.nga.lineage import sources_in
 from rio_nsif.profiles.nsif.headers import region_metres
 from rio_nsif.profiles.nsif.position import system_of
 from rio_nsif.profiles.nsif.system import System
 from rio_nsif.storage import name_of
+from rio_nsif.tiff.reader import Tiff
 from rio_nsif.tre.registry import ACCURACY_TAGS, SOURCE_TAGS
+from rio_nsif.xmlfile import Element, parse_xml
 
 Json = dict[str, Any]
 Shapes = Iterator[tuple[Json | None, Json]]
@@ -42,7 +54,7 @@ def footprint(src: Source, *, layer: str = "image") -> Json:
         common = {"path": name_of(src), "image": place.number, "layer": layer}
         common["banner"] = place.description.security.banner
         with suppress(FieldError):
-            for geometry, properties in LAYERS[layer](place):
+            for geometry, properties in chain(LAYERS[layer](place), _from_nmis(src, place, layer)):
                 features.append(
                     {"type": "Feature", "geometry": geometry, "properties": common | properties}
                 )
@@ -110,6 +122,46 @@ def _points(place: Place) -> Shapes:
                 "z": point["ZVL"],
             }
             yield geometry, {"source": tag, **facts}
+
+
+def _from_nmis(src: Source, place: Place, layer: str) -> Shapes:
+    """A tag and a side-car may list the same things, so the first that has any is taken."""
+    shapes_in = {"accuracy": _nmis_accuracy, "sources": _nmis_sources}.get(layer)
+    if not shapes_in or not (data := own_bytes(src)) or family_of(data) != "tiff":
+        return
+    found: list[tuple[Json | None, Json]] = []
+    with suppress(ReadError):  # opening it has warned of a malformed document
+        for document in nmis.documents_of(Tiff(data)):
+            with suppress(ReadError):
+                found = found or list(shapes_in(place, parse_xml(document)))
+    yield from ((geometry, {"source": "NMIS", **facts}) for geometry, facts in found)
+
+
+def _nmis_accuracy(place: Place, root: Element) -> Shapes:
+    stated = asdict(nmis.describe(root).accuracy)
+    if metres := {key: value for key, value in stated.items() if value is not None}:
+        yield outline_of(place), metres
+
+
+def _nmis_sources(place: Place, root: Element) -> Shapes:
+    for facts, polygons in sources_in(root):
+        if polygons is None:
+            yield None, facts
+        else:
+            yield _with_holes(polygons) if polygons else outline_of(place), facts
+
+
+def _with_holes(polygons: list[shapely.Polygon]) -> Json | None:
+    """Outlines are cut at the antimeridian ring by ring, so holes are taken out afterwards."""
+
+    def inside(ring: shapely.LinearRing) -> BaseGeometry:
+        found = to_geojson([shapely.Polygon(ring)], wgs84())
+        return shape(found) if found else shapely.Polygon()
+
+    area = shapely.union_all(
+        [reduce(sub, map(inside, p.interiors), inside(p.exterior)) for p in polygons]
+    )
+    return None if area.is_empty else json.loads(shapely.to_geojson(shapely.orient_polygons(area)))
 
 
 LAYERS: dict[str, Callable[[Place], Shapes]] = {

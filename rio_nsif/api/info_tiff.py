@@ -9,12 +9,13 @@ from rio_nsif.product.marking import Marking
 from rio_nsif.profiles.geotiff.banner import split_banner
 from rio_nsif.profiles.judge_tiff import tiff_profile
 from rio_nsif.profiles.nga import nmis
+from rio_nsif.profiles.sidd.document import sicd_marking
 from rio_nsif.profiles.sidd.parts import tiff_documents
 from rio_nsif.profiles.sidd.xml_checks import usable
 from rio_nsif.tiff import geokeys
 from rio_nsif.tiff.ifd import Tag
 from rio_nsif.tiff.reader import Field, Ifd, Tiff
-from rio_nsif.xmlfile import parse_xml, root_name
+from rio_nsif.xmlfile import root_name
 
 XML_TAGS = (Tag.GEO_METADATA, Tag.SIDDXMLTag, Tag.SICDXMLTag)
 _MOST_NUMBERS = 1024
@@ -33,8 +34,7 @@ def tiff_info(tiff: Tiff) -> dict[str, Any]:
     ]
     for _, data in documents:
         with suppress(NsifError):
-            sidd = usable(data)
-            markings.append(sidd.marking if sidd else nmis.describe(parse_xml(data)).security)
+            markings.append(_marking(data))
     marking, profile = Marking.highest(markings), tiff_profile(tiff)
     claimed = documents or markings[0].classification
     return {
@@ -52,6 +52,13 @@ def tiff_info(tiff: Tiff) -> dict[str, Any]:
         ],
         "products": products,
     }
+
+
+def _marking(document: bytes) -> Marking:
+    if root_name(document) == "SICD":
+        return sicd_marking(document)
+    sidd = usable(document)
+    return sidd.marking if sidd else nmis.told_by(document).security
 
 
 def _finite(value: Any) -> Any:

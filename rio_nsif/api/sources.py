@@ -1,6 +1,7 @@
 """Open any source as a product."""
 
 import os
+import warnings
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -8,16 +9,16 @@ from typing import NamedTuple
 
 from rio_nsif.api.files import Source, bytes_of, family_of, read_biif
 from rio_nsif.biif.file import File, Segment
-from rio_nsif.errors import ReadError, UsageError, naming
-from rio_nsif.product.description import merged
+from rio_nsif.errors import NsifWarning, ReadError, UsageError, naming
+from rio_nsif.notes import printable
 from rio_nsif.product.layer import Product
-from rio_nsif.product.marking import Marking
 from rio_nsif.profiles.nsif.parse import main_images, pick_image
 from rio_nsif.profiles.nsif.read import read_product
 from rio_nsif.profiles.sidd.parts import documents_of, tiff_documents
 from rio_nsif.storage import ByteSource, SourceFile, name_of
 from rio_nsif.tiff.ifd import Tag
 from rio_nsif.tiff.reader import Tiff
+from rio_nsif.tiff.revision import with_even_ranges
 
 
 class Opened(NamedTuple):
@@ -91,7 +92,9 @@ def _open_with_gdal(
     products = {ifd.number: found for ifd in tagged if (found := tiff_documents(ifd))}
     if image not in (products or [1]):
         raise UsageError(f"it has no image {image}; it holds {len(products) or 1}, counted from 1")
-    if data and not hasattr(data, "path"):
+    if tiff and (evened := with_even_ranges(tiff)):
+        source = SourceFile(evened)
+    elif data and not hasattr(data, "path"):
         source = SourceFile(data)
     product = gdal_product(source, stack, threads, image)
     if products:
@@ -108,13 +111,13 @@ def _with_nmis(product: Product, tiff: Tiff) -> Product:
     from rio_nsif.profiles.nga import nmis
     from rio_nsif.xmlfile import parse_xml
 
-    for document in filter(
-        nmis.is_metadata, [*nmis.embedded(tiff), *nmis.side_cars(tiff).values()]
-    ):
-        known, told = product.description, nmis.describe(parse_xml(document))
-        described = replace(
-            merged(known, told), security=Marking.highest([known.security, told.security])
-        )
-        described = replace(described, collected=known.collected or told.collected)
-        return replace(product, description=described, documents=(document,))
-    return product
+    documents = nmis.documents_of(tiff)
+    for document in documents:
+        try:
+            parse_xml(document)
+        except ReadError as error:
+            message = f"{tiff.name}: only the marking is taken from its NMIS: {error.message}"
+            warnings.warn(printable(message), NsifWarning, stacklevel=2)
+    unread = [document for document in documents if document not in product.documents]
+    described = nmis.enriched(product.description, unread)
+    return replace(product, description=described, documents=tuple(documents))

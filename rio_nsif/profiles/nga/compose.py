@@ -54,18 +54,17 @@ def compose(description: Description, derived: Derived, version: str, notes: Not
     return serialised(root, "ascii")
 
 
-class _Composer:
-    def __init__(
-        self, description: Description, derived: Derived, version: str, notes: Notes
-    ) -> None:
-        self.facts, self.derived, self.notes = description, derived, notes
+class Parts:
+    """The elements that hold a description's facts."""
+
+    def __init__(self, description: Description, version: str, notes: Notes) -> None:
+        self.facts, self.notes = description, notes
         self.version, self.later = VERSIONS[version], version != "2.0"
         self.names = {"nas": self.version.namespace, **_NAMESPACES}
         self.names |= _LATER_NAMESPACES if self.later else {}
         self.marking = {
             f"ism:{k}": v for k, v in ism_attributes(description.security, notes).items()
         }
-        self.today = derived.written.date().isoformat()
         self.identifiers = 0
 
     def name(self, prefixed: str, default: str | None = "gmd") -> str:
@@ -97,30 +96,6 @@ class _Composer:
     def gml(self, parent: Element, path: str, **attributes: object) -> Element:
         self.identifiers += 1
         return self.add(parent, path, None, **{"gml:id": f"id{self.identifiers}"}, **attributes)
-
-    def document(self) -> Element:
-        root = etree.Element(self.name(f"nas:{ROOT}"), nsmap=self.names)
-        attributes = {"ism:DESVersion": self.version.ism_version, "ism:resourceElement": "true"}
-        attributes |= {"ism:createDate": self.today, **self.marking}
-        for name, value in (attributes | ({"ntk:DESVersion": 7} if self.later else {})).items():
-            root.set(self.name(name), xml_text(value))
-        self.code(root, "hierarchyLevel/MD_ScopeCode", "dataset")
-        self.code(root, "hierarchyLevelName/nas:ScopeAmplificationCode", "cell")
-        self.party(self.add(root, "contact"))
-        self.add(root, "dateStamp/gco:Date", self.today)
-        self.code(
-            root, "metadataStandardName/nas:MetadataStandardNameCode", "nsgMetadataFoundation"
-        )
-        self.add(root, "metadataStandardVersion/nas:MetadataStandardVersion", self.version.number)
-        for system in self.derived.systems:
-            path = "referenceSystemInfo/MD_ReferenceSystem/referenceSystemIdentifier/RS_Identifier"
-            identifier = self.add(root, path)
-            self.text(identifier, "code", system.removeprefix("EPSG:"))
-            self.text(identifier, "codeSpace", "EPSG" if ":" in system else self.version.systems)
-        self.identification(self.add(root, "identificationInfo/nas:MD_DataIdentification"))
-        self.quality(root)
-        self.security(self.add(root, "metadataConstraints"))
-        return root
 
     def party(self, parent: Element) -> None:
         contact, party = self.facts.contact, self.add(parent, "CI_ResponsibleParty")
@@ -154,58 +129,24 @@ class _Composer:
         self.add(dated, "date/gco:Date", date)
         self.code(dated, "dateType/CI_DateTypeCode", "creation")
 
+    def level(self) -> str:
+        level = CLASSIFICATION_CODES[self.facts.security.classification or "U"]
+        return CLASSIFIED if self.later and level != CLASSIFICATION_CODES["U"] else level
+
     def security(self, parent: Element) -> None:
         constraints = self.add(parent, "nas:MD_SecurityConstraints")
-        level = CLASSIFICATION_CODES[self.facts.security.classification or "U"]
-        level = CLASSIFIED if self.later and level != CLASSIFICATION_CODES["U"] else level
-        self.code(constraints, "classification/MD_ClassificationCode", level)
+        self.code(constraints, "classification/MD_ClassificationCode", self.level())
         self.add(constraints, "classificationSystem/nas:ClassificationSystem", "US CAPCO")
         self.add(constraints, "nas:capcoMarking", None, **self.marking)
 
-    def identification(self, parent: Element) -> None:
-        facts, derived = self.facts, self.derived
-        assert facts.collected is not None
-        self.citation(
-            parent, "citation", facts.title or derived.name, facts.collected.date().isoformat()
-        )
-        self.text(parent, "abstract", facts.abstract)
-        self.party(self.add(parent, "pointOfContact"))
-        form = self.add(parent, "resourceFormat/MD_Format")
-        self.text(form, "name", "GeoTIFF Rev. 1.0")
-        self.text(form, "version", "1.8.2")
-        keywords = self.add(parent, "descriptiveKeywords/MD_Keywords")
-        for keyword in facts.keywords or ["elevation" if derived.elevation else "imagery"]:
-            self.text(keywords, "keyword", keyword)
-        self.citation(keywords, "thesaurusName", "Keywords of the originator", self.today)
-        self.security(self.add(parent, "resourceConstraints"))
-        if re.search(r"copyright|\(c\)|©", facts.rights or "", re.I) and not re.search(
-            r"\b(no|un|not )\s*copyright", facts.rights or "", re.I
-        ):
-            self.code(
-                parent,
-                "resourceConstraints/MD_LegalConstraints/useConstraints/MD_RestrictionCode",
-                "copyright",
-            )
-        self.code(parent, "spatialRepresentationType/MD_SpatialRepresentationTypeCode", "grid")
-        if derived.resolution_m > 0:  # the padding of a frame may lie past a pole
-            path = "spatialResolution/MD_Resolution/distance/gco:Distance"
-            self.add(parent, path, _decimal(derived.resolution_m, 6), uom="metre")
-        if facts.map.scale:
+    def copyright(self, parent: Element) -> None:
+        path = "resourceConstraints/MD_LegalConstraints/useConstraints/MD_RestrictionCode"
+        self.code(parent, path, "copyright")
+
+    def scale(self, parent: Element) -> None:
+        if self.facts.map.scale:
             path = "spatialResolution/MD_Resolution/equivalentScale/MD_RepresentativeFraction"
-            self.add(parent, f"{path}/denominator/gco:Integer", facts.map.scale)
-        language = "gmd:LanguageCode" if self.later else "nas:LanguageCode"
-        self.code(parent, f"language/{language}", "eng", self.version.languages)
-        self.code(parent, "characterSet/MD_CharacterSetCode", "utf8")
-        topic = "elevation" if derived.elevation else "imageryBaseMapsEarthCover"
-        self.add(parent, "topicCategory/MD_TopicCategoryCode", topic)
-        extent = self.add(parent, "extent/EX_Extent")
-        self.box(extent, derived.box)
-        self.moment(extent, facts.collected)
-        self.code(
-            parent, "nas:languageCountry/nas:LanguageCountryCode", "USA", self.version.countries
-        )
-        if self.later:
-            self.code(parent, "nas:resourceCategory/nas:ResourceCategoryCode", "other")
+            self.add(parent, f"{path}/denominator/gco:Integer", self.facts.map.scale)
 
     def box(self, extent: Element, box: tuple[float, ...]) -> None:
         element = self.add(extent, "geographicElement/EX_GeographicBoundingBox")
@@ -216,12 +157,11 @@ class _Composer:
         instant = self.gml(extent, "temporalElement/EX_TemporalExtent/extent/gml:TimeInstant")
         self.add(instant, "gml:timePosition", f"{moment:%Y-%m-%dT%H:%M:%SZ}")
 
-    def quality(self, root: Element) -> None:
+    def quality(self, root: Element, sources: tuple[Source, ...]) -> None:
         stated = {name: getattr(self.facts.accuracy, key) for key, name in MEASURES.items()}
         stated = {name: metres for name, metres in stated.items() if metres is not None}
         if self.facts.accuracy.regions:
             self.notes("NMIS gets the overall accuracy only; accuracy.regions is left out")
-        sources = self.derived.sources
         if not stated and not sources:
             return
         quality = self.add(root, "dataQualityInfo/DQ_DataQuality")
@@ -281,6 +221,80 @@ class _Composer:
                 # This system gives latitude first.
                 numbers = " ".join(map(_decimal, shapely.get_coordinates(ring)[:, ::-1].ravel()))
                 self.add(element, f"gml:{side}/gml:LinearRing/gml:posList", numbers)
+
+
+class _Composer(Parts):
+    def __init__(
+        self, description: Description, derived: Derived, version: str, notes: Notes
+    ) -> None:
+        super().__init__(description, version, notes)
+        self.derived, self.today = derived, derived.written.date().isoformat()
+
+    def document(self) -> Element:
+        root = etree.Element(self.name(f"nas:{ROOT}"), nsmap=self.names)
+        attributes = {"ism:DESVersion": self.version.ism_version, "ism:resourceElement": "true"}
+        attributes |= {"ism:createDate": self.today, **self.marking}
+        for name, value in (attributes | ({"ntk:DESVersion": 7} if self.later else {})).items():
+            root.set(self.name(name), xml_text(value))
+        self.code(root, "hierarchyLevel/MD_ScopeCode", "dataset")
+        self.code(root, "hierarchyLevelName/nas:ScopeAmplificationCode", "cell")
+        self.party(self.add(root, "contact"))
+        self.add(root, "dateStamp/gco:Date", self.today)
+        self.code(
+            root, "metadataStandardName/nas:MetadataStandardNameCode", "nsgMetadataFoundation"
+        )
+        self.add(root, "metadataStandardVersion/nas:MetadataStandardVersion", self.version.number)
+        for system in self.derived.systems:
+            path = "referenceSystemInfo/MD_ReferenceSystem/referenceSystemIdentifier/RS_Identifier"
+            identifier = self.add(root, path)
+            self.text(identifier, "code", system.removeprefix("EPSG:"))
+            self.text(identifier, "codeSpace", "EPSG" if ":" in system else self.version.systems)
+        self.identification(self.add(root, "identificationInfo/nas:MD_DataIdentification"))
+        self.quality(root, self.derived.sources)
+        self.security(self.add(root, "metadataConstraints"))
+        return root
+
+    def identification(self, parent: Element) -> None:
+        facts, derived = self.facts, self.derived
+        assert facts.collected is not None
+        self.citation(
+            parent, "citation", facts.title or derived.name, facts.collected.date().isoformat()
+        )
+        self.text(parent, "abstract", facts.abstract)
+        self.party(self.add(parent, "pointOfContact"))
+        form = self.add(parent, "resourceFormat/MD_Format")
+        self.text(form, "name", "GeoTIFF Rev. 1.0")
+        self.text(form, "version", "1.8.2")
+        keywords = self.add(parent, "descriptiveKeywords/MD_Keywords")
+        for keyword in facts.keywords or ["elevation" if derived.elevation else "imagery"]:
+            self.text(keywords, "keyword", keyword)
+        self.citation(keywords, "thesaurusName", "Keywords of the originator", self.today)
+        self.security(self.add(parent, "resourceConstraints"))
+        if claims_copyright(facts.rights or ""):
+            self.copyright(parent)
+        self.code(parent, "spatialRepresentationType/MD_SpatialRepresentationTypeCode", "grid")
+        if derived.resolution_m > 0:  # the padding of a frame may lie past a pole
+            path = "spatialResolution/MD_Resolution/distance/gco:Distance"
+            self.add(parent, path, _decimal(derived.resolution_m, 6), uom="metre")
+        self.scale(parent)
+        language = "gmd:LanguageCode" if self.later else "nas:LanguageCode"
+        self.code(parent, f"language/{language}", "eng", self.version.languages)
+        self.code(parent, "characterSet/MD_CharacterSetCode", "utf8")
+        topic = "elevation" if derived.elevation else "imageryBaseMapsEarthCover"
+        self.add(parent, "topicCategory/MD_TopicCategoryCode", topic)
+        extent = self.add(parent, "extent/EX_Extent")
+        self.box(extent, derived.box)
+        self.moment(extent, facts.collected)
+        self.code(
+            parent, "nas:languageCountry/nas:LanguageCountryCode", "USA", self.version.countries
+        )
+        if self.later:
+            self.code(parent, "nas:resourceCategory/nas:ResourceCategoryCode", "other")
+
+
+def claims_copyright(rights: str) -> bool:
+    denied = re.search(r"\b(no|un|not )\s*copyright", rights, re.I)
+    return bool(re.search(r"copyright|\(c\)|©", rights, re.I)) and not denied
 
 
 def _decimal(value: float, places: int = 9) -> str:

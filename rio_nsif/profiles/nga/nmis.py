@@ -9,15 +9,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rio_nsif.classification import rank
-from rio_nsif.errors import NsifError
+from rio_nsif.errors import NsifError, ReadError, UsageError, naming
 from rio_nsif.product.dates import read_moment
 from rio_nsif.product.description import Accuracy, Contact, Description, merged
 from rio_nsif.product.ism import caveats, read_ism
 from rio_nsif.product.marking import Marking
+from rio_nsif.storage import PathLike, name_of
 from rio_nsif.textfile import read_bytes
 from rio_nsif.tiff.ifd import Tag
 from rio_nsif.tiff.reader import Tiff
-from rio_nsif.xmlfile import Element, find, find_all, parse_xml, root_name, text_at
+from rio_nsif.xmlfile import Element, find, find_all, parse_xml, root_name, serialised, text_at
 
 ROOT = "MD_Metadata"
 IDENTIFICATION = "identificationInfo/*"
@@ -100,14 +101,34 @@ def embedded(tiff: Tiff) -> list[bytes]:
     return tiff.directories[0].documents(Tag.GEO_METADATA)
 
 
-def creation_dates(root: Element) -> list[str]:
+def own_document(path: PathLike | None) -> bytes | None:
+    """The document that --nmis names, in the ASCII that a tag holds."""
+    if path is None:
+        return None
+    with naming(name_of(path)):
+        root = parse_xml(data := read_bytes(path))
+        if not is_metadata(data):
+            raise UsageError(f"its root is not {ROOT}, so it is no NMIS document")
+    return data if data.isascii() and b"\0" not in data else serialised(root, "ascii")
+
+
+def documents_of(tiff: Tiff) -> list[bytes]:
+    """Its NMIS documents, from the tag and from beside it, each once."""
+    return list(dict.fromkeys(filter(is_metadata, [*embedded(tiff), *side_cars(tiff).values()])))
+
+
+def creation_date_elements(root: Element) -> list[Element]:
     dates = find_all(root, f"{IDENTIFICATION}/citation/*/date/CI_Date")
     created = (
         d
         for d in dates
         if any(c.get("codeListValue") == "creation" for c in find_all(d, "dateType/*"))
     )
-    return [text for date in created if (text := text_at(date, "date"))]
+    return [element for date in created for element in find_all(date, "date")]
+
+
+def creation_dates(root: Element) -> list[str]:
+    return [text for date in creation_date_elements(root) if (text := text_at(date, "."))]
 
 
 def bounding_box(root: Element) -> tuple[float, ...] | None:
@@ -124,10 +145,19 @@ def marking_of(root: Element) -> Marking:
     return Marking.highest(read_ism(element.attrib) for element in elements)
 
 
+def told_by(document: bytes) -> Description:
+    """Of a malformed document only the marking is taken, so that it is never lowered."""
+    with suppress(ReadError):
+        return describe(parse_xml(document))
+    tags = document.replace(b"\0", b"").decode("latin-1").split("<")
+    marked = (dict(re.findall(r"""(\w{1,40})\s*=\s*["']([^"']*)""", tag)) for tag in tags)
+    return Description(security=Marking.highest([Marking(), *map(read_ism, marked)]))
+
+
 def enriched(known: Description, documents: Iterable[bytes]) -> Description:
     """What tags told, with what NMIS documents add. No marking is lowered, and no caveat lost."""
     for document in documents:
-        told = describe(parse_xml(document))
+        told = told_by(document)
         moments = known.collected, told.collected
         same_day = moments[0] and moments[1] and moments[0].date() == moments[1].date()
         known = replace(
@@ -186,20 +216,23 @@ CONTACT_ELEMENTS = (
 )
 
 
-def _is_in_metres(report: Element) -> bool:
+def is_in_metres(report: Element) -> bool:
     """A unit is named in an element's text, its gml:id or a reference."""
     elements = find_all(report, "result/*/valueUnit") + find_all(report, "result/*/valueUnit//*")
     names = (name for e in elements for name in (e.text or "", *map(str, e.attrib.values())))
     return any(re.search(r"(^|[/#:])(m|met(re|er)s?|9001)$", n.strip(), re.I) for n in names)
 
 
+def measure_of(report: Element) -> str:
+    return (text_at(report, *(version.measure for version in VERSIONS.values())) or "").lower()
+
+
 def _accuracy(root: Element) -> Accuracy:
     keys = {name.lower(): key for key, name in MEASURES.items()}
     found: dict[str, Any] = {}
     for report in find_all(root, "dataQualityInfo/*/report/*"):
-        name = text_at(report, *(version.measure for version in VERSIONS.values())) or ""
         with suppress(KeyError, ValueError):
             metres = float(text_at(report, "result/*/value") or "")
-            if _is_in_metres(report) and 0 <= metres < math.inf:
-                found[keys[name.lower()]] = metres
+            if is_in_metres(report) and 0 <= metres < math.inf:
+                found[keys[measure_of(report)]] = metres
     return Accuracy(**found)

@@ -28,16 +28,24 @@ _SAMPLE_TYPES = {
 
 
 def descriptive_tags(description: Description, notes: Notes) -> dict[int, Entry]:
-    assert description.collected is not None
     texts = {
         Tag.ImageDescription: with_banner(description.security, description.abstract or ""),
+        Tag.Software: f"rio-nsif {__version__}",
+        **described_texts(description),
+    }
+    return {tag: text_entry(text, tag.name, notes) for tag, text in texts.items()}
+
+
+def described_texts(description: Description) -> dict[Tag, str]:
+    """The tags that each hold one fact, as far as those are given."""
+    collected = description.collected
+    texts = {
         Tag.Artist: description.originator,
         Tag.Copyright: description.rights,
-        Tag.DateTime: description.collected.strftime(TIME_FORMAT).zfill(19),
-        Tag.Software: f"rio-nsif {__version__}",
+        Tag.DateTime: collected.strftime(TIME_FORMAT).zfill(19) if collected else None,
         Tag.Model: " ".join(filter(None, (description.sensor.platform, description.sensor.name))),
     }
-    return {tag: text_entry(text, tag.name, notes) for tag, text in texts.items() if text}
+    return {tag: text for tag, text in texts.items() if text}
 
 
 def sample_tags(layer: Layer) -> dict[int, Entry]:

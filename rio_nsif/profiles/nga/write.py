@@ -29,11 +29,9 @@ from rio_nsif.profiles.nga.compose import Derived, compose
 from rio_nsif.profiles.nga.extent import bounding_box, sources_on
 from rio_nsif.profiles.nga.shape import fitted
 from rio_nsif.storage import Outputs, PathLike, check_target, name_of, same_file
-from rio_nsif.textfile import read_bytes
 from rio_nsif.tiff import ifd
 from rio_nsif.tiff.ifd import Tag, ascii_entry
 from rio_nsif.tiff.reader import Tiff
-from rio_nsif.xmlfile import parse_xml, serialised
 
 PROFILE = "nga-geotiff"
 _FRAME_UNIT = 1536  # the side that 7.15 suggests
@@ -56,7 +54,7 @@ def write_nga(job: Job) -> list[str]:
     """The names of the files written."""
     with naming(job.product.name):
         layer, epsg = fitted(job.product.layer, job.notes)
-    own = _own_document(job.options.nmis)
+    own = nmis.own_document(job.options.nmis)
     description = _description(job, own)
     assert layer.georeference is not None
     if off := len(description.sources) - len(sources_on(layer.georeference, description.sources)):
@@ -96,16 +94,6 @@ def write_nga(job: Job) -> list[str]:
                 with outputs.open(nmis.side_car_path(Path(name_of(file.target)))) as out:
                     out.write(file.beside)
     return outputs.names
-
-
-def _own_document(path: PathLike | None) -> bytes | None:
-    if path is None:
-        return None
-    with naming(name_of(path)):
-        root = parse_xml(data := read_bytes(path))
-        if not nmis.is_metadata(data):
-            raise UsageError(f"its root is not {nmis.ROOT}, so it is no NMIS document")
-    return data if data.isascii() and b"\0" not in data else serialised(root, "ascii")
 
 
 def _description(job: Job, own: bytes | None) -> Description:

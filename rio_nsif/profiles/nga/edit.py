@@ -1,0 +1,243 @@
+"""Edit the descriptive tags and the NMIS of a GeoTIFF, and leave its pixels where they are."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import fields as keys_of
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from rio_nsif.changes import Change
+from rio_nsif.errors import FieldError, ReadError, UsageError, suggestion
+from rio_nsif.findings import listing
+from rio_nsif.notes import Notes, plain_ascii
+from rio_nsif.product.dates import read_moment
+from rio_nsif.product.description import Description, Map, Sensor, given
+from rio_nsif.product.marking import Marking
+from rio_nsif.profiles.geotiff.banner import reworded, split_banner
+from rio_nsif.profiles.geotiff.writer import text_entry
+from rio_nsif.profiles.judge_tiff import judge_tiff
+from rio_nsif.profiles.nga import nmis, tables
+from rio_nsif.profiles.nga.restate import differences, restated
+from rio_nsif.profiles.nga.tags import described_texts
+from rio_nsif.profiles.sidd.parts import tiff_documents
+from rio_nsif.storage import PathLike, Spliced, name_of
+from rio_nsif.tiff.ifd import Tag
+from rio_nsif.tiff.reader import Ifd, Tiff
+from rio_nsif.tiff.revision import Texts, revised
+from rio_nsif.xmlfile import parse_xml
+
+_DESCRIPTIVE = "ImageDescription DateTime Artist Copyright Make Model Software HostComputer".split()
+_IN_TAGS = ("abstract", "originator", "collected", "rights", "security", "sensor")
+_IN_NMIS = ("title", "keywords", "contact", "accuracy", "map", "sources")
+_AGREEMENT_RULES = ("nmis-marking", "nmis-date", "nmis-extent")
+_IN_THE_TAG = "NMIS in tag 50909"
+
+
+def edit_nga(
+    tiff: Tiff,
+    stated: Description,
+    fields: Mapping[str, Any],
+    nmis: PathLike | None,
+    notes: Notes,
+) -> tuple[Spliced, dict[Path, bytes], list[Change]]:
+    """The new file; all its side-cars, changed or not, as a copy needs them; and the changes."""
+    if tiff.damage:
+        raise ReadError(f"it cannot be edited, as part of it cannot be read: {tiff.damage[0]}")
+    settings = dict(map(_setting, {**(stated.fields or {}), **fields}.items()))
+    stated = replace(stated, fields=None)
+    products = [ifd for ifd in tiff.directories if tiff_documents(ifd)]
+    if products and (nmis or given(stated)):
+        raise UsageError(
+            "a SIDD's XML is not edited, so it takes only --set; "
+            "`nsif convert --sidd-xml` writes it with other XML"
+        )
+    documents = _Documents(tiff, nmis)
+    stated = _usable(tiff, stated, documents, notes)
+    documents.restate(stated, notes)
+    texts: dict[tuple[int, int], list[bytes]] = {}
+    for ifd in tiff.directories:
+        main = ifd in (products or tiff.directories[:1])
+        facts = stated if main else Description(security=stated.security)
+        if main or _banner(ifd):
+            for tag, text in _texts(ifd, facts, settings if main else {}, notes).items():
+                texts[ifd.number, tag] = [text.encode("latin-1") + b"\0"] if text else []
+    changes = [*_tag_changes(tiff, texts), *documents.changes]
+    data = revised(tiff, texts | {(1, Tag.GEO_METADATA): documents.entries()})
+    new = Tiff(data)
+    if products or documents.all():
+        _note_findings(tiff, new, documents.beside, notes)
+    _note_disagreements(new, documents, notes)
+    if given(stated.security) and "CLAS" in new.directories[0].text(Tag.GDAL_METADATA):
+        notes("the security fields in GDAL_METADATA stay as they are")
+    path: Path = getattr(tiff.source, "path", Path())
+    return data, {path.with_name(name): xml for name, xml in documents.beside.items()}, changes
+
+
+def _setting(pair: tuple[str, Any]) -> tuple[Tag, str]:
+    """A tag with its text, which is empty to remove it."""
+    key, value = pair
+    tag = next((tag for tag in Tag if tag.name.lower() == key.strip().lower()), None)
+    known = f"--set takes {listing(_DESCRIPTIVE)}"
+    if tag is None:
+        raise UsageError(f"there is no tag {key!r}{suggestion(key, _DESCRIPTIVE) or f'; {known}'}")
+    if tag is Tag.GEO_METADATA:
+        raise UsageError(f"{tag.name} is replaced with --nmis")
+    if tag.name not in _DESCRIPTIVE:
+        raise UsageError(f"{tag.name} is part of the file's structure; {known}")
+    text = "" if value is None else str(value)
+    if not text.strip():
+        if tables.TAGS[tag].need == "R":
+            raise FieldError(f"{tag.name} cannot be empty, as the profile requires it")
+        return tag, ""
+    if tag is Tag.DateTime:
+        return tag, described_texts(Description(collected=read_moment(value)))[tag]
+    if wrong := [c for c in text if not (" " <= c <= "~" or c in "\t\r\n")]:
+        raise FieldError(f"{tag.name} holds only printable ASCII, not {wrong[0]!r}")
+    return tag, text
+
+
+def _banner(ifd: Ifd) -> Marking | None:
+    return split_banner(ifd.text(Tag.ImageDescription))[0]
+
+
+class _Documents:
+    """The texts in each entry of tag 50909, and the side-cars by name."""
+
+    def __init__(self, tiff: Tiff, own: PathLike | None) -> None:
+        fields = (f for f in tiff.directories[0].fields if f.code == Tag.GEO_METADATA)
+        self._texts = [field.data.split(b"\0") for field in fields]
+        self.beside = nmis.side_cars(tiff)
+        self.changes: list[Change] = []
+        if document := nmis.own_document(own):
+            words = f"{name_of(own)}, {len(document):,} bytes"
+            if not self.all():
+                first = [text for texts in self._texts[:1] for text in texts if text]
+                self._texts[:1] = [[*first, document, b""]]
+                self.changes.append(Change(_IN_THE_TAG, "document", None, words))
+            for where, holder, key in self._places():
+                if (old := holder[key]) != document:
+                    holder[key] = document
+                    self.changes.append(Change(where, "document", f"{len(old):,} bytes", words))
+
+    def _places(self) -> Iterator[tuple[str, Any, int | str]]:
+        for texts in self._texts:
+            yield from ((_IN_THE_TAG, texts, n) for n, t in enumerate(texts) if nmis.is_metadata(t))
+        yield from ((f"NMIS in {name}", self.beside, name) for name in self.beside)
+
+    def all(self) -> list[tuple[str, bytes]]:
+        return [(where, holder[key]) for where, holder, key in self._places()]
+
+    def entries(self) -> list[bytes]:
+        return [b"\0".join(texts) for texts in self._texts]
+
+    def restate(self, stated: Description, notes: Notes) -> None:
+        if not given(replace(stated, sensor=Sensor())):
+            return
+        for where, holder, key in self._places():
+            try:
+                new = restated(holder[key], stated, where, notes)
+            except ReadError as error:
+                raise ReadError(f"{where}: {error.message}; replace it with --nmis") from None
+            self.changes += differences(holder[key], new, where)
+            holder[key] = new
+
+
+def _usable(tiff: Tiff, stated: Description, documents: _Documents, notes: Notes) -> Description:
+    """The facts that have a place in this file, with the marking made whole."""
+    held = [data for _, data in documents.all()]
+    usable = Description(**{key: getattr(stated, key) for key in _IN_TAGS + _IN_NMIS * bool(held)})
+    sensor = Sensor(stated.sensor.name, stated.sensor.platform)
+    usable = replace(usable, sensor=sensor, map=Map(usable.map.scale))
+    if unused := [key for key in _keys(stated) if key not in _keys(usable)]:
+        lacking = "an edit of a GeoTIFF" if held else "a GeoTIFF without NMIS"
+        notes(f"{lacking} has no place for {listing(unused, 'and')}")
+    if given(sensor) and not (sensor.name and sensor.platform) and Tag.Model in tiff.directories[0]:
+        notes("Model is replaced whole; give both sensor.platform and sensor.name to have both")
+    if not given(new := stated.security):
+        return usable
+    old = nmis.enriched(Description(security=_banner(tiff.directories[0]) or Marking()), held)
+    if new.classification not in nmis.CLASSIFICATION_CODES:
+        raise UsageError("a new marking replaces the old one whole, so it needs a classification")
+    new = replace(new, owner=new.owner or old.security.owner)
+    if held and not new.owner:
+        raise UsageError('NMIS needs the owner of the marking, as in "USA SECRET"')
+    return replace(usable, security=new)
+
+
+def _keys(facts: Description) -> list[str]:
+    """The keys of --meta that are given. Of the tables that are used in part, each key counts."""
+    found = []
+    for key in keys_of(facts):
+        if (value := getattr(facts, key.name)) != key.default:
+            parts = vars(value).items() if key.name in ("sensor", "map") else ()
+            found += [f"{key.name}.{name}" for name, part in parts if part] or [key.name]
+    return found
+
+
+def _plain(text: str, tag: Tag, notes: Notes) -> str:
+    if wrong := [c for c in text if c != "?" and not c.isspace() and "?" in plain_ascii(c)]:
+        raise FieldError(f"{tag.name} holds only printable ASCII, not {wrong[0]!r}")
+    return str(text_entry(text, tag.name, notes)[1][:-1].decode())
+
+
+def _texts(
+    ifd: Ifd, stated: Description, settings: Mapping[Tag, str], notes: Notes
+) -> dict[Tag, str]:
+    texts = {tag: _plain(text, tag, notes) for tag, text in described_texts(stated).items()}
+    texts |= settings
+    tag, marking = Tag.ImageDescription, stated.security if given(stated.security) else None
+    abstract = settings.get(tag) or (
+        _plain(stated.abstract, tag, notes) if stated.abstract else None
+    )
+    if tag in settings and split_banner(settings[tag])[0]:
+        return texts
+    if marking and _plain(marking.banner, tag, notes) != marking.banner:
+        raise FieldError(f"a banner holds only printable ASCII, unlike {marking.banner!r}")
+    if tag in settings and not marking and _banner(ifd):
+        notes("ImageDescription keeps its security banner; --marking changes that")
+    if marking or abstract:
+        old = field.data.rstrip(b"\0").decode("latin-1") if (field := ifd.get(tag)) else ""
+        texts[tag] = reworded(old, marking, abstract)
+    return texts
+
+
+def _tag_changes(tiff: Tiff, texts: Texts) -> Iterator[Change]:
+    for (number, code), values in texts.items():
+        ifd = tiff.directories[number - 1]
+        if [field.data for field in ifd.fields if field.code == code] != values:
+            new = values[0][:-1].decode("utf-8", "replace") if values else None
+            yield Change(str(ifd), Tag(code).name, ifd.text(code) if code in ifd else None, new)
+
+
+def _note_findings(old: Tiff, new: Tiff, beside: dict[str, bytes], notes: Notes) -> None:
+    before = judge_tiff(old)
+    known = {(found.rule, found.where, found.field) for found in before.findings}
+    for found in judge_tiff(new, before.profile, None, beside).findings:
+        if found.rule in _AGREEMENT_RULES:
+            notes(f"the tags and the XML disagree: {found.message}")
+        elif (found.rule, found.where, found.field) not in known:
+            notes(f"the edit leaves a new {found.severity}: {found.where}: {found.message}")
+
+
+def _note_disagreements(tiff: Tiff, documents: _Documents, notes: Notes) -> None:
+    """Those that the profile does not rule out, so that no rule finds them."""
+    image, *others = tiff.directories
+    marking, abstract = split_banner(image.text(Tag.ImageDescription))
+    for where, data in documents.all():
+        with suppress(ReadError):
+            told = nmis.describe(parse_xml(data))
+            for name, ours, theirs in (
+                ("the abstract in ImageDescription", abstract, told.abstract),
+                ("Artist", image.text(Tag.Artist), told.originator),
+            ):
+                if ours and theirs and _folded(ours) != _folded(theirs):
+                    words = f"{name} is {ours!r}; the {where} says {theirs!r}"
+                    notes(f"the tags and the XML disagree: {words}")
+    for ifd in others:
+        if (own := _banner(ifd)) and own != marking and not tiff_documents(ifd):
+            notes(f"{ifd} is still marked {own.banner}; --marking changes every banner")
+
+
+def _folded(text: str) -> str:
+    return plain_ascii(" ".join(text.split()))
