@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from affine import Affine
 from numpy.typing import ArrayLike
 
 from rio_nsif.geo.georeference import nearest_turn
@@ -14,6 +15,7 @@ _TERMS = "000 100 010 001 110 101 011 200 020 002 111 300 120 102 210 030 012 20
 _POWERS = np.array([list(map(int, term)) for term in _TERMS.split()])
 AXES = ("long", "lat", "height", "samp", "line")
 POLYNOMIALS = ("line_num_coeff", "line_den_coeff", "samp_num_coeff", "samp_den_coeff")
+_REFIT_PIXELS = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,35 @@ class Rpc:
             changes[f"{axis}_off"] = (self.values[f"{axis}_off"] + 0.5 - start) / step - 0.5
             changes[f"{axis}_scale"] = self.values[f"{axis}_scale"] / step
         return replace(self, values=self.values | changes)
+
+    def through(self, to_here: Affine) -> "Rpc | None":
+        """For an image whose position p lies at `to_here` * p in this one.
+
+        A rotation mixes two denominators, so the numerators are fitted; None if they fit badly.
+        """
+        a, b, col, d, e, row = tuple(to_here)[:6]
+        if not b and not d:
+            return self.shifted(col, row, (a, e))
+        ground = self._domain()
+        terms, values = self._terms(*ground), dict(self.values)
+        here = np.array(self.backward(*ground)) - [[col], [row]]
+        there = np.linalg.solve([[a, b], [d, e]], here)
+        order = ("samp", "line") if abs(a * e) >= abs(b * d) else ("line", "samp")
+        for axis, nearest, pixels in zip(("samp", "line"), order, there - 0.5, strict=True):
+            below = self.values[f"{nearest}_den_coeff"]
+            offset, scale = float(pixels.mean()), float(np.ptp(pixels) / 2)
+            if not 0 < scale < np.inf:
+                return None
+            above = np.linalg.lstsq(terms, (pixels - offset) / scale * (terms @ below))[0]
+            values |= {f"{axis}_off": offset, f"{axis}_scale": scale}
+            values |= {f"{axis}_num_coeff": above.tolist(), f"{axis}_den_coeff": below}
+        fitted = Rpc(values)
+        return fitted if np.abs(fitted.backward(*ground) - there).max() < _REFIT_PIXELS else None
+
+    def pixels_from(self, other: "Rpc") -> float:
+        """How far apart two models put the ground that this one covers."""
+        ground = self._domain()
+        return float(np.hypot(*np.subtract(self.backward(*ground), other.backward(*ground))).max())
 
     def backward(self, longitudes: Array, latitudes: Array, height: ArrayLike | None) -> Pair:
         z = self.values["height_off"] if height is None else height
@@ -59,9 +90,8 @@ class Rpc:
 
     def renormalised(self, frame: dict[str, float]) -> "Rpc":
         """The same model under other offsets and scales, such as rounded ones."""
-        cube = np.random.default_rng(0).uniform(-1, 1, (3, 200))
-        ground = [frame[f"{a}_off"] + frame[f"{a}_scale"] * cube[n] for n, a in enumerate(AXES[:3])]
         other = Rpc(self.values | frame)
+        ground = other._domain()
         old, new = self._terms(*ground), other._terms(*ground)
         for axis in ("samp", "line"):
             below = old @ self.values[f"{axis}_den_coeff"]
@@ -71,6 +101,15 @@ class Rpc:
             fitted /= fitted[0, 1]
             other.values[f"{axis}_num_coeff"], other.values[f"{axis}_den_coeff"] = fitted.T.tolist()
         return other
+
+    def _domain(self) -> tuple[Array, Array, Array]:
+        """Longitudes, latitudes and heights on a lattice over all that the model covers."""
+        cube = np.mgrid[-1:1:7j, -1:1:7j, -1:1:7j].reshape(3, -1)
+        x, y, z = (
+            self.values[f"{axis}_off"] + self.values[f"{axis}_scale"] * steps
+            for axis, steps in zip(AXES, cube, strict=False)
+        )
+        return x, y, z
 
     def _numerator(self, axis: str, terms: Array) -> Array:
         """What gives the line or sample itself when divided by the denominator."""
