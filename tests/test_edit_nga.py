@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import rasterio
+import rasterio.shutil
 import tifffile
 from lxml import etree
 
@@ -277,6 +278,12 @@ def test_a_cut_file_and_one_at_the_limit_are_refused(path, monkeypatch):
     monkeypatch.setattr(ifd, "MAX_CLASSIC_BYTES", path.stat().st_size)
     with pytest.raises(rio_nsif.UsageError, match="4 GB"):
         edit(path, fields={"Make": "Acme"})
+
+
+def test_a_cog_that_loses_its_layout_says_so(tmp_path):
+    rasterio.shutil.copy(source(tmp_path), cog := tmp_path / "cog.tif", driver="COG")
+    assert "no longer cloud-optimised" in edit(cog, fields={"Artist": "Somebody"}).notes[0]
+    assert edit(cog, fields={"Artist": "Somebody else"}).notes == ()
 
 
 def test_a_sidd_keeps_its_xml(tmp_path):

@@ -309,14 +309,17 @@ def test_info_counts_the_marking_of_a_sicd(tmp_path):
 
 @pytest.mark.parametrize("place", ["tag", "sidecar"])
 def test_a_range_for_each_band_opens(tmp_path, place):
-    array = noise((3, *SHAPE))
-    path = Path(conformant(tmp_path, source(tmp_path, array), nmis_in=place).path)
+    array = noise((4, *SHAPE))
+    path = Path(
+        conformant(tmp_path, source(tmp_path, array, photometric="minisblack"), nmis_in=place).path
+    )
     ifds = directories(path)
-    ifds[0] |= {280: (SHORT, (3, 1, 2)), 281: (SHORT, (198, 200, 199))}
+    ifds[0] |= {280: (SHORT, (3, 1, 2, 1)), 281: (SHORT, (198, 200, 199, 200))}
     path.write_bytes(rewritten(path.read_bytes(), ifds))
     again = nga(path, tmp_path / "again.tif", None, threads=2).path
     for each in (path, again):
         with rio_nsif.open(each) as dataset:
             assert (dataset.read() == array).all()
             assert dataset.crs.to_epsg() == 32631
+            assert "red" not in [colour.name for colour in dataset.colorinterp]
     assert texts(document(again), "//gmd:citation//gmd:title/*/text()") == ["Harbour"]

@@ -109,6 +109,7 @@ def _open_with_gdal(
 
 def _with_nmis(product: Product, tiff: Tiff) -> Product:
     from rio_nsif.profiles.nga import nmis
+    from rio_nsif.profiles.nga.shape import without_false_colours
     from rio_nsif.xmlfile import parse_xml
 
     documents = nmis.documents_of(tiff)
@@ -120,4 +121,5 @@ def _with_nmis(product: Product, tiff: Tiff) -> Product:
             warnings.warn(printable(message), NsifWarning, stacklevel=2)
     unread = [document for document in documents if document not in product.documents]
     described = nmis.enriched(product.description, unread)
-    return replace(product, description=described, documents=tuple(documents))
+    layer = without_false_colours(product.layer) if documents else product.layer
+    return replace(product, layer=layer, description=described, documents=tuple(documents))

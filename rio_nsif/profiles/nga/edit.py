@@ -70,6 +70,9 @@ def edit_nga(
     _note_disagreements(new, documents, notes)
     if given(stated.security) and "CLAS" in new.directories[0].text(Tag.GDAL_METADATA):
         notes("the security fields in GDAL_METADATA stay as they are")
+    moved = [a.offset != b.offset for a, b in zip(tiff.directories, new.directories, strict=False)]
+    if any(moved) and b"LAYOUT=IFDS_BEFORE_DATA" in tiff.source.read(0, 256):
+        notes("a new tag moves its directory to the end, so it is no longer cloud-optimised")
     path: Path = getattr(tiff.source, "path", Path())
     return data, {path.with_name(name): xml for name, xml in documents.beside.items()}, changes
 

@@ -97,3 +97,10 @@ def _ordered(layer: Layer, notes: Notes) -> Layer:
         f"the bands are written in the order {', '.join(map(str, order))}, as the profile requires"
     )
     return layer.picked(order)
+
+
+def without_false_colours(layer: Layer) -> Layer:
+    """The profile calls any multiband image RGB, though its bands ascend in wavelength."""
+    if layer.roles[:3] != RGB or len(layer.bands) == 3 or "alpha" in layer.roles:
+        return layer
+    return replace(layer, bands=tuple(replace(band, role="undefined") for band in layer.bands))
