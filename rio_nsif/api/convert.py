@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 from rio_nsif.api.arrays import array_layer
-from rio_nsif.api.copying import can_copy, plan_copy
+from rio_nsif.api.copying import can_copy, changes_nothing, effective, plan_copy, source_faults
 from rio_nsif.api.files import Source, family_of, read_biif
 from rio_nsif.api.prepare import prepared
 from rio_nsif.api.profiles import BIIF, SIDD, profile_for
@@ -23,7 +23,7 @@ from rio_nsif.pixels.pipeline import Run, default_threads
 from rio_nsif.product.description import Description
 from rio_nsif.product.layer import Layer, Product
 from rio_nsif.product.metafile import Meta, read_meta
-from rio_nsif.profiles.deliver import deliver
+from rio_nsif.profiles.deliver import deliver, refuse_faults
 from rio_nsif.profiles.job import Job
 from rio_nsif.profiles.judge import judge_file
 from rio_nsif.profiles.nsif.parse import parse
@@ -82,10 +82,10 @@ def convert(
         if data and family_of(data) == "biif":
             file = parse(data)
             chosen = profile_for(name_of(dst), profile, options, sidd=claims_sidd(file))
-            if can_copy(file, chosen, options):
-                return _copy(
-                    read_biif(data), _Request(dst, chosen, meta, options, overwrite, run), stack
-                )
+            asked = effective(file, options)
+            if can_copy(file, chosen, asked):
+                request = _Request(dst, chosen, meta, asked, overwrite, run)
+                return _copy(read_biif(data), request, stack)
         opened = [open_product(source, options.image, stack, run.threads) for source in sources]
         first = opened[0]
         chosen = profile_for(name_of(dst), profile, options, sidd=first.is_sidd)
@@ -147,10 +147,16 @@ def _job_maker(
 
 def _copy(file: File, request: _Request, stack: ExitStack) -> Written:
     start, notes, name = _start(request), Notes(), name_of(request.dst)
+    if changes_nothing(file, *start):
+        findings = judge_file(file).findings
+        refuse_faults(findings, findings, start[0], notes)
+        with naming(name):
+            file.write(request.dst, overwrite=request.overwrite)
+        return Written(name, start[0], notes.publish(), (name,))
     with naming(file.name):
         draft = plan_copy(file, *start, notes, _job_maker(request, start, notes, stack))
     with naming(name):
-        inherited = judge_file(file).findings
+        inherited = source_faults(file, draft, notes)
         deliver(
             draft, start[0], request.dst, notes, overwrite=request.overwrite, inherited=inherited
         )

@@ -1,37 +1,93 @@
 """Convert NSIF or NITF to NSIF or NITF."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from rio_nsif.api.prepare import check_marking, prepared
 from rio_nsif.api.profiles import BIIF
 from rio_nsif.api.writers import insist
-from rio_nsif.biif.draft import Draft
+from rio_nsif.biif.dialect import IMAGE
+from rio_nsif.biif.draft import Draft, DraftSegment
 from rio_nsif.biif.file import File, Segment
+from rio_nsif.biif.redraft import damage_of
+from rio_nsif.biif.writer import Assembly
+from rio_nsif.errors import NsifError
+from rio_nsif.findings import Finding
 from rio_nsif.notes import Notes
 from rio_nsif.options import Options
-from rio_nsif.product.description import Description
+from rio_nsif.product.description import Description, given
 from rio_nsif.product.layer import Product
 from rio_nsif.profiles.job import Job
+from rio_nsif.profiles.judge import judge_file
+from rio_nsif.profiles.nsif.editing.restate import note_disagreeing_xml
 from rio_nsif.profiles.nsif.headers import file_marking
-from rio_nsif.profiles.nsif.plan import dialect_of
+from rio_nsif.profiles.nsif.parse import main_images, parse, pick_image
+from rio_nsif.profiles.nsif.plan import dialect_of, is_in_version
 from rio_nsif.profiles.nsif.read import read_product
+from rio_nsif.profiles.nsif.samples import sample_type
 from rio_nsif.profiles.nsif.settings import read_settings
 from rio_nsif.profiles.sidd.parts import claims_sidd, documents_of
 
 _RESHAPING = ("window", "bidx", "dtype", "image")
+_OF_STORAGE = ("compress", "segment_bytes", "blocksize")
 _OF_SIDD = ("sidd_xml", "sicd_xml", "legend", "sidd_edition")
+_WORKED_OUT = ("complexity-level", "file-length", "header-length", "subheader-length")
+
+
+def effective(file: File, options: Options) -> Options:
+    """The options, without a window, bands or type that an image has as it is."""
+    if damage_of(file) or not file.images:
+        return options
+    parts = pick_image(file, options.image)
+    fields = parts[0].fields
+    whole = 0, 0, fields["NCOLS"], sum(part.fields["NROWS"] or 0 for part in parts)
+    if options.window and tuple(options.window) == whole:
+        options = replace(options, window=None)
+    if list(options.bidx) == list(range(1, len(fields["bands"]) + 1)):
+        options = replace(options, bidx=())
+    with suppress(NsifError):
+        if options.dtype == sample_type(fields):
+            options = replace(options, dtype=None)
+    return options
+
+
+def _reshapes(file: File, options: Options) -> bool:
+    names = _RESHAPING if len(main_images(file)) > 1 else _RESHAPING[:-1]
+    return any(getattr(options, name) for name in names)
 
 
 def can_copy(file: File, profile: str, options: Options) -> bool:
-    """Whether the file's own segments still hold. Radar XML describes the pixels as they are."""
+    """Whether the file's own segments still hold. A SIDD that changes is written from its XML."""
     if profile not in BIIF or options.warps:
         return False
+    reshapes = _reshapes(file, options)
     if profile == "sidd":
-        asked = (*_RESHAPING, "compress", "segment_bytes", "blocksize", *_OF_SIDD)
-        return claims_sidd(file) and not any(getattr(options, name) for name in asked)
-    radar = any(document.kind in ("SICD", "SIDD") for document in documents_of(file))
-    return not (radar and any(getattr(options, name) for name in _RESHAPING))
+        asked = any(getattr(options, name) for name in (*_OF_STORAGE, *_OF_SIDD))
+        return claims_sidd(file) and not (asked or reshapes)
+    return not (reshapes and claims_sidd(file))
+
+
+def changes_nothing(file: File, profile: str, stated: Description, options: Options) -> bool:
+    """Whether the copy is the file itself, flaws included. A streaming header is resolved."""
+    plain = vars(Options(threads=options.threads))
+    asked = any(value and value != plain[name] for name, value in vars(options).items())
+    described = given(stated) or profile == "iif"
+    return is_in_version(file, profile) and not (
+        asked or described or file._replaced or damage_of(file)
+    )
+
+
+def source_faults(file: File, draft: Draft, notes: Notes) -> list[Finding]:
+    """The faults that a copy may keep. Those of lengths and CLEVEL go, with a note."""
+    findings = list(judge_file(file).findings)
+    for finding in findings:
+        if finding.rule in _WORKED_OUT:
+            notes(f"lengths and CLEVEL are worked out anew; in the source, {finding.message}")
+    if file._dialect.legacy and file.texts:  # its texts are first judged in their new version
+        upgraded = judge_file(parse(Assembly(draft).outline(file.name))).findings
+        findings += [finding for finding in upgraded if finding.rule == "text-characters"]
+    return findings
 
 
 def plan_copy(
@@ -52,4 +108,20 @@ def plan_copy(
         insist(job, read_settings(options.fields, dialect_of(profile)), carried)
 
     check_marking(Description(security=file_marking(file)), stated, options, notes)
-    return Carry(file, profile, stated, options, notes, job_for, check).plan()
+    sicds = [] if claims_sidd(file) else [d.des for d in documents_of(file) if d.kind == "SICD"]
+    stale = sicds if _reshapes(file, options) else []
+    for des in stale:
+        notes(
+            f"the SICD XML in {des} describes the whole image as it was, so it is dropped: "
+            "the result is no SICD. `nsif extract` saves the XML"
+        )
+    draft = Carry(file, profile, stated, options, notes, job_for, check, stale).plan()
+    if sicds and not stale and any(_is_no_sicd(image) for image in draft.of(IMAGE)):
+        notes("the XML is kept, but SICD readers take only one uncompressed block a segment")
+    if given(stated.security):
+        note_disagreeing_xml(parse(Assembly(draft).outline(file.name)), notes)
+    return draft
+
+
+def _is_no_sicd(image: DraftSegment) -> bool:
+    return [image.value(name) for name in ("IC", "NBPR", "NBPC")] != ["NC", 1, 1]

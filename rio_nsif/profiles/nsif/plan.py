@@ -6,6 +6,7 @@ from typing import Any
 
 from rio_nsif.biif.dialect import Dialect
 from rio_nsif.biif.draft import Draft
+from rio_nsif.biif.file import File
 from rio_nsif.biif.security import with_prefix
 from rio_nsif.errors import UsageError
 from rio_nsif.findings import listing
@@ -33,6 +34,12 @@ DIALECTS = {"nsif": Dialect.NSIF_1_0, "iif": Dialect.NSIF_1_0}
 
 def dialect_of(profile: str) -> Dialect:
     return DIALECTS.get(profile, Dialect.NITF_2_1)
+
+
+def is_in_version(file: File, profile: str) -> bool:
+    """Whether a file is in a version of the format that the profile keeps."""
+    later_nsif = (file._dialect, profile) == (Dialect.NSIF_1_1, "nsif")
+    return later_nsif or file._dialect == dialect_of(profile)
 
 
 def storage_for(job: Job, settings: list[Setting], number: int = 1) -> Storage:
@@ -64,7 +71,7 @@ def image_parts(job: Job, storage: Storage) -> list[Part]:
     layer, description = job.product.layer, job.product.description
     category = str(storage.chosen.get("ICAT") or category_of(layer, description))
     _note_losses(layer, job.notes)
-    layer = _with_subcategories(storable(layer, job.run.threads, job.notes), category, description)
+    layer = with_subcategories(storable(layer, job.run.threads, job.notes), category, description)
     return storage.parts(layer, category)
 
 
@@ -112,7 +119,7 @@ def file_fields(description: Description, job: Job) -> dict[str, Any]:
     }
 
 
-def _with_subcategories(layer: Layer, category: str, description: Description) -> Layer:
+def with_subcategories(layer: Layer, category: str, description: Description) -> Layer:
     names: list[str | None] = [None] * len(layer.bands)
     if category == "DTEM" and description.elevation.unit:
         names = [description.elevation.unit.upper()] * len(names)

@@ -1,32 +1,74 @@
 """Give new segments, cut from an old image, their position."""
 
-from collections.abc import Collection, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
-import numpy as np
 import shapely
 from affine import Affine
 
 from rio_nsif.biif.dialect import IMAGE
 from rio_nsif.biif.draft import Draft, DraftSegment
 from rio_nsif.biif.extension import Tre, first_fields, tagged, whole_fields
-from rio_nsif.errors import FieldError, UsageError
+from rio_nsif.errors import UsageError
 from rio_nsif.fields.values import slots
+from rio_nsif.geo.encode import horizontal
+from rio_nsif.notes import Notes
 from rio_nsif.product.description import given
 from rio_nsif.profiles.job import Job
 from rio_nsif.profiles.nsif import companion, placement
+from rio_nsif.profiles.nsif.carry.polygons import POLYGON_TAGS, Share, clipped
 from rio_nsif.profiles.nsif.carry.recode import drop_tres
-from rio_nsif.profiles.nsif.geosde.boundary import boundary_tre
 from rio_nsif.profiles.nsif.geosde.frame import Frame
 from rio_nsif.profiles.nsif.images import Part, Storage
 from rio_nsif.profiles.nsif.plan import add_position
 from rio_nsif.profiles.nsif.sensor_model import chip_to_full
+from rio_nsif.profiles.nsif.system import read_system
 from rio_nsif.profiles.nsif.tres import make_tre
-from rio_nsif.tre.registry import ACCURACY_TAGS, GEOSDES, LOCATION_TAGS, SOURCE_TAGS, SYSTEM_TAGS
+from rio_nsif.tre.registry import ACCURACY_TAGS, GEOSDES, LOCATION_TAGS, SYSTEM_TAGS
 from rio_nsif.tre.sensor_models import CHIP_CORNERS
 
 _OF_CORNERS = ("BLOCKA", "CSCRNA")
+#: Each segment of a split image has its own, and a chip's are made afresh.
+_PER_SEGMENT = (*LOCATION_TAGS, *POLYGON_TAGS, *_OF_CORNERS, "RPC00B", "ICHIPB", "J2KLRA")
+_OUTLINE_POINTS = 200
+
+
+class Rows(NamedTuple):
+    """An old segment's TREs, with its first row and the row after its last, in the chip."""
+
+    tres: Sequence[Tre]
+    top: int
+    bottom: int
+
+
+def rows_of(segments: Sequence[DraftSegment], first_row: int) -> list[Rows]:
+    found, top = [], -first_row
+    for segment in segments:
+        found.append(Rows(tuple(segment.tres), top, top := top + segment.value("NROWS")))
+    return found
+
+
+def gather_tres(first: DraftSegment, rest: Sequence[DraftSegment], notes: Notes) -> None:
+    """Bring the TREs of a split image onto its first segment."""
+    for segment in rest:
+        held = list(first.tres)
+        for tre in (tre for tre in segment.tres if tre.tag not in _PER_SEGMENT):
+            if not (same := tagged(held, tre.tag)):
+                first.tres.append(tre)
+            elif all(other.data != tre.data for other in same):
+                notes(f"the {tre.tag} of {segment.origin} is dropped; that of {first.origin} stays")
+
+
+def named_in(images: Iterable[DraftSegment], tag: str, field: str) -> set[str]:
+    """The identifiers of other segments that a field of these images' TREs gives."""
+    return {
+        slot.raw.decode("latin-1").strip()
+        for image in images
+        for fields in filter(None, map(whole_fields, tagged(image.tres, tag)))
+        for slot in slots(fields)
+        if slot.field.name == field
+    }
 
 
 def held_tags(image: DraftSegment, job: Job) -> list[str]:
@@ -66,13 +108,7 @@ def link_to_full_image(
 
 def unplace(draft: Draft, images: Collection[DraftSegment]) -> None:
     """Take away the location TREs of images, with their grids and companion text."""
-    names = {
-        slot.raw.decode("latin-1").strip()
-        for image in images
-        for fields in filter(None, map(whole_fields, tagged(image.tres, "GRDPSB")))
-        for slot in slots(fields)
-        if slot.field.name == "BAD"
-    }
+    names = named_in(images, "GRDPSB", "BAD")
     levels = [image.value("IDLVL") for image in images]
     draft.segments[:] = [
         each
@@ -84,47 +120,49 @@ def unplace(draft: Draft, images: Collection[DraftSegment]) -> None:
         image.tres = [tre for tre in image.tres if tre.tag not in LOCATION_TAGS]
 
 
-def place_anew(draft: Draft, parts: Sequence[Part], job: Job, storage: Storage) -> None:
-    """The file keeps its own GEOPSB, and so its polygons, unless the unit must change."""
-    frame = placement.frame_for(job.product.layer.georeference)
-    system, before = first_fields(draft.tres, "GEOPSB"), list(draft.tres)
-    same_unit = frame is None or (system is not None and system["UNI"] == frame.unit)
-    if system and not same_unit:
-        if any(tagged(image.tres, *LOCATION_TAGS) for image in draft.of(IMAGE)):
-            raise UsageError("its images share a GEOPSB that the chip cannot keep; use --image")
-        draft.tres[:] = [tre for tre in draft.tres if tre.tag not in SYSTEM_TAGS]
+def is_stated(frame: Frame, draft: Draft, image: DraftSegment) -> bool:
+    """Whether the GeoSDEs that an image has are in the system and unit of `frame`."""
+    old, new = read_system([*image.tres, *draft.tres]), read_system(frame.header_tres())
+    if old.crs is None or new.crs is None or old.unit != new.unit:
+        return False
+    return horizontal(old.crs).equals(horizontal(new.crs), ignore_axis_order=True)
+
+
+def place_anew(
+    draft: Draft, parts: Sequence[Part], job: Job, storage: Storage, old: Sequence[Rows] = ()
+) -> None:
+    """The file keeps its own GEOPSB unless the system must change. `old` is what was cut."""
+    frame, first = placement.frame_for(job.product.layer.georeference), parts[0].segment
+    before, holds = list(draft.tres), frame is None or is_stated(frame, draft, first)
+    stays = holds and bool(tagged([*first.tres, *before], "GEOPSB"))
+    if not holds:
+        _forget_system(draft, parts, job.notes)
+    elif frame and old:
+        top = 0
         for part in parts:
-            polygons = ("BNDPLB", *ACCURACY_TAGS, *SOURCE_TAGS)
-            drop_tres(part.segment, polygons, "its coordinates are in another unit", job.notes)
-    for part in parts if frame else ():
-        assert frame is not None
-        part.segment.tres = [
-            new for tre in part.segment.tres for new in _clipped(tre, part, frame, job)
-        ]
-    add_position(draft, parts, job, storage, held_tags(parts[0].segment, job))
-    if same_unit:
+            if shares := _shares(frame, part, old, top):
+                part.segment.tres = clipped(part.segment.tres, shares, job.notes)
+            top += part.layer.size[1]
+    add_position(draft, parts, job, storage, held_tags(first, job))
+    if stays:
         draft.tres[:] = before
 
 
-def _clipped(tre: Tre, part: Part, frame: Frame, job: Job) -> list[Tre]:
-    """BNDPLB within the chip. Other polygons are on the ground, and hold as they are."""
-    if tre.tag != "BNDPLB":
-        return [tre]
-    own = boundary_tre(frame, part.layer, job.run.threads, job.notes)
-    with suppress(FieldError, shapely.errors.ShapelyError, ValueError, TypeError):
-        shared = shapely.make_valid(_polygon(tre)).intersection(_polygon(own))
-        if not shared.area:
-            job.notes("the chip lies outside the source's BNDPLB, which is dropped")
-            return []
-        ring = shared if isinstance(shared, shapely.Polygon) else shared.convex_hull
-        outer = shapely.get_exterior_ring(shapely.orient_polygons(ring, exterior_cw=True))
-        points = shapely.get_coordinates(outer)
-        return [replace(tre, data=make_tre(tre.tag, {"points": points.tolist()}).data)]
-    return [own or tre]
+def _forget_system(draft: Draft, parts: Sequence[Part], notes: Notes) -> None:
+    if any(tagged(image.tres, *LOCATION_TAGS) for image in draft.of(IMAGE)):
+        raise UsageError("its images share a GEOPSB that this one cannot keep; use --image")
+    cause = "the position is now stated in another system or unit"
+    drop_tres(draft, SYSTEM_TAGS, cause, notes)
+    for part in parts:
+        drop_tres(part.segment, (*SYSTEM_TAGS, *POLYGON_TAGS), cause, notes)
 
 
-def _polygon(tre: Tre | None) -> shapely.Polygon:
-    fields = whole_fields(tre) if tre else None
-    if fields is None:
-        raise FieldError("there is no polygon")
-    return shapely.Polygon(np.array([(p["LON"], p["LAT"]) for p in fields["points"]], float))
+def _shares(frame: Frame, part: Part, old: Sequence[Rows], top: int) -> list[Share]:
+    (width, height), position = part.layer.size, part.layer.georeference
+    shares = []
+    for rows in old:
+        first, last = max(rows.top - top, 0), min(rows.bottom - top, height)
+        if position and first < last and any(tagged(each.tres, *POLYGON_TAGS) for each in old):
+            ring = frame.ring(position, shapely.box(0, first, width, last), _OUTLINE_POINTS)
+            shares += [Share(rows.tres, shapely.Polygon(ring))] if ring else []
+    return shares

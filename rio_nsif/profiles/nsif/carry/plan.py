@@ -2,28 +2,30 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
-from rio_nsif.biif.dialect import IMAGE, MAX_LOCATION, Dialect
+from rio_nsif.biif.dialect import IMAGE
 from rio_nsif.biif.draft import Draft, DraftSegment
 from rio_nsif.biif.extension import tagged
-from rio_nsif.biif.file import File, Segment
-from rio_nsif.biif.levels import LEVEL_FIELDS
+from rio_nsif.biif.file import File, Segment, end_of_segments, kind_of
 from rio_nsif.biif.redraft import damage_of, draft_of, drafted, streaming_des
+from rio_nsif.biif.security import security_of
 from rio_nsif.errors import ReadError, UsageError
-from rio_nsif.notes import Notes
+from rio_nsif.notes import Notes, counted
 from rio_nsif.options import Options
 from rio_nsif.product.description import Description, given, merged
 from rio_nsif.profiles.job import Job
 from rio_nsif.profiles.nsif import additions, finish, placement
-from rio_nsif.profiles.nsif.carry import chips
-from rio_nsif.profiles.nsif.carry.recode import drop_tres, needs_recoding, recoded
-from rio_nsif.profiles.nsif.carry.upgrade import change_version
+from rio_nsif.profiles.nsif.carry import chips, display
+from rio_nsif.profiles.nsif.carry.openings import show_openings
+from rio_nsif.profiles.nsif.carry.recode import drop_tres, needs_recoding, recoded, redescribe
+from rio_nsif.profiles.nsif.carry.upgrade import change_version, check_markings
 from rio_nsif.profiles.nsif.editing.restate import mark, restate
-from rio_nsif.profiles.nsif.editing.segments import moved, reattach, remove
+from rio_nsif.profiles.nsif.editing.segments import remove
 from rio_nsif.profiles.nsif.headers import IIF_STATION, file_marking
 from rio_nsif.profiles.nsif.images import Part, Storage
 from rio_nsif.profiles.nsif.parse import main_images, pick_image, split_images
-from rio_nsif.profiles.nsif.plan import dialect_of, storage_for
+from rio_nsif.profiles.nsif.plan import dialect_of, is_in_version, storage_for
 from rio_nsif.profiles.nsif.settings import (
     STORAGE_FIELDS,
     apply_settings,
@@ -32,7 +34,7 @@ from rio_nsif.profiles.nsif.settings import (
 )
 from rio_nsif.tre.registry import LOCATION_TAGS
 
-_LEAST_OFFSET = -9999
+_MOST_COMMENTS = 9
 
 
 @dataclass
@@ -47,16 +49,19 @@ class Carry:
     job_for: Callable[[Sequence[Segment], Description, Options], Job]
     #: Refuses a job that lacks the profile's facts, given the tags that its image has.
     insist: Callable[[Job, set[str]], None]
+    #: Segments that the options make untrue.
+    stale: Sequence[Segment] = ()
 
     def plan(self) -> Draft:
         file, options = self.file, self.options
         if damage := damage_of(file):
             raise ReadError(f"{damage}; see `nsif validate`", file.name)
         self._draft = draft = draft_of(file)
-        remove(draft, streaming_des(draft))
-        dialect = dialect_of(self.profile)
-        if (file._dialect, self.profile) != (Dialect.NSIF_1_1, "nsif") and dialect != file._dialect:
-            change_version(file, draft, dialect, self.notes)
+        remove(draft, [*streaming_des(draft), *(drafted(draft, each) for each in self.stale)])
+        if (spare := file.size - end_of_segments(file)) > 0:
+            self.notes(f"what follows the last segment, {counted(spare, 'byte')}, is not copied")
+        if not is_in_version(file, self.profile):
+            change_version(file, draft, dialect_of(self.profile), self.notes)
         self._settings = read_settings(options.fields, draft.dialect)
         reshapes = options.window or options.bidx or options.dtype or options.image
         chosen = pick_image(file, options.image) if file.images or reshapes else []
@@ -72,18 +77,44 @@ class Carry:
         for segment in draft.of(IMAGE):
             segment.chosen |= {*STORAGE_FIELDS}
         apply_settings(draft, self._settings)
+        if file._dialect.legacy:
+            check_markings(draft)
+        show_openings(draft)
         return draft
 
     def _describe(self, chosen: Sequence[Segment]) -> None:
         draft, stated = self._draft, self.stated
-        restate(
-            draft, [each for each in draft.segments if each.origin in chosen], stated, self.notes
-        )
+        images = [each for each in draft.segments if each.origin in chosen]
+        comments = [image.fields.get("comments", []) for image in images]
+        restate(draft, images, stated, self.notes)
+        for image, old in zip(images, comments, strict=True):
+            self._keep_comments(image, old)
         if self.profile == "iif" and not stated.station:
+            if (station := self.file.header["OSTAID"]) != IIF_STATION:
+                self.notes(f"OSTAID {station!r} becomes {IIF_STATION}, which marks a file as IIF")
             draft.fields["OSTAID"] = IIF_STATION
         additions.add_extras(draft, stated)
         if given(stated.security):
-            mark(draft, merged(file_marking(self.file), stated.security), self.notes)
+            self._mark()
+
+    def _keep_comments(self, image: DraftSegment, old: list[dict[str, Any]]) -> None:
+        """Stated comments follow the image's own."""
+        if (new := image.fields.get("comments", old)) is old:
+            return
+        held = [entry["ICOM"].decode("latin-1").strip() for entry in old]
+        lines = [*old, *(entry for entry in new if entry["ICOM"].strip() not in held)]
+        if len(lines) > _MOST_COMMENTS:
+            self.notes(f"{image.origin} has room for {_MOST_COMMENTS} comments; new ones are cut")
+        image.fields |= {"comments": lines[:_MOST_COMMENTS]}
+        image.fields["NICOM"] = len(image.fields["comments"])
+
+    def _mark(self) -> None:
+        whole = security_of(self.file.header, "FS")
+        for old in filter(None, (segment.origin for segment in self._draft.segments)):
+            own = security_of(old.fields, kind_of(old).security_prefix)
+            if any(value.strip() and value != whole.get(name) for name, value in own.items()):
+                self.notes(f"{old} had a marking of its own; it now has the file's, as stated")
+        mark(self._draft, merged(file_marking(self.file), self.stated.security), self.notes)
 
     def _drop_others(self, chosen: Sequence[Segment]) -> None:
         others = [part for group in main_images(self.file) if group != chosen for part in group]
@@ -120,42 +151,42 @@ class Carry:
         described = (
             self.profile == "iif" or any(map(given, facts)) or stated.sources or stated.attributes
         )
-        reshaped = (
-            options.bidx
-            or options.dtype
-            or stated.bands
-            or stated.category
-            or given(stated.elevation)
-        )
+        restated = stated.bands or stated.category or given(stated.elevation) or stated.attributes
         for image in group:
-            if reshaped or self._is_recoded(image):
-                self._recode(
-                    [image], self.job_for([image], stated, options), describe=bool(described)
-                )
-            elif described:
-                job = self.job_for([image], stated, options)
-                self._add_geosdes(
-                    [Part(drafted(self._draft, image), job.product.layer)], job, image
-                )
+            recodes = options.bidx or options.dtype or self._is_recoded(image)
+            if not (recodes or restated or described):
+                continue
+            job, segment = self.job_for([image], stated, options), drafted(self._draft, image)
+            if recodes:
+                self._recode([image], job, describe=bool(described))
+                continue
+            if restated:
+                redescribe(segment, job)
+            if described:
+                self._add_geosdes([Part(segment, job.product.layer)], job, image)
 
     def _add_geosdes(self, parts: Sequence[Part], job: Job, image: Segment) -> None:
-        first, storage = parts[0].segment, self._storage(job, image)
+        draft, first, storage = self._draft, parts[0].segment, self._storage(job, image)
         self.insist(job, {tre.tag for tre in first.tres})
-        if tagged(first.tres, *LOCATION_TAGS):
-            frame = placement.frame_for(job.product.layer.georeference)
-            additions.describe_parts(
-                self._draft, frame, parts, job, storage, chips.held_tags(first, job)
-            )
-        else:
-            chips.place_anew(self._draft, parts, job, storage)
+        frame = placement.frame_for(job.product.layer.georeference)
+        placed = tagged(first.tres, *LOCATION_TAGS)
+        if frame is None or (placed and chips.is_stated(frame, draft, first)):
+            additions.describe_parts(draft, frame, parts, job, storage, chips.held_tags(first, job))
+            return
+        if frame.georeference.source == "IGEOLO":  # the corners stay as they are written
+            storage = replace(storage, chosen={"IGEOLO": None} | storage.chosen)
+        chips.unplace(draft, [first])
+        chips.place_anew(draft, parts, job, storage)
 
     def _recode(self, group: Sequence[Segment], job: Job, *, describe: bool = False) -> None:
         draft, storage = self._draft, self._storage(job, group[0])
         old = [drafted(draft, part) for part in group]
-        parts = recoded(old[0], job, storage)
+        window = job.options.window
+        col, row = (window or (0, 0))[:2]
+        chips.gather_tres(old[0], old[1:], self.notes)
+        parts = recoded(old, job, storage)
         drop_tres(draft, ("RPFHDR",), "it gives positions in the old file", self.notes)
         new = [part.segment for part in parts]
-        window = job.options.window
         new[0].origin = group[0]
         for des in draft.segments:
             if des.continues and des.continues[0] is old[0]:
@@ -163,29 +194,18 @@ class Carry:
         at = draft.segments.index(old[0])
         draft.segments[at : at + 1] = new
         if not window and len(parts) == 1:
+            position = job.product.layer.georeference
+            if position and position.source == "RPFIMG":  # which went with the old coding
+                self.notes("GeoSDEs now state the position that RPFIMG gave")
+                describe = True
             if describe:
                 self._add_geosdes(parts, job, group[0])
             return
         self.insist(job, {tre.tag for tre in new[0].tres})
         chips.unplace(draft, [*old[1:], *new])
         remove(draft, old[1:])
-        col, row = (window or (0, 0))[:2]
-        self._shift(new, (row, col))
+        display.keep_overlays(draft, new, (row, col), self.notes)
+        display.make_room(draft, new)
         size = group[0].fields["NCOLS"], sum(part.fields["NROWS"] for part in group)
         chips.link_to_full_image(parts, (col, row), size, job)
-        chips.place_anew(draft, parts, job, storage)
-
-    def _shift(self, chip: Sequence[DraftSegment], offset: tuple[int, int]) -> None:
-        """A chip stays under what is displayed over it."""
-        others = [s for s in self._draft.segments if s.kind.name in LEVEL_FIELDS and s not in chip]
-        if not any(offset) or all(each.value("ICAT") == "LOCG" for each in others):
-            return
-        level, parent, place = (chip[0].value(name) for name in LEVEL_FIELDS[IMAGE.name])
-        if max(moved(place, offset)) > MAX_LOCATION:
-            self.notes("the chip lies too far out for its overlays to keep their place on it")
-            return
-        chip[0].fields["ILOC"] = moved(place, offset)
-        if -max(offset) >= _LEAST_OFFSET:
-            reattach(self._draft, level, level, (-offset[0], -offset[1]))
-        else:
-            reattach(self._draft, level, parent, place)
+        chips.place_anew(draft, parts, job, storage, chips.rows_of(old, row))

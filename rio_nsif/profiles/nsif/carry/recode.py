@@ -1,25 +1,31 @@
 """Store an image's pixels anew, under its old subheader."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from rio_nsif.biif import codes
 from rio_nsif.biif.dialect import MAX_BLOCK_SIZE, Dialect
 from rio_nsif.biif.draft import DraftSegment, Owner
+from rio_nsif.biif.extension import Tre, tagged, whole_fields
 from rio_nsif.biif.file import Segment
 from rio_nsif.errors import UsageError
+from rio_nsif.fields.values import editable
 from rio_nsif.notes import Notes
 from rio_nsif.options import Options
 from rio_nsif.product.layer import RGB
 from rio_nsif.profiles.job import Job
+from rio_nsif.profiles.nsif import representation
 from rio_nsif.profiles.nsif.images import Part, Storage
-from rio_nsif.profiles.nsif.plan import image_parts
+from rio_nsif.profiles.nsif.plan import dialect_of, image_parts, with_subcategories
 from rio_nsif.profiles.nsif.settings import STORAGE_FIELDS
+from rio_nsif.profiles.nsif.tres import make_tre
 
 _OWN = {"NC": "none", "C1": "bilevel", "C3": "jpeg", "C5": "jpeg-lossless", "C8": "jpeg2000"}
 _SECOND_GENERATION_QUALITY = 95
-_OF_CODING = ("J2KLRA", "RPFIMG")
-_OF_BANDS = ("BANDSA", "BANDSB", "SNSPSB", "FACCBB", "MSDIRA")
+_OF_CODING = ("J2KLRA", "NBLOCA", "RPFIMG")
+_OF_BANDS = ("BANDSA", "BANDSB", "MSDIRA")
+_LUMA_AND_CHROMA = ("Y", "Cb", "Cr")
 _BAND_FIELDS = ("NBANDS", "XBANDS", "bands")
 
 
@@ -42,30 +48,44 @@ def needs_recoding(image: Segment, options: Options, chosen: dict[str, Any], to:
     )
 
 
-def recoded(old: DraftSegment, job: Job, storage: Storage) -> list[Part]:
-    """Segments for the job's layer, with all else as in `old`. The first takes its place."""
+def recoded(group: Sequence[DraftSegment], job: Job, storage: Storage) -> list[Part]:
+    """Segments for the job's layer, with all else as in the first of an image's old segments."""
+    old = group[0]
     options, shown = job.options, old.value("IREP")
     own = _OWN.get(codes.unmasked(old.value("IC")), "none")
     reshaped = bool(options.bidx or options.dtype or job.stated.bands)
-    to_jpeg = (options.compress or own) == "jpeg" and job.product.layer.roles == RGB
+    target, layer = options.compress or own, job.product.layer
+    to_jpeg = target == "jpeg" and layer.roles == RGB
     chosen = {"ICAT": old.value("ICAT")} if not (options.bidx or options.dtype) else {}
     chosen = {} if job.stated.category else chosen
     if not reshaped and shown != "YCbCr601" and not (to_jpeg and shown == "RGB"):
         chosen["IREP"] = shown
+    elif target == "jpeg2000" and layer.roles == _LUMA_AND_CHROMA:
+        chosen["IREP"] = "YCbCr601"
+    same_words = _keeps_its_words(old, job, storage, target)
+    if same_words:  # samples are moved as they are, even those that overstep ABPP
+        job = replace(job, product=replace(job.product, layer=replace(layer, bits=None)))
     storage = replace(storage, chosen=chosen | storage.chosen)
     if options.bidx and old.value("ICAT") in ("VIS", "MS") and not job.stated.category:
         described = replace(job.product.description, category=None)
         job = replace(job, product=replace(job.product, description=described))
     parts = _in_own_compression(job, storage, own) if options.compress is None else None
     parts = parts or image_parts(job, storage)
-    _drop_stale(old, job)
+    if options.compress is None and codes.unmasked(old.value("IC")) not in _OWN:
+        job.notes(f"it is stored uncompressed, as IC {old.value('IC')} cannot be written")
+    _drop_stale(old, job, [tre.tag for tre in parts[0].segment.tres])
+    for segment in group if options.bidx else ():
+        count = len(segment.fields["bands"])
+        segment.tres[:] = [_with_bands(tre, count, job) for tre in segment.tres]
     for part in parts:
         new = part.segment
         kept = {n: v for n, v in old.fields.items() if n not in ("COMRAT", "XBANDS", "IDLVL")}
         if not reshaped and new.value("IREP") == shown:
             new.fields |= {name: old.fields[name] for name in _BAND_FIELDS if name in old.fields}
-        new.fields = kept | _justification(old, new) | new.fields
-        new.tres = [*old.tres, *new.tres]
+        new.fields = kept | new.fields
+        # Samples are never shifted, so left-justified ones stay so only in the same words.
+        new.fields |= {"ABPP": old.fields["ABPP"]} if same_words else {"PJUST": "R"}
+        new.tres = _renewed(old.tres, new.tres)
     parts[0].segment.fields["IDLVL"] = old.fields["IDLVL"]
     if (now := parts[0].segment.value("IREP")) != shown:
         job.notes(f"{old.origin}: IREP {shown} becomes {now}")
@@ -87,20 +107,61 @@ def _in_own_compression(job: Job, storage: Storage, own: str) -> list[Part] | No
     return parts
 
 
-def _justification(old: DraftSegment, new: DraftSegment) -> dict[str, Any]:
-    """Samples are never shifted, so left-justified ones stay so only in words of the same size."""
-    if old.value("PJUST") != "L":
-        return {}
-    if new.value("NBPP") == old.value("NBPP") and new.value("IC") in codes.UNCOMPRESSED:
-        new.fields["ABPP"] = old.fields["ABPP"]
-        return {}
-    return {"PJUST": "R"}
+def _keeps_its_words(old: DraftSegment, job: Job, storage: Storage, target: str) -> bool:
+    return (
+        target == "none"
+        and old.value("IC") in codes.UNCOMPRESSED
+        and old.value("NBPP") == 8 * job.product.layer.raster.dtype.itemsize
+        and not (job.options.dtype or storage.chosen.keys() & {"NBPP", "ABPP"})
+    )
 
 
-def _drop_stale(image: DraftSegment, job: Job) -> None:
-    drop_tres(image, _OF_CODING, "it describes the old coding", job.notes)
+def redescribe(image: DraftSegment, job: Job) -> None:
+    """The category and the bands as they are stated, over the same pixel data."""
+    layer, description = job.product.layer, job.product.description
+    category, shown = representation.category_of(layer, description), image.value("IREP")
+    anew = category != image.value("ICAT") or any(band.role for band in job.stated.bands)
+    if anew and shown != "YCbCr601":
+        samples = {name: image.value(name) for name in ("PVTYPE", "NBPP")}
+        shown = representation.representation_of(layer, category, samples, dialect_of(job.profile))
+    layer = with_subcategories(layer, category, description)
+    image.fields |= {"ICAT": category, "IREP": shown}
+    image.fields.pop("XBANDS", None)
+    image.fields |= representation.band_fields(layer, shown, category, job.notes, grey_tables=True)
+
+
+def _renewed(old: Sequence[Tre], new: Sequence[Tre]) -> list[Tre]:
+    """A new TRE takes the place of an old one with its tag."""
+    data = {tre.tag: tre.data for tre in new}
+    kept = [replace(tre, data=data[tre.tag]) if tre.tag in data else tre for tre in old]
+    return [*kept, *(tre for tre in new if not tagged(old, tre.tag))]
+
+
+def _drop_stale(image: DraftSegment, job: Job, renewed: Sequence[str]) -> None:
+    for tre in tagged(image.tres, *renewed):
+        job.notes(
+            f"the source's {tre.tag} is stale and is replaced, as it describes the old coding"
+        )
+    stale = tuple(tag for tag in _OF_CODING if tag not in renewed)
+    drop_tres(image, stale, "it describes the old coding", job.notes)
     if job.options.bidx:
         drop_tres(image, _OF_BANDS, "it describes the old bands", job.notes)
+
+
+def _with_bands(tre: Tre, count: int, job: Job) -> Tre:
+    """A GeoSDE that has an entry for each of `count` bands, with those of the picked bands."""
+    fields = whole_fields(tre) if tre.tag in ("SNSPSB", "FACCBB") else None
+    if fields is None:
+        return tre
+    values = editable(fields, raw=True)
+    loops = [(scene, "NUM_BND", "bands") for scene in values.get("scenes", ())]
+    for owner, counter, loop in loops or [(values, "NUM_ATT", "attributes")]:
+        if len(owner[loop]) == count:
+            owner[loop] = [owner[loop][index - 1] for index in job.options.bidx]
+            del owner[counter]
+    if (data := make_tre(tre.tag, values).data) != tre.data:
+        job.notes(f"the source's {tre.tag} is stale and is cut to the picked bands")
+    return replace(tre, data=data)
 
 
 def drop_tres(owner: Owner, tags: tuple[str, ...], cause: str, notes: Notes) -> None:

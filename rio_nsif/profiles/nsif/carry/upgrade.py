@@ -25,7 +25,7 @@ from rio_nsif.fields.kinds import Raw
 from rio_nsif.fields.record import field_of, member_names
 from rio_nsif.notes import Notes
 from rio_nsif.profiles.nsif.carry import symbols
-from rio_nsif.profiles.nsif.editing.segments import remove
+from rio_nsif.profiles.nsif.editing.segments import reattach, remove
 from rio_nsif.profiles.nsif.headers import UNKNOWN, read_time
 from rio_nsif.profiles.nsif.marking import read_marking, security_fields_of
 
@@ -46,6 +46,23 @@ def change_version(file: File, draft: Draft, dialect: Dialect, notes: Notes) -> 
     for fields, record, where in owners:
         for name in (name for name in _TIMES if isinstance(fields.get(name), Raw)):
             fields[name] = _time(record, name, fields[name], dialect, where, notes)
+
+
+def check_markings(draft: Draft) -> None:
+    """NITF 2.0 has 40 characters for each part of a marking, and no part is ever cut."""
+    owners = [(draft.fields, "FS", layouts.file_header(draft.dialect))]
+    owners += [
+        (s.fields, s.kind.security_prefix, layouts.subheader(s.kind, draft.dialect))
+        for s in draft.segments
+    ]
+    for fields, prefix, record in owners:
+        name = security_name(prefix, "CLTX")
+        text, size = fields.get(name) or "", field_of(record, name).size
+        if isinstance(size, int) and len(text) > size:
+            raise UsageError(
+                f"the marking {text!r} does not fit the {size} characters of {name}; "
+                "state a shorter one under [security] in a --meta file"
+            )
 
 
 def _time(record: Record, name: str, raw: Raw, dialect: Dialect, where: str, notes: Notes) -> Any:
@@ -83,6 +100,17 @@ def _upgrade(file: File, draft: Draft, notes: Notes) -> None:
             if n not in member_names(record)
         }
         segment.fields = fields | with_prefix(marking, segment.kind.security_prefix)
+        if segment.kind.name != old.kind:
+            _rehouse_tres(segment, draft)
+
+
+def _rehouse_tres(segment: DraftSegment, draft: Draft) -> None:
+    """A segment of a new kind has another area for its TREs, and none that is as it was read."""
+    area = segment.kind.areas[-1].name
+    segment.origin, segment.tres = None, [replace(tre, area=area) for tre in segment.tres]
+    for des in draft.segments:
+        if des.continues and des.continues[0] is segment:
+            des.continues, des.fields["DESOFLW"] = (segment, area), area
 
 
 def _fitted(
@@ -97,6 +125,9 @@ def _fitted(
         field = field_of(record, name)
         if isinstance(field.size, int) and (len(raw) != field.size or field.check(raw)):
             text = raw.decode("latin-1").strip("\0 ")
+            text = (
+                text.lstrip("0").zfill(field.size) if name == "TEXTID" and text.isdigit() else text
+            )
             kept[name] = notes.cut(text, field.size, f"{name} of {where}", name) or _DEFAULTS.get(
                 name
             )
@@ -135,7 +166,6 @@ def _graphic(segment: DraftSegment, old: Segment, draft: Draft, notes: Notes) ->
         notes(f"{old} is a bit map, so it becomes an image")
         segment.kind = IMAGE
         segment.fields, segment.payload = symbols.bit_map_image(old, draft.dialect, notes)
-        segment.tres = [replace(tre, area=None) for tre in segment.tres]
         return
     corner, far = old.fields["SLOC"] or (0, 0), old.fields["SLOC2"] or (0, 0)
     segment.fields |= {"SCOLOR": "C", "SBND1": corner, "SBND2": tuple(map(max, corner, far))}
@@ -145,11 +175,12 @@ def _label(segment: DraftSegment, old: Segment, draft: Draft, notes: Notes) -> N
     notes(f"{old} becomes a text segment, as this version has no labels")
     data, form = encode_text(old.read().decode("latin-1"))
     row, col = old.fields["LLOC"] or (0, 0)
+    reattach(draft, old.fields["LDLVL"], segment.value("LALVL") or 0, (row, col))
+    parent = segment.value("LALVL")
     segment.kind, segment.payload = TEXT, Held(data)
-    segment.tres = [replace(tre, area=None) for tre in segment.tres]
     segment.fields = {
         "TEXTID": f"LAB{old.number:03}",
-        "TXTALVL": old.fields["LALVL"],
+        "TXTALVL": parent,
         "TXTITL": f"Label {old.fields['LID']} at row {row}, column {col}",
         "TXTFMT": form,
         "TXTDT": now(),
