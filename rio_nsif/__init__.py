@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from rio_nsif.api.batch import batch_convert, batch_validate
+    from rio_nsif.api.batch_tasks import Outcome
     from rio_nsif.api.builder import Builder
     from rio_nsif.api.convert import Written, convert, write
     from rio_nsif.api.edit import Edited, edit
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
     from rio_nsif.api.meta import meta_template
     from rio_nsif.api.open import open, vrt
     from rio_nsif.api.preview import Previewed, preview
+    from rio_nsif.api.stac import stac_items
     from rio_nsif.api.validate import validate
     from rio_nsif.biif.extension import Tre
     from rio_nsif.biif.file import File, Segment
@@ -39,6 +42,9 @@ if TYPE_CHECKING:
 
 # Each loads on first use: `rio` imports every plugin on every call.
 _HOMES = {
+    "api.batch": "batch_convert batch_validate",
+    "api.batch_tasks": "Outcome",
+    "api.stac": "stac_items",
     "api.builder": "Builder",
     "api.convert": "Written convert write",
     "api.edit": "Edited edit",
@@ -73,6 +79,7 @@ __all__ = [
     "NsifError",
     "NsifWarning",
     "Options",
+    "Outcome",
     "Previewed",
     "ReadError",
     "Report",
@@ -81,6 +88,8 @@ __all__ = [
     "UsageError",
     "WriteError",
     "Written",
+    "batch_convert",
+    "batch_validate",
     "convert",
     "edit",
     "extract",
@@ -92,6 +101,7 @@ __all__ = [
     "meta_template",
     "open",
     "preview",
+    "stac_items",
     "validate",
     "vrt",
     "write",

@@ -1,6 +1,5 @@
 """The errors and the warning that the library raises."""
 
-import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -59,8 +58,20 @@ def naming(path: str) -> Iterator[None]:
         raise
 
 
+@contextmanager
+def needing(extra: str, job: str, path: str | None = None) -> Iterator[None]:
+    """Around the imports of an extra."""
+    try:
+        yield
+    except ImportError:
+        mend = f'in its source folder, run pip install ".[{extra}]"'
+        raise UsageError(f"{job} needs rio-nsif[{extra}]; {mend}", path) from None
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """A clause offering the choice nearest to a misspelt word, or nothing."""
+    import difflib
+
     by_lower = {choice.lower(): choice for choice in choices}
     near = difflib.get_close_matches(word.lower(), by_lower, n=1)
     return f"; did you mean {by_lower[near[0]]}?" if near else ""

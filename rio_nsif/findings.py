@@ -61,6 +61,11 @@ class Report:
         }
 
 
+def unread(path: str, error: str) -> dict[str, Any]:
+    """What stands for the report on a file that cannot be read."""
+    return Report(path, None, []).to_dict() | {"valid": False, "error": error}
+
+
 class Fault(NamedTuple):
     """What a rule yields. It may soften the rule's severity, or cite a nearer clause."""
 

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rio_nsif.urls import GDAL_PREFIXES
+
 Pixels = NDArray[Any]
 _DECIMATED_BYTES = 32 << 20
 _DECIMATED_COLUMNS = 4096
@@ -21,6 +23,10 @@ class GdalPart(NamedTuple):
     bands: Sequence[int]
     window: tuple[int, int, int, int]
     top: int = 0
+
+    @property
+    def remote(self) -> bool:
+        return any(prefix in self.name for prefix in GDAL_PREFIXES)
 
 
 class Raster(ABC):

@@ -3,14 +3,16 @@
 import io
 import os
 import threading
+import zlib
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from itertools import accumulate
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple, Protocol, Self
 
 from rio_nsif.errors import ReadError, WriteError
+from rio_nsif.urls import public_name, scheme_of
 
 PathLike = str | os.PathLike[str]
 COPY_BYTES = 4 << 20
@@ -121,6 +123,8 @@ class SourceFile(io.RawIOBase):
 
     def __init__(self, source: ByteSource) -> None:
         self.source, self._at, self.name = source, 0, source.name
+        #: For a library that cannot pass our errors on.
+        self.failures: list[BaseException] = []
 
     def readable(self) -> bool:
         return True
@@ -142,11 +146,15 @@ class SourceFile(io.RawIOBase):
 def name_of(target: object) -> str:
     """What to call a path, dataset or open file in a message."""
     name = target if isinstance(target, str | os.PathLike) else getattr(target, "name", None)
-    return str(os.fspath(name)) if isinstance(name, str | os.PathLike) else "<stream>"
+    return public_name(str(os.fspath(name))) if isinstance(name, str | os.PathLike) else "<stream>"
 
 
 def byte_source(source: PathLike | BinaryIO) -> ByteSource:
-    """Ranged access to a path or a seekable file."""
+    """Ranged access to a path, a URL or a seekable file."""
+    if scheme_of(source):
+        from rio_nsif.remote import RemoteSource
+
+        return RemoteSource(str(source))
     return PathSource(source) if isinstance(source, str | os.PathLike) else StreamSource(source)
 
 
@@ -219,7 +227,7 @@ class Outputs:
 
     @contextmanager
     def _partial(self, target: Path) -> Iterator[BinaryIO]:
-        partial = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.part")
+        partial = target.with_name(f"{_partial_stem(target)}.{os.urandom(4).hex()}.part")
         self._pending.append((partial, target))
         with partial.open("xb") as file:
             replacing = target.exists()
@@ -231,6 +239,19 @@ class Outputs:
                 os.fsync(file.fileno())
 
 
+def _partial_stem(target: Path) -> str:
+    return f".{target.name[:40]}.{zlib.crc32(os.fsencode(target.name)):08x}"
+
+
+def clear_partials(targets: Iterable[Path]) -> None:
+    """Remove what killed processes had written of these files."""
+    stems = {target.with_name(_partial_stem(target)) for target in targets}
+    for folder in {stem.parent for stem in stems}:
+        for partial in folder.glob(".*.part"):
+            if partial.with_name(partial.name.rsplit(".", 2)[0]) in stems:
+                partial.unlink(missing_ok=True)
+
+
 @contextmanager
 def output(target: PathLike | BinaryIO, *, overwrite: bool) -> Iterator[BinaryIO]:
     """Open `target` for writing. A regular file takes its name only once it is whole."""
@@ -239,7 +260,9 @@ def output(target: PathLike | BinaryIO, *, overwrite: bool) -> Iterator[BinaryIO
 
 
 def check_target(target: PathLike, *, overwrite: bool) -> None:
-    """Refuse a folder, and a file that was not meant to be replaced."""
+    """Refuse a URL, a folder, and a file that was not meant to be replaced."""
+    if scheme_of(target):
+        raise WriteError("only local files are written; name one, and upload it", name_of(target))
     if Path(target).is_dir():
         raise WriteError("it is a folder; name a file", name_of(target))
     if Path(target).is_file() and not overwrite:

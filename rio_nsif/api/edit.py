@@ -28,6 +28,7 @@ from rio_nsif.profiles.nsif.editing.restate import note_disagreeing_xml
 from rio_nsif.profiles.nsif.parse import parse, pick_image
 from rio_nsif.profiles.nsif.settings import STORAGE_FIELDS
 from rio_nsif.storage import ByteSource, Outputs, PathLike, Spliced, copy_range, name_of, same_file
+from rio_nsif.textfile import read_bytes
 
 
 @dataclass(frozen=True)
@@ -131,7 +132,8 @@ def _edit_tiff(data: ByteSource, edits: Edits, stated: Description, notes: Notes
     from rio_nsif.profiles.nga.edit import edit_nga
     from rio_nsif.tiff.reader import Tiff
 
-    if replace(edits, fields={}, meta=None, marking=None, nmis=None) != Edits():
+    of_tres = edits.add_tres or edits.replace_tres or edits.remove_tres
+    if of_tres or edits.add or edits.replace or edits.remove or edits.repair:
         raise UsageError("a GeoTIFF takes only --set, --meta, --marking and --nmis")
     return _Result(*edit_nga(Tiff(data), stated, edits.fields, edits.nmis, notes), [])
 
@@ -146,7 +148,9 @@ def _store(
 ) -> None:
     with Outputs(overwrite=overwrite) as outputs:
         for path, content in result.beside.items():
-            if isinstance(target, str | os.PathLike):
+            if not isinstance(target, str | os.PathLike):
+                raise UsageError(f"{path.name} belongs with it, so name a file to write", old.name)
+            if not in_place or content != read_bytes(path):
                 name = Path(target).stem + path.name.removeprefix(Path(old.name).stem)
                 with outputs.open(path if in_place else Path(target).with_name(name)) as out:
                     out.write(content)

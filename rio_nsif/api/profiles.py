@@ -31,6 +31,13 @@ def known_profile(profile: str, allowed: Collection[str]) -> str:
     return profile.lower()
 
 
+def suffix_of(profile: str) -> str:
+    """The usual extension of a profile's files."""
+    profile = known_profile(profile, WRITTEN)
+    plain = {"sidd": "nitf"}.get(profile, profile if profile in BIIF else "gtiff")
+    return next(suffix for suffix, name in EXTENSIONS.items() if name == plain)
+
+
 def profile_for(name: str, profile: str | None, options: Options, *, sidd: bool = False) -> str:
     """With `sidd`, the source is a SIDD product, which stays one in a NITF file."""
     found = (

@@ -19,6 +19,7 @@ from rio_nsif.storage import ByteSource, SourceFile, name_of
 from rio_nsif.tiff.ifd import Tag
 from rio_nsif.tiff.reader import Tiff
 from rio_nsif.tiff.revision import with_even_ranges
+from rio_nsif.urls import scheme_of
 
 
 class Opened(NamedTuple):
@@ -40,7 +41,7 @@ def own_bytes(source: Source) -> ByteSource | None:
     if hasattr(source, "colorinterp"):
         if source.driver not in ("NITF", "GTiff") or not Path(source.name).is_file():
             return None
-    elif isinstance(source, str | os.PathLike):
+    elif isinstance(source, str | os.PathLike) and not scheme_of(source):
         name = os.fspath(source)
         special = ":" in name[2:] or name.startswith(("/vsi", "<"))
         if (special and not os.path.lexists(name)) or os.path.isdir(name):  # noqa: PTH112

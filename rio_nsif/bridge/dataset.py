@@ -15,6 +15,7 @@ from rio_nsif.storage import SparseSource
 def dataset_of(layer: Layer) -> Any:
     """A VRT where GDAL decodes the pixels rightly itself; else our decoder behind a TIFF."""
     parts = None if layer.raster.masked else vrt_parts(layer.raster)
+    parts = None if parts and parts[0].remote else parts
     with warnings.catch_warnings():
         if layer.georeference:
             warnings.simplefilter("ignore", NotGeoreferencedWarning)

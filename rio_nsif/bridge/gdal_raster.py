@@ -23,10 +23,15 @@ def cause_of(error: BaseException) -> str:
 
 
 class GdalRaster(Raster):
-    """`handles` are all open on one dataset; each serves one thread at a time."""
+    """`handles` are all open on one dataset; each serves one thread at a time.
 
-    def __init__(self, handles: Sequence[Any], name: str) -> None:
-        dataset, self._name = handles[0], name
+    `failures` comes to hold why a file of ours could not give GDAL its bytes.
+    """
+
+    def __init__(
+        self, handles: Sequence[Any], name: str, failures: Sequence[BaseException] = ()
+    ) -> None:
+        dataset, self._name, self._failures = handles[0], name, failures
         self.width, self.height, self.count = dataset.width, dataset.height, dataset.count
         types = ["complex64" if name == "complex_int16" else name for name in dataset.dtypes]
         self.dtype = np.result_type(*types)
@@ -46,6 +51,8 @@ class GdalRaster(Raster):
         try:
             yield handle
         except RasterioError as error:
+            if self._failures:
+                raise self._failures[-1] from None
             raise ReadError(f"cannot read its pixels: {cause_of(error)}", self._name) from error
         finally:
             self._idle.put(handle)

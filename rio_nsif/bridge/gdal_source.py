@@ -20,10 +20,11 @@ from rio_nsif.geo.vertical import GEOIDS, vertical_datum, with_vertical
 from rio_nsif.pixels.gdal_twin import GdalTwin
 from rio_nsif.product.dates import read_moment
 from rio_nsif.product.description import Description, Elevation, Sensor, merged
-from rio_nsif.product.layer import RGB, Band, Layer, Product
+from rio_nsif.product.layer import Band, Layer, Product
 from rio_nsif.product.marking import Marking
 from rio_nsif.profiles.geotiff.banner import split_banner
 from rio_nsif.profiles.nga import nmis
+from rio_nsif.profiles.nga.shape import without_false_colours
 from rio_nsif.profiles.nga.tables import OLDER_VERTICAL_CODES, VERTICALS
 from rio_nsif.profiles.nsif.headers import describe_fields
 from rio_nsif.profiles.nsif.marking import read_marking
@@ -32,6 +33,7 @@ from rio_nsif.raster import Raster
 from rio_nsif.storage import PathSource, SourceFile, name_of
 from rio_nsif.tiff.geokeys import Key, read_keys
 from rio_nsif.tiff.reader import Tiff
+from rio_nsif.urls import gdal_name
 
 _UNITS = {
     "m": "M",
@@ -53,7 +55,7 @@ def open_gdal(source: Any, stack: ExitStack, image: int = 1) -> Any:
     name, options = source, {}
     if isinstance(source, SourceFile):
         name = Path(source.name).name.strip("<>") or "stream"
-        options["opener"] = Folder({name: source.source})
+        options["opener"] = Folder({name: source.source}, source.failures.append)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
@@ -64,6 +66,8 @@ def open_gdal(source: Any, stack: ExitStack, image: int = 1) -> Any:
                 else dataset
             )
     except (RasterioError, OSError, ValueError) as error:
+        if failures := getattr(source, "failures", None):
+            raise failures[0] from None
         cause = cause_of(error)
         cause = "it is in no raster format known to GDAL" if "not recognized" in cause else cause
         raise ReadError(f"cannot open it: {cause}", name_of(source)) from error
@@ -89,11 +93,13 @@ def _product(source: Any, stack: ExitStack, threads: int, image: int) -> Product
         raise ReadError(f"it has no bands of its own; name one of its subdatasets{example}", name)
     if not is_dataset(source) and dataset.driver not in SEQUENTIAL_DRIVERS:
         handles += [open_gdal(source, stack, image) for _ in range(threads - 1)]
-    raster: Raster = GdalRaster(handles, name)
+    raster: Raster = GdalRaster(handles, name, getattr(source, "failures", ()))
     if isinstance(source, str | os.PathLike) and Path(source).is_file() and not raster.masked:
         raster = GdalTwin(
             raster, f"GTIFF_DIR:{image}:" * (image > 1) + str(Path(source).absolute())
         )
+    elif (url := getattr(getattr(source, "source", None), "url", None)) and not raster.masked:
+        raster = GdalTwin(raster, f"GTIFF_DIR:{image}:" * (image > 1) + gdal_name(url))
     tags = {domain: dataset.tags(ns=domain or None) for domain in ("", TRE_DOMAIN)}
     bits = dataset.tags(1, "IMAGE_STRUCTURE").get("NBITS", "")
     layer = Layer(
@@ -107,9 +113,7 @@ def _product(source: Any, stack: ExitStack, threads: int, image: int) -> Product
         tags=tags,
     )
     documents = _nmis_documents(dataset, tags[""])
-    if documents and layer.roles[:3] == RGB and len(layer.bands) > 3 and "alpha" not in layer.roles:
-        # The NGA profile calls any multiband image RGB, though its bands ascend in wavelength.
-        layer = replace(layer, bands=tuple(replace(b, role="undefined") for b in layer.bands))
+    layer = without_false_colours(layer) if documents else layer
     if documents and (position := layer.georeference):
         layer = replace(layer, georeference=_with_older_vertical(position, Path(dataset.name)))
     return Product(name, layer, nmis.enriched(_description(dataset, layer), documents), documents)

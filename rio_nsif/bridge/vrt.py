@@ -25,6 +25,8 @@ def vrt_file(layer: Layer, folder: Path, notes: Notes) -> str:
             "plain GDAL cannot read its pixels and mask rightly from where they are, "
             "so a VRT cannot serve; use `nsif convert` to a .tif"
         )
+    if parts[0].remote and ("?" in parts[0].name or "@" in parts[0].name):
+        notes("the VRT holds the whole URL, with any password or signature in it")
     valid = _valid_windows(layer.raster) if layer.raster.masked else None
     if layer.raster.masked and valid is None:
         notes("its mask is too intricate for a VRT and is dropped; `nsif convert` keeps it")

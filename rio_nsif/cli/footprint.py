@@ -5,6 +5,7 @@ import click
 import rio_nsif
 from rio_nsif.api.walk import files_in
 from rio_nsif.cli import terminal
+from rio_nsif.storage import name_of
 
 
 @click.command(short_help="Print outlines and polygons as GeoJSON.")
@@ -15,23 +16,30 @@ from rio_nsif.cli import terminal
     default="image",
     help="The image's outline (the default), BNDPLB, accuracy regions, sources or REGPTB.",
 )
-def footprint(paths: tuple[str, ...], layer: str) -> None:
+@click.option("--stac", is_flag=True, help="Make each image a STAC item.")
+def footprint(paths: tuple[str, ...], layer: str, stac: bool) -> None:
     """Print one GeoJSON FeatureCollection for files or folders.
 
     \b
     Example:
       nsif footprint scene.nsf
     """
-    features, status = [], 0
+    if stac and layer != "image":
+        raise click.UsageError("a STAC item is an image, so --stac takes no other --layer")
+    features, status, taken = list[object](), 0, set[str]()
     for path in files_in(paths):
         try:
-            found = rio_nsif.footprint(path, layer=layer)["features"]
+            found = (
+                rio_nsif.stac_items(path, taken)
+                if stac
+                else rio_nsif.footprint(path, layer=layer)["features"]
+            )
         except rio_nsif.NsifError as error:
             terminal.complain(error)
             status = terminal.FAILED
             continue
         if not found:
-            terminal.say(f"Note: {path} has nothing for the layer {layer}", err=True)
+            terminal.say(f"Note: {name_of(path)} has nothing for the layer {layer}", err=True)
         features += found
     if features or not status:
         terminal.say_json({"type": "FeatureCollection", "features": features})

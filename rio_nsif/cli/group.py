@@ -18,6 +18,7 @@ COMMANDS = (
     "vrt",
     "footprint",
     "locate",
+    "batch",
 )
 
 

@@ -1,10 +1,12 @@
 """Options that several commands have."""
 
 from collections.abc import Callable, Collection
+from functools import reduce
 from typing import Any, TypeVar
 
 import click
 
+from rio_nsif.api.profiles import CHECKED
 from rio_nsif.options import CHOICES
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -120,7 +122,18 @@ _CONVERSION = (
 )
 
 
-def conversion_options(command: Command) -> Command:
-    for option in reversed(_CONVERSION):
-        command = option(command)
-    return command
+_VALIDATION = (
+    profile_option(CHECKED, "What to check against; by default it is detected from the content."),
+    click.option("--strict", is_flag=True, help="Fail on warnings too."),
+    click.option(
+        "--schema", metavar="FILE.xsd", help="Check the NMIS or SIDD XML against this schema."
+    ),
+)
+
+
+def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    return lambda command: reduce(lambda made, option: option(made), reversed(options), command)
+
+
+conversion_options = together(*_CONVERSION)
+validation_options = together(*_VALIDATION)

@@ -3,22 +3,17 @@
 import click
 
 import rio_nsif
-from rio_nsif.api.profiles import CHECKED
 from rio_nsif.api.walk import files_in
 from rio_nsif.cli import shared, terminal
+from rio_nsif.findings import unread
 from rio_nsif.notes import counted
+from rio_nsif.storage import name_of
 
 
 @click.command(short_help="Check files against their standard.")
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
-@shared.profile_option(
-    CHECKED, "What to check against; by default it is detected from the content."
-)
+@shared.validation_options
 @shared.json_option
-@click.option("--strict", is_flag=True, help="Fail on warnings too.")
-@click.option(
-    "--schema", metavar="FILE.xsd", help="Check the NMIS or SIDD XML against this schema."
-)
 def validate(
     paths: tuple[str, ...], profile: str | None, as_json: bool, strict: bool, schema: str | None
 ) -> None:
@@ -36,8 +31,7 @@ def validate(
             terminal.complain(error)
             status = terminal.FAILED
             if as_json:
-                unread = rio_nsif.Report(path, None, []).to_dict()
-                terminal.say_json(unread | {"valid": False, "error": error.message})
+                terminal.say_json(unread(name_of(path), error.message))
             continue
         if report.findings if strict else report.errors:
             status = max(status, terminal.NOT_CONFORMANT)

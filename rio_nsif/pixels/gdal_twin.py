@@ -45,6 +45,9 @@ class GdalTwin(View):
     def gdal_parts(self) -> list[GdalPart] | None:
         import rasterio
 
+        part = GdalPart(self._name, range(self.count), (0, 0, self.width, self.height))
+        if part.remote:  # GDAL has credentials of its own, so it is not sent there
+            return [part]
         try:
             with hushed(), rasterio.open(self._name) as twin:
                 found = twin.width, twin.height, twin.dtypes
@@ -52,7 +55,7 @@ class GdalTwin(View):
             return None
         if found != (self.width, self.height, (self.dtype.name,) * self.count):
             return None
-        return [GdalPart(self._name, range(self.count), (0, 0, self.width, self.height))]
+        return [part]
 
 
 class GdalWindows(Raster):

@@ -29,9 +29,13 @@ class Run:
             self._report(self._done, self._total)
 
 
-def default_threads() -> int:
+def core_count() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_USEFUL_THREADS)
+    return cores or 1
+
+
+def default_threads() -> int:
+    return min(core_count(), _MOST_USEFUL_THREADS)
 
 
 def slot_count(threads: int) -> int:

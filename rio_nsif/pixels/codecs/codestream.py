@@ -124,6 +124,20 @@ def tile_parts(source: ByteSource, start: int, end: int) -> Iterator[tuple[int, 
         start += length
 
 
+def listed_parts(header: MainHeader, end: int) -> list[tuple[int, int, int]]:
+    """The same from TLM, which spares a read of every tile; nothing unless it fills the data."""
+    found, start = list[tuple[int, int, int]](), header.end
+    for body in sorted(body for code, body in header.others if code == TLM and len(body) > 1):
+        naming, size = body[1] >> 4 & 3, 4 if body[1] & 0x40 else 2
+        for at in range(2, len(body), naming + size):
+            tile = int.from_bytes(body[at : at + naming]) if naming else len(found)
+            length = int.from_bytes(body[at + naming : at + naming + size])
+            found.append((tile, start, length))
+            start += length
+    whole = start + len(EOC) == end and all(length >= TILE_HEAD.size for *_, length in found)
+    return found if whole else []
+
+
 def renumbered(part: bytes, tile: int) -> bytes:
     marker, head, _, _, index, parts = TILE_HEAD.unpack_from(part)
     return TILE_HEAD.pack(marker, head, tile, len(part), index, parts) + part[TILE_HEAD.size :]

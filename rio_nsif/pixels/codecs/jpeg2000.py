@@ -8,7 +8,7 @@ import numpy as np
 
 from rio_nsif.errors import ReadError
 from rio_nsif.pixels.codecs import codestream
-from rio_nsif.pixels.codecs.codestream import EOC, PLM, PPM, SOC, TLM, Axis
+from rio_nsif.pixels.codecs.codestream import EOC, PLM, PPM, SOC, SOT, TILE_HEAD, TLM, Axis
 from rio_nsif.pixels.coded import planes
 from rio_nsif.pixels.layout import BlockLayout
 from rio_nsif.raster import Pixels
@@ -53,7 +53,10 @@ class Tiles:
         if self._whole and len(wanted) > 1:
             return _decoded(self._source.read(self.start, self._end - self.start))
         size = header.size._replace(x=_alone(x, across), y=_alone(y, down))
-        parts = (codestream.renumbered(self._source.read(*part), 0) for part in index[tile])
+        stored = [self._source.read(*part) for part in index[tile]]
+        if any(TILE_HEAD.unpack_from(part)[:3:2] != (SOT, tile) for part in stored):
+            raise ReadError("its TLM marker does not lead to its tiles")
+        parts = (codestream.renumbered(part, 0) for part in stored)
         samples = _decoded(b"".join((SOC, size.to_bytes(), header.without(TLM, PLM), *parts, EOC)))
         top, left = self.margin[0] * (not down), self.margin[1] * (not across)
         return np.pad(samples, ((0, 0), (top, 0), (left, 0))) if top or left else samples
@@ -62,9 +65,8 @@ class Tiles:
         with self._lock:
             if self._parts is None:
                 found: dict[int, list[tuple[int, int]]] = {}
-                for tile, at, size in codestream.tile_parts(
-                    self._source, self._header.end, self._end
-                ):
+                walked = codestream.tile_parts(self._source, self._header.end, self._end)
+                for tile, at, size in codestream.listed_parts(self._header, self._end) or walked:
                     found.setdefault(tile, []).append((at, size))
                 self._parts = found
             return self._parts

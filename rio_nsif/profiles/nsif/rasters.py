@@ -15,6 +15,7 @@ from rio_nsif.pixels.layout import AXES, BlockLayout
 from rio_nsif.profiles.nsif.parse import is_whole
 from rio_nsif.profiles.nsif.samples import block_layout, sample_type
 from rio_nsif.raster import Joined, Raster
+from rio_nsif.urls import gdal_name
 
 
 def raster_of(parts: Sequence[Segment]) -> tuple[Raster, float | None]:
@@ -44,7 +45,8 @@ def _decoder(image: Segment) -> tuple[Raster, float | None]:
 
 
 def _gdal_name(image: Segment) -> str | None:
-    path = getattr(image._source, "path", None)
+    url = getattr(image._source, "url", None)
+    path = gdal_name(url) if url else getattr(image._source, "path", None)
     return path and f"NITF_IM:{image.number - 1}:{path}"
 
 

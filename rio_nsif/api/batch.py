@@ -1,0 +1,173 @@
+"""Convert or validate many files, in local processes or on a dask cluster."""
+
+import os
+import unicodedata
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rio_nsif.api.batch_tasks import Outcome, Task, convert_one, validate_one
+from rio_nsif.api.profiles import CHECKED, EXTENSIONS, known_profile, profile_for, suffix_of
+from rio_nsif.api.walk import Found, walk
+from rio_nsif.errors import UsageError
+from rio_nsif.options import Options
+from rio_nsif.pixels.pipeline import core_count
+from rio_nsif.storage import PathLike, clear_partials, name_of
+from rio_nsif.urls import scheme_of
+from rio_nsif.workers import spread
+
+Paths = PathLike | Iterable[PathLike]
+Progress = Callable[[int, int], None]
+_RASTERS = (*EXTENSIONS, *".jp2 .img .vrt .png .jpg .jpeg .dt0 .dt1 .dt2 .hgt .asc".split())
+_CHUNK_FILES, _CHUNK_BYTES = 64, 16 << 20
+_CHUNKS_A_JOB = 8  # enough that the last ones leave no worker idle for long
+
+
+class _Where(NamedTuple):
+    jobs: int
+    scheduler: str | None
+    progress: Progress | None
+
+
+def batch_validate(
+    paths: Paths,
+    *,
+    profile: str | None = None,
+    schema: PathLike | None = None,
+    strict: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Generator[Outcome, None, None]:
+    """Validate files, folders, patterns and URLs; each outcome is given as it comes.
+
+    `jobs` counts local processes, one a core by default. `scheduler` is the address of a
+    dask.distributed scheduler whose workers have this package and see the same files.
+    """
+    profile = profile and known_profile(profile, CHECKED)
+    if schema:
+        from rio_nsif.xmlfile import load_schema
+
+        load_schema(schema)
+    tasks = [Task(found.path, _anywhere(found.path)) for found in _found(paths, EXTENSIONS)]
+    work = partial(validate_one, {"profile": profile, "schema": _anywhere(schema)}, strict)
+    return _outcomes(work, tasks, [], _where(jobs, scheduler, progress))
+
+
+def batch_convert(
+    paths: Paths,
+    folder: PathLike,
+    *,
+    profile: str | None = None,
+    suffix: str | None = None,
+    meta: PathLike | Mapping[str, Any] | None = None,
+    options: Options | None = None,
+    overwrite: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Generator[Outcome, None, None]:
+    """Convert into `folder`, which mirrors any folders of sources. Otherwise as `batch_validate`.
+
+    Either of `profile` and `suffix` follows from the other; they are nsif and .nsf by default.
+    An output that exists is skipped, unless `overwrite`. Names that collide are refused at once.
+    """
+    from rio_nsif.product.metafile import read_meta
+
+    options, where = options or Options(), _where(jobs, scheduler, progress)
+    if options.driver and not suffix:
+        raise UsageError("--driver needs --suffix, to name its files")
+    suffix = f".{suffix.lstrip('.')}" if suffix else suffix_of(profile or "nsif")
+    profile_for(f"*{suffix}", profile, options)  # so that a wrong option fails once
+    read_meta(meta)
+    tasks = _conversions(_found(paths, _RASTERS), folder, suffix)
+    waiting = {t: overwrite or not Path(str(t.target)).is_file() for t in tasks}
+    skipped = [Outcome(name_of(t.path), "skipped", t.output) for t in tasks if not waiting[t]]
+    tasks = [task for task in tasks if waiting[task]]
+    cores = 1 if scheduler else core_count() // min(where.jobs, len(tasks) or 1)
+    options = replace(
+        options, threads=options.threads or max(1, cores), nmis=_anywhere(options.nmis)
+    )
+    arguments = {"profile": profile, "meta": _anywhere(meta), "options": options}
+    return _outcomes(partial(convert_one, arguments, overwrite), tasks, skipped, where)
+
+
+def _where(jobs: int | None, scheduler: str | None, progress: Progress | None) -> _Where:
+    if jobs is not None and (jobs < 1 or scheduler):
+        raise UsageError("--jobs takes 1 or more, and a --scheduler has its own workers")
+    return _Where(jobs or core_count(), scheduler, progress)
+
+
+def _anywhere(path: Any) -> Any:
+    """A path that holds in any working folder. URLs and GDAL's own names do already."""
+    is_local = isinstance(path, str | os.PathLike) and os.path.lexists(path)
+    return os.path.abspath(path) if is_local else path  # noqa: PTH100 (a string is wanted)
+
+
+def _found(paths: Paths, suffixes: Iterable[str]) -> list[Found]:
+    """A file that is named twice is taken once."""
+    listed = [paths] if isinstance(paths, str | os.PathLike) else paths
+    unique: dict[str, Found] = {}
+    for found in walk(listed, tuple(suffixes)):
+        unique.setdefault(_anywhere(found.path), found)
+    return list(unique.values())
+
+
+def _conversions(found: Sequence[Found], folder: PathLike, suffix: str) -> list[Task]:
+    if scheme_of(folder) or Path(folder).is_file():
+        raise UsageError("the outputs need a local folder, which is named last", name_of(folder))
+    top, tasks = os.path.abspath(folder), []  # noqa: PTH100
+    for path, below in found:
+        name = below.with_name(below.stem + suffix) if below.name else Path(f"_{suffix}")
+        tasks.append(Task(path, _anywhere(path), str(Path(folder, name)), str(Path(top, name))))
+    # Where the outputs lie among the sources, those of an earlier run are no sources.
+    made = {task.target for task in tasks if task.target != task.source}
+    tasks = [task for task in tasks if task.source not in made]
+    owners: dict[str, Task] = {}
+    for task in tasks:
+        if task.target == task.source:
+            raise UsageError("it would be its own output; name another folder", task.path)
+        # Many file systems ignore case and the form of accents.
+        key = unicodedata.normalize("NFC", str(task.target)).casefold()
+        if (first := owners.setdefault(key, task)) is not task:
+            both = f"both {name_of(first.path)} and {name_of(task.path)} would be written to it"
+            raise UsageError(f"{both}; convert them apart", task.output)
+    return tasks
+
+
+def _chunks(tasks: Sequence[Task], jobs: int) -> Iterator[list[Task]]:
+    """Small files go together, as handing one over costs more than validating it."""
+    most = min(_CHUNK_FILES, max(1, len(tasks) // (_CHUNKS_A_JOB * jobs)))
+    chunk, held = list[Task](), 0
+    for task in tasks:
+        size = _CHUNK_BYTES
+        with suppress(OSError, ValueError):
+            size = Path(task.source).stat().st_size
+        chunk.append(task)
+        if (held := held + size) >= _CHUNK_BYTES or len(chunk) == most:
+            yield chunk
+            chunk, held = [], 0
+    if chunk:
+        yield chunk
+
+
+def _died(task: Task) -> Outcome:
+    return task.failed("its worker died on it, perhaps for want of memory")
+
+
+def _outcomes(
+    work: Callable[[Task], Outcome], tasks: list[Task], skipped: list[Outcome], where: _Where
+) -> Generator[Outcome, None, None]:
+    fresh = spread(work, _chunks(tasks, where.jobs), _died, where.jobs, where.scheduler)
+    try:
+        for done, outcome in enumerate(chain(skipped, fresh if tasks else ()), 1):
+            if where.progress:
+                where.progress(done, len(skipped) + len(tasks))
+            yield outcome
+    finally:
+        fresh.close()
+    clear_partials(Path(task.target) for task in tasks if task.target)

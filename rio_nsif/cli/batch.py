@@ -1,0 +1,106 @@
+"""nsif batch"""
+
+import sys
+from collections import Counter
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
+from functools import partial
+from typing import Any
+
+import click
+
+import rio_nsif
+from rio_nsif.api.profiles import WRITTEN
+from rio_nsif.cli import shared, terminal
+from rio_nsif.notes import counted
+from rio_nsif.textfile import decoded, read_text
+
+_batch_options = shared.together(
+    click.option(
+        "--list", "listed", metavar="FILE", help="More sources, one a line; - reads them."
+    ),
+    click.option("--jobs", "-j", type=int, metavar="N", help="Processes; by default one a core."),
+    click.option("--scheduler", metavar="URL", help="Run on this dask.distributed cluster."),
+)
+
+
+@click.group(short_help="Convert or validate many files.")
+def batch() -> None:
+    """Convert or validate files, folders, patterns and URLs, several at a time.
+
+    Each file gets a line of JSON, and a summary goes to standard error. A bad file stops nothing.
+
+    \b
+    Example:
+      nsif batch validate fixtures
+    """
+
+
+@batch.command(short_help="Validate many files.")
+@click.argument("paths", nargs=-1, metavar="PATH...")
+@_batch_options
+@shared.validation_options
+@shared.quiet_option
+def validate(paths: tuple[str, ...], listed: str | None, quiet: bool, **arguments: Any) -> None:
+    """Validate many files, and count their findings by rule.
+
+    \b
+    Example:
+      nsif batch validate "fixtures/*.nsf" --jobs 2
+    """
+    _report(partial(rio_nsif.batch_validate, _sources(paths, listed), **arguments), quiet)
+
+
+@batch.command(short_help="Convert many files into a folder.")
+@click.argument("paths", nargs=-1, metavar="SRC...")
+@click.argument("folder", metavar="DIR")
+@_batch_options
+@shared.profile_option(WRITTEN, "What to write; nsif by default.")
+@click.option("--suffix", metavar=".EXT", help="The outputs' extension, if not the profile's.")
+@shared.conversion_options
+def convert(
+    paths: tuple[str, ...], folder: str, listed: str | None, quiet: bool, **given: Any
+) -> None:
+    """Convert many files into DIR. Outputs that exist are skipped, so a rerun goes on.
+
+    \b
+    Example:
+      nsif batch convert fixtures delivery --profile nitf
+    """
+    own = {n: given.pop(n) for n in ("profile", "suffix", "meta", "overwrite", "jobs", "scheduler")}
+    sources, options = _sources(paths, listed), rio_nsif.Options(**given)
+    _report(partial(rio_nsif.batch_convert, sources, folder, options=options, **own), quiet)
+
+
+def _sources(paths: Sequence[str], listed: str | None) -> list[str]:
+    if not paths and listed is None:
+        raise click.UsageError("name some sources, or pass --list")
+    text = ""
+    if listed is not None:
+        text = (
+            decoded(sys.stdin.buffer.read(), "standard input")
+            if listed == "-"
+            else read_text(listed)
+        )
+    # Windows copies a path with quotes around it.
+    return [*paths, *filter(None, (line.strip().strip('"') for line in text.split("\n")))]
+
+
+def _report(start: Callable[..., Generator["rio_nsif.Outcome", None, None]], quiet: bool) -> None:
+    statuses, rules = Counter[str](), Counter[tuple[str, str]]()
+    with (
+        terminal.progress_bar("files", quiet=quiet or sys.stdout.isatty()) as progress,
+        closing(start(progress=progress)) as outcomes,
+    ):
+        for outcome in outcomes:
+            terminal.say_json(outcome.to_dict())
+            statuses[outcome.status] += 1
+            findings = outcome.report.findings if outcome.report else []
+            rules.update({(finding.severity, finding.rule) for finding in findings})
+    if not quiet:
+        counts = ", ".join(f"{count:,} {status}" for status, count in sorted(statuses.items()))
+        terminal.say(f"{counted(statuses.total(), 'file')}: {counts or 'nothing to do'}", err=True)
+        for (severity, rule), count in sorted(rules.items(), key=lambda r: (r[0][0], -r[1], r[0])):
+            terminal.say(f"  {severity} {rule}: {counted(count, 'file')}", err=True)
+    if statuses["failed"] or statuses["invalid"]:
+        terminal.finish(terminal.FAILED if statuses["failed"] else terminal.NOT_CONFORMANT)

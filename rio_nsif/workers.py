@@ -1,0 +1,164 @@
+"""Run a function over many tasks in other processes, and outlive any that dies."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent import futures
+from contextlib import closing
+from typing import Any, Protocol, TypeVar
+
+from rio_nsif.errors import UsageError, needing
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+_QUEUED = 2  # for each worker, so that none waits for its next chunk
+_CONNECT_SECONDS = 10
+
+
+class _Pool(Protocol):
+    @property
+    def size(self) -> int: ...
+
+    def submit(self, work: Callable[[Any], Any], chunk: Sequence[Any]) -> Any: ...
+
+    def finished(self, running: Iterable[Any]) -> Iterable[Any]:
+        """Wait for at least one of the futures."""
+
+    def results(self, future: Any) -> list[Any] | None:
+        """None if its worker died."""
+
+    def close(self) -> None: ...
+
+
+def _each(work: Callable[[Task], Result], chunk: Sequence[Task]) -> list[Result]:
+    return [work(task) for task in chunk]
+
+
+def _each_until_stopped(work: Callable[[Task], Result], chunk: Sequence[Task]) -> list[Result]:
+    try:
+        return _each(work, chunk)
+    except SystemExit:  # its output has been cleared away; the pool would carry on
+        os._exit(1)
+
+
+def _start_worker() -> None:
+    """The parent handles Ctrl-C. A worker stops when it is told to, or when the parent is gone."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
+
+    def watch(parent: multiprocessing.process.BaseProcess) -> None:
+        parent.join()
+        os.kill(os.getpid(), signal.SIGTERM)
+
+    threading.Thread(target=watch, args=[multiprocessing.parent_process()], daemon=True).start()
+
+
+class _Processes:
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self._others = set(multiprocessing.active_children())
+        self._pool = self._started()
+
+    def _started(self) -> futures.ProcessPoolExecutor:
+        # A fork would copy GDAL's and fsspec's locks without their threads.
+        context = multiprocessing.get_context("spawn")
+        return futures.ProcessPoolExecutor(self.size, context, _start_worker)
+
+    def submit(self, work: Callable[[Any], Any], chunk: Sequence[Any]) -> Any:
+        try:
+            return self._pool.submit(_each_until_stopped, work, chunk)
+        except futures.BrokenExecutor:
+            self._pool.shutdown()
+            self._pool = self._started()
+            return self._pool.submit(_each_until_stopped, work, chunk)
+
+    def finished(self, running: Iterable[Any]) -> Iterable[Any]:
+        return futures.wait(running, return_when=futures.FIRST_COMPLETED).done
+
+    def results(self, future: Any) -> list[Any] | None:
+        died = isinstance(future.exception(), futures.BrokenExecutor)
+        return None if died else list(future.result())
+
+    def close(self) -> None:
+        for process in set(multiprocessing.active_children()) - self._others:
+            if process.name.startswith("SpawnProcess"):
+                process.terminate()
+        self._pool.shutdown()
+
+
+class _Cluster:
+    """The scheduler itself gives a dead worker's chunk to another, a few times."""
+
+    def __init__(self, address: str) -> None:
+        with needing("cluster", "--scheduler"):
+            import distributed
+        self._dask = distributed
+        try:
+            self._client = distributed.Client(
+                address, timeout=_CONNECT_SECONDS, set_as_default=False
+            )
+        except (OSError, ValueError, TypeError) as error:
+            raise UsageError(f"cannot reach that scheduler: {error}", address) from None
+        self._address = address
+        self.size = max(1, sum(self._client.nthreads().values()))
+
+    def submit(self, work: Callable[[Any], Any], chunk: Sequence[Any]) -> Any:
+        return self._client.submit(_each, work, chunk, pure=False)
+
+    def finished(self, running: Iterable[Any]) -> Iterable[Any]:
+        try:
+            return set(self._dask.wait(list(running), return_when="FIRST_COMPLETED").done)
+        except futures.CancelledError:
+            raise UsageError("the scheduler went away; run again to go on", self._address) from None
+
+    def results(self, future: Any) -> list[Any] | None:
+        try:
+            return list(future.result())
+        except self._dask.KilledWorker:
+            return None
+        except Exception as error:  # tasks report their own faults, so this is the cluster's
+            raise UsageError(f"the cluster cannot run the job: {error!r}", self._address) from None
+
+    def close(self) -> None:
+        self._client.close()
+
+
+def spread(
+    work: Callable[[Task], Result],
+    chunks: Iterable[Sequence[Task]],
+    died: Callable[[Task], Result],
+    jobs: int,
+    scheduler: str | None,
+) -> Generator[Result, None, None]:
+    """Results as they come. `died` gives that of a task that kills its worker when run alone."""
+    pool: _Pool
+    with closing(_Cluster(scheduler) if scheduler else _Processes(jobs)) as pool:
+        suspects: list[Task] = []
+        yield from _run(pool, work, chunks, _QUEUED * pool.size, suspects)
+        guilty: list[Task] = []
+        yield from _run(pool, work, ([task] for task in suspects), 1, guilty)
+        yield from map(died, guilty)
+
+
+def _run(
+    pool: _Pool,
+    work: Callable[[Task], Result],
+    chunks: Iterable[Sequence[Task]],
+    at_once: int,
+    lost: list[Task],
+) -> Iterator[Result]:
+    waiting, running = deque(chunks), dict[Any, Sequence[Task]]()
+    while waiting or running:
+        while waiting and len(running) < at_once:
+            running[pool.submit(work, waiting[0])] = waiting[0]
+            waiting.popleft()
+        for future in pool.finished(running):
+            chunk = running.pop(future)
+            if (results := pool.results(future)) is None:
+                lost += chunk
+            else:
+                yield from results

@@ -1,0 +1,1 @@
+"""Time rio-nsif against GDAL: python -m tests.benchmarks --help"""

@@ -1,0 +1,40 @@
+"""Print the tables of docs/performance.md."""
+
+import logging
+import tempfile
+from pathlib import Path
+
+import click
+
+from tests.benchmarks.conversions import BOUNDS, WORKS, against_gdal, at_scale
+from tests.benchmarks.headers import SMALL_WORKS
+
+NAMES = [*WORKS, *BOUNDS, *SMALL_WORKS]
+
+
+@click.command()
+@click.argument("names", nargs=-1, type=click.Choice(NAMES))
+@click.option("--side", default=16384, help="The side of the large images.")
+@click.option("--rounds", default=5, help="How often each command is timed.")
+@click.option("--scale", type=int, help="Time only ours, also at this many times the size.")
+@click.option("--keep", type=Path, help="A folder that keeps the sources between runs.")
+def main(names, side, rounds, scale, keep):
+    """Run the named benchmarks, or all."""
+    names = names or NAMES
+    logging.getLogger("rio_nsif").setLevel(logging.ERROR)
+    with tempfile.TemporaryDirectory() as scratch:
+        (folder := keep or Path(scratch)).mkdir(exist_ok=True)
+        if scale or set(names) & set(WORKS):
+            table = (
+                at_scale(folder, names, side, scale)
+                if scale
+                else against_gdal(folder, names, side, rounds)
+            )
+            for line in table:
+                click.echo(line)
+        for name in (name for name in names if name in SMALL_WORKS and not scale):
+            click.echo(f"{name}: {SMALL_WORKS[name](folder, rounds)}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,174 @@
+"""Many files at once, locally and on a cluster that the tests start on loopback."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import distributed
+import pystac
+import pytest
+import rasterio
+from affine import Affine
+
+import rio_nsif
+from rio_nsif import workers
+from tests.support import FIXTURES, base, built, geotiff, noise, patched, run
+
+
+def lines(result):
+    return {line["path"]: line for line in map(json.loads, result.stdout.splitlines())}
+
+
+def statuses(result):
+    return {path: line["status"] for path, line in lines(result).items()}
+
+
+@pytest.fixture
+def archive(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("in/deep").mkdir(parents=True)
+    geotiff("in/a.tif", noise((9, 9)))
+    geotiff("in/deep/a.TIF", noise((8, 8)))
+    Path("in/bad.tif").write_bytes(b"nonsense")
+    Path("in/read me.txt").write_text("no raster")
+    return tmp_path
+
+
+def test_a_folder_is_mirrored_and_a_rerun_goes_on(archive):
+    result = run("batch", "convert", "in", "in/out", "--set", "FTITLE=Lot 1")
+    wanted = {"in/a.tif": "converted", "in/deep/a.TIF": "converted", "in/bad.tif": "failed"}
+    assert (result.exit_code, statuses(result)) == (2, wanted)
+    assert result.stderr == "3 files: 2 converted, 1 failed\n"
+    assert "no raster format" in lines(result)["in/bad.tif"]["error"]
+    assert any("marking" in note for note in lines(result)["in/a.tif"]["notes"])
+    with rasterio.open("in/out/deep/a.nsf") as dataset:
+        assert (dataset.shape, dataset.tags()["NITF_FTITLE"]) == ((8, 8), "Lot 1")
+    before = Path("in/out/a.nsf").stat().st_mtime_ns
+    geotiff("in/bad.tif", noise((7, 7)))
+    again = run("batch", "convert", "in", "in/out")
+    assert (again.exit_code, again.stderr) == (0, "3 files: 1 converted, 2 skipped\n")
+    assert Path("in/out/a.nsf").stat().st_mtime_ns == before
+    assert (
+        run("batch", "convert", "in/a.tif", "in/out", "--overwrite").stderr
+        == "1 file: 1 converted\n"
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["in/a.tif", "in/deep/a.TIF", "out"], "both in/a.tif and in/deep/a.TIF"),
+        (["in/a.tif", "in", "--profile", "gtiff"], "its own output"),
+        (["in", "in/a.tif"], "need a local folder"),
+        (["in/*.jp2", "out"], "no file matches"),
+        (["in", "out", "--strips"], "--strips is for"),
+        (["in", "out", "--meta", "absent.toml"], "absent.toml"),
+        (["in", "out", "--driver", "PNG"], "--suffix"),
+        (["in", "out", "--jobs", "0"], "--jobs"),
+        (["in"], "name some sources"),
+    ],
+)
+def test_what_is_wrong_with_all_is_refused_up_front(archive, arguments, words):
+    result = run("batch", "convert", *arguments)
+    assert (result.exit_code, result.stdout, Path("out").exists()) == (2, "", False)
+    assert words in result.stderr
+
+
+def test_patterns_and_lists_and_the_summary_by_rule(archive):
+    good = built(base())
+    for name, data in (("good", good), ("one", patched(good, 342, "0" * 12)), ("two", good + b"x")):
+        Path(f"in/deep/{name}.nsf").write_bytes(data)
+    Path("list.txt").write_text('"in/deep/two.nsf"\r\n\r\nin/deep/good.nsf\r\n', "utf-16")
+    result = run("batch", "validate", "in/**/*o[no]*.nsf", "in/deep/one.nsf", "--list", "list.txt")
+    assert result.exit_code == 1
+    assert result.stderr.splitlines() == [
+        "3 files: 2 invalid, 1 valid",
+        "  error file-length: 2 files",
+        "  error trailing-bytes: 1 file",
+    ]
+    alone = json.loads(run("validate", "--json", "in/deep/one.nsf").stdout)
+    assert lines(result)["in/deep/one.nsf"] == alone | {"status": "invalid", "error": None}
+    piped = run("batch", "validate", "--list", "-", stdin="absent.nsf\n")
+    assert (piped.exit_code, statuses(piped)) == (2, {"absent.nsf": "failed"})
+
+
+def test_a_task_that_kills_its_process_costs_only_itself():
+    tasks = [[signal.SIGCHLD] * 3, [signal.SIGCHLD, signal.SIGKILL], [signal.SIGCHLD]]
+    found = list(workers.spread(signal.raise_signal, tasks, str, 2, None))
+    assert found == [None] * 5 + [str(signal.SIGKILL)]
+
+
+def many(count):
+    Path("many").mkdir()
+    for number in range(count):
+        shutil.copy(FIXTURES / "scene.tif", f"many/{number}.tif")
+
+
+def test_ctrl_c_stops_the_workers_and_leaves_whole_files(archive):
+    many(400)
+    command = [sys.executable, "-m", "rio_nsif", "batch", "convert", "many", "out"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, start_new_session=True, **pipes) as process:
+        process.stdout.readline()
+        os.killpg(process.pid, signal.SIGINT)
+        _, errors = process.communicate(timeout=60)
+    assert (process.returncode, b"Traceback" in errors) == (2, False)
+    left = list(Path("out").iterdir())
+    assert 0 < len(left) < 400
+    assert all(path.suffix == ".nsf" and rio_nsif.validate(path).valid for path in left)
+
+
+def test_a_cluster_finishes_though_a_worker_is_killed(archive):
+    many(60)
+    local = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "scheduler_kwargs": {"dashboard": False},
+    }
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        victim, found = min(client.run(os.getpid).values()), []
+        for outcome in rio_nsif.batch_convert("many", "out", scheduler=cluster.scheduler_address):
+            found.append(outcome)
+            if len(found) == 10:
+                os.kill(victim, signal.SIGKILL)
+        assert victim not in client.run(os.getpid).values()
+        checked = run("batch", "validate", "out", "--scheduler", cluster.scheduler_address)
+    assert [outcome.status for outcome in found] == ["converted"] * 60
+    assert {str(path) for path in Path("out").iterdir()} == {each.output for each in found}
+    assert checked.stderr.endswith("60 files: 60 valid\n")
+
+
+def test_a_cluster_needs_its_extra(archive, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    result = run("batch", "validate", "in", "--scheduler", "tcp://127.0.0.1:1")
+    assert 'pip install ".[cluster]"' in result.stderr
+
+
+def test_stac_items_are_read_by_pystac(archive):
+    Path("in/bad.tif").unlink()
+    rio_nsif.convert(FIXTURES / "scene.tif", "in/scene.iif", meta=FIXTURES / "scene.toml")
+    Path("in/nowhere.nsf").write_bytes(built(base()))
+    across = Affine(0.01, 0, 179.95, 0, -0.01, 10)
+    rio_nsif.write(noise((10, 10)), "in/pacific.ntf", crs="EPSG:4326", transform=across)
+    Path("items.json").write_text(run("footprint", "--stac", "in").stdout)
+    items = {item.id: item for item in pystac.ItemCollection.from_file("items.json")}
+    assert sorted(items) == ["a", "a-2", "nowhere", "pacific", "scene"]
+    scene = items["scene"]
+    assert scene.datetime.isoformat() == "2024-05-01T10:00:00+00:00"
+    assert scene.properties["nsif:datetime_of"] == "collection"
+    with rasterio.open(scene.assets["data"].href) as dataset:
+        assert scene.ext.proj.epsg == dataset.crs.to_epsg()
+        assert scene.ext.proj.transform == pytest.approx(dataset.transform[:6])
+        assert tuple(scene.ext.proj.shape) == dataset.shape
+    assert items["pacific"].bbox == pytest.approx([179.95, 9.9, -179.95, 10])
+    assert (items["nowhere"].geometry, items["nowhere"].properties["nsif:datetime_of"]) == (
+        None,
+        "file",
+    )
