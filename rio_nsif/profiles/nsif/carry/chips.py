@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 import shapely
 from affine import Affine
 
@@ -13,6 +14,8 @@ from rio_nsif.biif.extension import Tre, first_fields, tagged, whole_fields
 from rio_nsif.errors import UsageError
 from rio_nsif.fields.values import slots
 from rio_nsif.geo.encode import horizontal
+from rio_nsif.geo.georeference import EXACT_PIXELS
+from rio_nsif.geo.models import PointModel, lattice
 from rio_nsif.notes import Notes
 from rio_nsif.product.description import given
 from rio_nsif.profiles.job import Job
@@ -146,6 +149,21 @@ def place_anew(
     add_position(draft, parts, job, storage, held_tags(first, job))
     if stays:
         draft.tres[:] = before
+    for part in parts:
+        _note_drift(part, job.notes)
+
+
+def _note_drift(part: Part, notes: Notes) -> None:
+    """REGPTB has no points off the image, so a curved model is followed less well at its edge."""
+    position, fields = part.layer.georeference, first_fields(part.segment.tres, "REGPTB")
+    if fields is None or position is None or not isinstance(position.model, PointModel):
+        return
+    pixels = np.array([(point["DIX"], point["DIY"]) for point in fields["points"]]) + 0.5
+    ground = np.column_stack(position.to_ground(pixels[:, 0], pixels[:, 1], None))
+    cols, rows = lattice(*position.size, 9)
+    x, y = position.to_pixel(*PointModel(pixels, ground, (), ()).forward(cols, rows), None)
+    if (off := np.nan_to_num(np.hypot(x - cols, y - rows)).max()) > EXACT_PIXELS:
+        notes(f"the new REGPTB follows the source's points to within {off:.2g} pixels")
 
 
 def _forget_system(draft: Draft, parts: Sequence[Part], notes: Notes) -> None:

@@ -130,7 +130,8 @@ class Carry:
 
     def _is_recoded(self, image: Segment) -> bool:
         chosen = image_settings(self._settings, 1 if self.options.image else image.number)
-        return needs_recoding(image, self.options, chosen, self._draft.dialect)
+        barred = self.profile == "iif" and image.fields["IREP"] == "YCbCr601"
+        return barred or needs_recoding(image, self.options, chosen, self._draft.dialect)
 
     def _other_image(self, group: Sequence[Segment]) -> None:
         """It takes a new compression if it can, and nothing else."""

@@ -60,6 +60,8 @@ def recoded(group: Sequence[DraftSegment], job: Job, storage: Storage) -> list[P
     chosen = {} if job.stated.category else chosen
     if not reshaped and shown != "YCbCr601" and not (to_jpeg and shown == "RGB"):
         chosen["IREP"] = shown
+    elif to_jpeg and job.profile == "iif":  # which has no YCbCr601
+        chosen["IREP"] = "RGB"
     elif target == "jpeg2000" and layer.roles == _LUMA_AND_CHROMA:
         chosen["IREP"] = "YCbCr601"
     same_words = _keeps_its_words(old, job, storage, target)
@@ -87,8 +89,9 @@ def recoded(group: Sequence[DraftSegment], job: Job, storage: Storage) -> list[P
         new.fields |= {"ABPP": old.fields["ABPP"]} if same_words else {"PJUST": "R"}
         new.tres = _renewed(old.tres, new.tres)
     parts[0].segment.fields["IDLVL"] = old.fields["IDLVL"]
-    if (now := parts[0].segment.value("IREP")) != shown:
-        job.notes(f"{old.origin}: IREP {shown} becomes {now}")
+    for name in ("IREP", "PVTYPE"):
+        if (now := parts[0].segment.value(name)) != old.value(name):
+            job.notes(f"{old.origin}: {name} {old.value(name)} becomes {now}")
     return parts
 
 

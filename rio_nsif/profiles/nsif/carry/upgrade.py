@@ -195,7 +195,7 @@ def _text(segment: DraftSegment, old: Segment, draft: Draft, notes: Notes) -> No
 
 def _des(segment: DraftSegment, old: Segment, draft: Draft, notes: Notes) -> None:
     if "DESOFLW" in old.fields:
-        segment.fields["DESID"] = TRE_OVERFLOW
+        segment.fields |= {"DESID": TRE_OVERFLOW, "DESVER": 1}
 
 
 _CHANGES = {
