@@ -11,7 +11,8 @@ from pyproj import CRS, Transformer
 from rasterio.rpc import RPC
 
 import rio_nsif
-from tests.support import FIXTURES, geotiff, noise
+from tests.places import FIXTURES
+from tests.support import geotiff, noise
 
 META = tomllib.loads((FIXTURES / "scene.toml").read_text())
 WIDTH, HEIGHT = 60, 40

@@ -7,7 +7,8 @@ import tifffile
 from lxml import etree
 
 import rio_nsif
-from tests.support import FIXTURES, geotiff, noise
+from tests.places import FIXTURES
+from tests.support import geotiff, noise
 
 META = tomllib.loads((FIXTURES / "scene.toml").read_text())
 SHAPE = 37, 53

@@ -6,7 +6,8 @@ import numpy as np
 import rasterio
 
 import rio_nsif
-from tests.support import CORPUS, FIXTURES, geotiff, noise
+from tests.places import CORPUS, FIXTURES
+from tests.support import geotiff, noise
 
 RADAR = (FIXTURES / "radar.xml").read_text()
 EXAMPLES = CORPUS / "sar-xml"

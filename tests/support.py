@@ -1,11 +1,8 @@
 """What tests share: the public corpus, the outside judges, and small rasters and files."""
 
 import io
-import json
-import os
 import shutil
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,16 +12,13 @@ from click.testing import CliRunner
 
 import rio_nsif
 from rio_nsif.cli import nsif
+from tests.places import CORPUS
 
-ROOT = Path(__file__).parent.parent
-FIXTURES = ROOT / "fixtures"
-CORPUS = Path(os.environ.get("RIO_NSIF_CORPUS", ROOT.parent / "shared" / "corpus"))
 UTM = {"crs": "EPSG:32631", "transform": Affine(10, 0, 500_000, 0, -10, 5_700_000)}
 
 needs_corpus = pytest.mark.skipif(
     not CORPUS.is_dir(), reason="the public corpus is absent; RIO_NSIF_CORPUS names its folder"
 )
-EXPECTED = json.loads((CORPUS / "expected.json").read_text()) if CORPUS.is_dir() else {}
 
 
 def needs_tool(name):

@@ -16,7 +16,8 @@ from affine import Affine
 
 import rio_nsif
 from rio_nsif import workers
-from tests.support import FIXTURES, base, built, geotiff, noise, patched, run
+from tests.places import FIXTURES
+from tests.support import base, built, geotiff, noise, patched, run
 
 
 def lines(result):

@@ -19,7 +19,8 @@ from rio_nsif.cgm.paint import Painter
 from rio_nsif.cgm.reader import CgmReader
 from rio_nsif.cgm.shapes import Box, Text
 from rio_nsif.cgm.svg import to_svg
-from tests.support import CORPUS, EXPECTED, FIXTURES, built, needs_corpus, run
+from tests.places import CORPUS, EXPECTED, FIXTURES
+from tests.support import built, needs_corpus, run
 
 RED, GREEN, BLUE = b"\xff\0\0", b"\0\xff\0", b"\0\0\xff"
 SQUARE = element(4, 11, 20, 20, 80, 80)

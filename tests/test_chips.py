@@ -15,8 +15,9 @@ from rio_nsif import Builder, Tre
 from tests import sidd_support
 from tests.copy_support import copied, saved, tags, tre_of
 from tests.geo_support import META, area, collection, converted, gdal_error, grid, grid_at, rpcs
+from tests.places import CORPUS, FIXTURES
 from tests.sidd_support import gdal_read, read, xml_in
-from tests.support import CORPUS, FIXTURES, UTM, base, findings, needs_corpus, noise
+from tests.support import UTM, base, findings, needs_corpus, noise
 
 pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
 

@@ -14,7 +14,8 @@ import rio_nsif
 from rio_nsif.fields import Date, Integer, Real
 from rio_nsif.fields.values import editable, slots
 from rio_nsif.tre.registry import BUILT_IN, GEOSDES
-from tests.support import CORPUS, EXPECTED, FIXTURES, base, built, findings, needs_corpus, run
+from tests.places import CORPUS, EXPECTED, FIXTURES
+from tests.support import base, built, findings, needs_corpus, run
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning"),

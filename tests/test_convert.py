@@ -17,18 +17,8 @@ import rio_nsif
 from rio_nsif import Options, UsageError, WriteError
 from rio_nsif.biif.mask import ABSENT, read_mask
 from rio_nsif.pixels import encoder
-from tests.support import (
-    CORPUS,
-    FIXTURES,
-    UTM,
-    findings,
-    geotiff,
-    needs_corpus,
-    needs_tool,
-    noise,
-    run,
-    tool,
-)
+from tests.places import CORPUS, FIXTURES
+from tests.support import UTM, findings, geotiff, needs_corpus, needs_tool, noise, run, tool
 
 SHAPE = (3, 37, 45)
 

@@ -12,18 +12,9 @@ from rio_nsif import Builder, Tre
 from tests import sidd_support
 from tests.copy_support import copied, saved, tags, tre_of
 from tests.geo_support import META, converted
+from tests.places import CORPUS, EXPECTED, FIXTURES
 from tests.sidd_support import gdal_read, read, xml_in
-from tests.support import (
-    CORPUS,
-    EXPECTED,
-    FIXTURES,
-    base,
-    findings,
-    geotiff,
-    needs_corpus,
-    noise,
-    run,
-)
+from tests.support import base, findings, geotiff, needs_corpus, noise, run
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 

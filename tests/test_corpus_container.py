@@ -6,7 +6,8 @@ import json
 import pytest
 
 import rio_nsif
-from tests.support import CORPUS, EXPECTED, findings, needs_corpus, run
+from tests.places import CORPUS, EXPECTED
+from tests.support import findings, needs_corpus, run
 
 pytestmark = [needs_corpus, pytest.mark.filterwarnings("ignore::rio_nsif.NsifWarning")]
 

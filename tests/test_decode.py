@@ -9,7 +9,8 @@ from PIL import Image
 
 import rio_nsif
 from rio_nsif.profiles.nsif.rasters import raster_of
-from tests.support import CORPUS, EXPECTED, needs_corpus, needs_tool, noise, tool
+from tests.places import CORPUS, EXPECTED
+from tests.support import needs_corpus, needs_tool, noise, tool
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 

@@ -12,10 +12,8 @@ import rasterio
 
 import rio_nsif
 from rio_nsif import Builder, Edits, Tre
+from tests.places import CORPUS, EXPECTED, FIXTURES
 from tests.support import (
-    CORPUS,
-    EXPECTED,
-    FIXTURES,
     base,
     built,
     edited,

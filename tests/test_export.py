@@ -22,19 +22,8 @@ from tests.export_support import (
     with_blocks_left_out,
 )
 from tests.geo_support import META, converted, grid, pixels_apart, rpcs
-from tests.support import (
-    CORPUS,
-    FIXTURES,
-    UTM,
-    base,
-    built,
-    geotiff,
-    needs_corpus,
-    needs_tool,
-    noise,
-    run,
-    tool,
-)
+from tests.places import CORPUS, FIXTURES
+from tests.support import UTM, base, built, geotiff, needs_corpus, needs_tool, noise, run, tool
 from tests.test_position import control_points
 
 each_file = pytest.mark.parametrize("way", WAYS)

@@ -9,7 +9,8 @@ import rasterio
 import rio_nsif
 from rio_nsif.profiles.nsif.tres import make_tre
 from tests.geo_support import corners, moved, through
-from tests.support import CORPUS, base, built, needs_corpus
+from tests.places import CORPUS
+from tests.support import base, built, needs_corpus
 
 IGEOLO = "100000S0200000W100000S0195951W100009S0195951W100009S0200000W"
 FINE = {

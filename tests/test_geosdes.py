@@ -15,7 +15,8 @@ from rio_nsif.fields.values import editable, slots
 from rio_nsif.product.template import toml_value
 from rio_nsif.tre.registry import GEOSDES
 from tests.geo_support import box, converted, tres
-from tests.support import CORPUS, base, built, findings, needs_corpus, noise, run
+from tests.places import CORPUS
+from tests.support import base, built, findings, needs_corpus, noise, run
 
 RING = {"points": box(500_000, 5_699_600, 500_600, 5_700_000)}
 SCENE = {

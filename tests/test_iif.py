@@ -11,7 +11,8 @@ from rasterio.features import rasterize
 
 import rio_nsif
 from tests.geo_support import HEIGHT, META, WIDTH, area, collection, converted, grid, moved, tres
-from tests.support import FIXTURES, UTM, geotiff, noise, run
+from tests.places import FIXTURES
+from tests.support import UTM, geotiff, noise, run
 
 SHAPE = HEIGHT, WIDTH
 SHEET = {"id": "4711", "edition": "2", "date": "2001-02-03", "series": "M745"}

@@ -9,7 +9,8 @@ import rasterio
 
 import rio_nsif
 from rio_nsif import Builder, Tre
-from tests.support import CORPUS, base, built, needs_corpus, noise, patched, run
+from tests.places import CORPUS
+from tests.support import base, built, needs_corpus, noise, patched, run
 
 CORNERS = "510100N0030000W510100N0025900W510000N0025900W510000N0030000W"
 

@@ -10,7 +10,8 @@ from shapely.geometry import shape
 
 import rio_nsif
 from tests.geo_support import META, area, collection, converted, corners, grid, moved, through
-from tests.support import CORPUS, FIXTURES, UTM, base, needs_corpus, noise, run
+from tests.places import CORPUS, FIXTURES
+from tests.support import UTM, base, needs_corpus, noise, run
 from tests.test_position import control_points
 
 

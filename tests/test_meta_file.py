@@ -15,7 +15,8 @@ from rio_nsif.product.marking import Marking, parse_banner
 from rio_nsif.product.metafile import read_meta
 from rio_nsif.product.template import template
 from rio_nsif.profiles.nsif.marking import read_marking, security_fields_of
-from tests.support import FIXTURES, noise, run
+from tests.places import FIXTURES
+from tests.support import noise, run
 
 SCENE = FIXTURES / "scene.toml"
 TEN = dt.datetime(2024, 5, 1, 10, tzinfo=dt.UTC)

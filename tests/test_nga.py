@@ -18,7 +18,8 @@ from rasterio.enums import ColorInterp
 import rio_nsif
 from rio_nsif.tiff import ifd
 from tests.nga_support import META, SHAPE, conformant, document, nga, source, tags, texts
-from tests.support import CORPUS, FIXTURES, ROOT, UTM, needs_corpus, needs_tool, noise, run, tool
+from tests.places import CORPUS, FIXTURES, ROOT
+from tests.support import UTM, needs_corpus, needs_tool, noise, run, tool
 
 DEGREES = {"crs": "EPSG:4326", "transform": Affine(0.001, 0, -90.4, 0, -0.001, 38.8)}
 ROTATED = {"transform": Affine(8, 6, 500_000, 6, -8, 5_700_000)}

@@ -27,7 +27,8 @@ from tests.nga_support import (
     tags,
     texts,
 )
-from tests.support import CORPUS, findings, needs_corpus, noise, run
+from tests.places import CORPUS
+from tests.support import findings, needs_corpus, noise, run
 
 NMIS = CORPUS / "nmis-2.2"
 XSD = NMIS / "nas" / "nmis.xsd"

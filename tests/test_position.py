@@ -27,7 +27,8 @@ from tests.geo_support import (
     through,
     tres,
 )
-from tests.support import CORPUS, UTM, geotiff, needs_corpus, needs_tool, noise, patched, tool
+from tests.places import CORPUS
+from tests.support import UTM, geotiff, needs_corpus, needs_tool, noise, patched, tool
 
 PROFILES = ("nsif", "nitf", "iif")
 LOCATION = {"GEOLOB", "MAPLOB", "GRDPSB", "REGPTB"}

@@ -10,18 +10,8 @@ from PIL import Image
 
 import rio_nsif
 from fixtures.make import briefing, element, fill, metafile, text
-from tests.support import (
-    CORPUS,
-    FIXTURES,
-    ROOT,
-    base,
-    built,
-    geotiff,
-    needs_corpus,
-    noise,
-    patched,
-    run,
-)
+from tests.places import CORPUS, FIXTURES, ROOT
+from tests.support import base, built, geotiff, needs_corpus, noise, patched, run
 
 RED = b"\xff\0\0"
 BOX = metafile(fill(RED), element(4, 11, 0, 0, 20, 20))

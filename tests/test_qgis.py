@@ -15,7 +15,8 @@ import rio_nsif
 from tests import sidd_support
 from tests.export_support import handed, in_arc_seconds, with_blocks_left_out
 from tests.geo_support import META, converted, corners, rpcs, through
-from tests.support import FIXTURES, UTM, noise
+from tests.places import FIXTURES
+from tests.support import UTM, noise
 
 PYTHON = os.environ.get("RIO_NSIF_QGIS_PYTHON", "/usr/bin/python3")
 SCENE = FIXTURES / "scene.tif"

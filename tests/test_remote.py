@@ -15,8 +15,9 @@ from werkzeug.serving import make_server
 
 import rio_nsif
 from rio_nsif import NsifWarning, Options
+from tests.places import FIXTURES
 from tests.servers import FileServer, serving
-from tests.support import FIXTURES, UTM, geotiff, noise, run
+from tests.support import UTM, geotiff, noise, run
 
 PIXELS = noise((3, 2048, 2048))
 BLOCK_BYTES = 3 * 512 * 512

@@ -6,18 +6,8 @@ import pytest
 
 import rio_nsif
 from rio_nsif import Edits, Tre
-from tests.support import (
-    CORPUS,
-    EXPECTED,
-    base,
-    built,
-    edited,
-    findings,
-    inspected,
-    needs_corpus,
-    patched,
-    run,
-)
+from tests.places import CORPUS, EXPECTED
+from tests.support import base, built, edited, findings, inspected, needs_corpus, patched, run
 
 pytestmark = pytest.mark.filterwarnings("ignore::rio_nsif.NsifWarning")
 

@@ -149,7 +149,6 @@ def test_the_note_on_rounding_gives_the_distance(tmp_path):
     assert stated == pytest.approx(abs(pixels(model, *edge) - pixels(stored, *edge)).max(), 0.05)
 
 
-@pytest.mark.xfail(reason="plan.add_position does not yet pass its notes to rpc_tre")
 def test_convert_notes_the_rounding(tmp_path):
     notes = from_geotiff(tmp_path, satellite()).notes
     assert any("rounded to the digits of RPC00B" in note for note in notes)

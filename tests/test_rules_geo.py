@@ -12,7 +12,8 @@ from rio_nsif.profiles import deliver
 from rio_nsif.profiles.iif import rules as iif
 from rio_nsif.profiles.nsif.rules import geometry, geosde
 from tests.geo_support import box
-from tests.support import CORPUS, built, findings, needs_corpus, noise, patched
+from tests.places import CORPUS
+from tests.support import built, findings, needs_corpus, noise, patched
 from tests.test_geosdes import ATTRIBUTE, SCENE, SHEET
 
 X, Y = 500_000, 5_700_000

@@ -14,6 +14,7 @@ from sarkit.verification import SiddConsistency
 
 import rio_nsif
 from rio_nsif import Options
+from tests.places import CORPUS
 from tests.sidd_support import (
     COLOURS,
     EXAMPLES,
@@ -34,7 +35,7 @@ from tests.sidd_support import (
     vector,
     xml_in,
 )
-from tests.support import CORPUS, findings, geotiff, needs_corpus, needs_tool, noise, run, tool
+from tests.support import findings, geotiff, needs_corpus, needs_tool, noise, run, tool
 
 pytestmark = pytest.mark.filterwarnings("ignore:(read|open)_text is deprecated")
 VERSIONS = ("1.0.0", "2.0.0", "3.0.0")

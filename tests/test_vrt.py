@@ -10,8 +10,9 @@ import rio_nsif
 from rio_nsif.bridge import vrt
 from tests.export_support import with_blocks_left_out
 from tests.geo_support import converted
+from tests.places import CORPUS
 from tests.sidd_support import gdal_read
-from tests.support import CORPUS, base, built, needs_corpus, needs_tool, noise, run, tool
+from tests.support import base, built, needs_corpus, needs_tool, noise, run, tool
 
 
 def test_it_moves_with_its_source(tmp_path, monkeypatch):

@@ -11,7 +11,8 @@ from rasterio.warp import reproject
 import rio_nsif
 from rio_nsif.bridge import warp
 from tests.geo_support import HEIGHT, WIDTH, converted, grid, moved, rpcs, through, tres
-from tests.support import FIXTURES, geotiff, noise, run
+from tests.places import FIXTURES
+from tests.support import geotiff, noise, run
 from tests.test_position import control_points
 
 RAMPS = np.indices((HEIGHT, WIDTH), "float32")[::-1] + np.float32(0.5)

@@ -13,11 +13,11 @@ from rio_nsif.biif.dialect import (
     Dialect,
     Kind,
 )
-from rio_nsif.biif.draft import Draft, DraftSegment, Held, Payload
+from rio_nsif.biif.draft import Copied, Draft, DraftSegment, Held, Payload
 from rio_nsif.biif.overflow import packed
 from rio_nsif.biif.security import security_of, with_prefix
 from rio_nsif.errors import FieldError
-from rio_nsif.storage import SparseSource
+from rio_nsif.storage import Span, SparseSource, Spliced
 
 
 class _Part(NamedTuple):
@@ -66,12 +66,14 @@ class Assembly:
         if self._closing:
             self._closing.data = streaming.framed(bytes(self._header_length))
 
-    def outline(self, name: str) -> SparseSource:
-        """The file to be, with zeros for pixels: enough to validate it before any is read."""
-        runs = [(header := self._header(self._greatest_lengths()), len(header))]
-        for part in self._parts:
-            runs += [(part.subheader, len(part.subheader)), part.payload.outline()]
-        return SparseSource(name, runs)
+    def outline(self, name: str) -> Spliced:
+        """The file to be, with zeros for new pixels: enough to validate it before any is read."""
+        runs: list[bytes | Span] = [self._header(self._greatest_lengths())]
+        for _, subheader, payload, _ in self._parts:
+            opening = payload.outline()
+            sparse = Span(SparseSource(name, [opening]), 0, opening[1])
+            runs += [subheader, payload.span if isinstance(payload, Copied) else sparse]
+        return Spliced(name, runs)
 
     def settle(self) -> None:
         """Make every length exact, at the cost of a pass over any masked image."""

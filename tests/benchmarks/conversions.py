@@ -11,9 +11,10 @@ import rasterio
 import rio_nsif
 from tests.benchmarks.scenes import scene
 from tests.benchmarks.timing import in_turn, once
+from tests.places import FIXTURES
 
 RIO = Path(sys.executable).with_name("rio")
-_META = Path(__file__).parents[2] / "fixtures" / "scene.toml"
+_META = FIXTURES / "scene.toml"
 _COPY = (
     "import sys, rasterio.shutil; source, target, driver, *pairs = sys.argv[1:]; "
     "rasterio.shutil.copy(source, target, driver, **dict(p.split('=') for p in pairs))"

@@ -14,7 +14,7 @@ import rio_nsif
 from rio_nsif.pixels.gdal_twin import hushed
 from tests.benchmarks.conversions import RIO
 from tests.benchmarks.timing import in_turn, once
-from tests.support import CORPUS, EXPECTED, FIXTURES
+from tests.places import CORPUS, EXPECTED, FIXTURES
 
 NSIF = RIO.with_name("nsif")
 _SMALL_FILES = 10_000
@@ -41,7 +41,7 @@ def validate(folder, rounds):
         ]
     ours, theirs = (1000 * median(each) for each in zip(*runs[1:], strict=True))
     speed = median(theirs / ours for ours, theirs in runs[1:])
-    return f"{ours:.2f} ms a file; GDAL opening it and parsing TREs, {theirs:.2f} ms; speed {speed:.2f}"
+    return f"{ours:.2f} ms a file; GDAL, {theirs:.2f} ms; speed {speed:.2f}"
 
 
 def info(folder, rounds):
@@ -50,7 +50,7 @@ def info(folder, rounds):
         "import": [sys.executable, "-c", "import rasterio"],
     }
     ours, peer = in_turn(commands, 4 * rounds).values()
-    return f"{ours.seconds:.3f} s; `import rasterio`, {peer.seconds:.3f} s; speed {ours.speed_over(peer):.2f}"
+    return f"{ours.seconds:.3f} s; peer, {peer.seconds:.3f} s; speed {ours.speed_over(peer):.2f}"
 
 
 def retitle(folder, rounds):

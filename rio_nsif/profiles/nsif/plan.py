@@ -88,7 +88,7 @@ def add_position(
     for part in parts:
         placement.set_corners(part, storage.chosen)
         if isinstance(part.layer.rpc, Rpc) and "RPC00B" not in held:
-            part.segment.tres.append(rpc_tre(part.layer.rpc))
+            part.segment.tres.append(rpc_tre(part.layer.rpc, job.notes))
     finish.assign_levels(draft)
     finish.chain([part.segment for part in parts])
     if frame and not by_rpc:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from rio_nsif.biif import codes
 from rio_nsif.biif.dialect import STREAMING_FILE_HEADER
+from rio_nsif.biif.extension import tagged
 from rio_nsif.biif.file import File, Segment
 from rio_nsif.fields import Values
 from rio_nsif.fields.values import slots
@@ -49,7 +50,10 @@ def read_product(file: File, parts: Sequence[Segment]) -> Product:
         unit = parts[0].fields["ISUBCAT1"] or None
         description = replace(description, elevation=Elevation(unit, datum))
     extras = tuple(str(s) for s in file.segments if s not in parts and not _is_plumbing(s))
-    return Product(file.name, read_layer(file, parts), description, extras=extras)
+    layer = read_layer(file, parts)
+    if layer.rpc is None and tagged(parts[0].tres, "RPC00B"):
+        extras += ("the unusable RPC00B",)
+    return Product(file.name, layer, description, extras=extras)
 
 
 def _is_plumbing(segment: Segment) -> bool:

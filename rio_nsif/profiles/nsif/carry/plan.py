@@ -17,7 +17,6 @@ from rio_nsif.product.description import Description, given, merged
 from rio_nsif.profiles.job import Job
 from rio_nsif.profiles.nsif import additions, finish, placement
 from rio_nsif.profiles.nsif.carry import chips, display
-from rio_nsif.profiles.nsif.carry.openings import show_openings
 from rio_nsif.profiles.nsif.carry.recode import drop_tres, needs_recoding, recoded, redescribe
 from rio_nsif.profiles.nsif.carry.upgrade import change_version, check_markings
 from rio_nsif.profiles.nsif.editing.restate import mark, restate
@@ -79,7 +78,6 @@ class Carry:
         apply_settings(draft, self._settings)
         if file._dialect.legacy:
             check_markings(draft)
-        show_openings(draft)
         return draft
 
     def _describe(self, chosen: Sequence[Segment]) -> None:
