@@ -1,7 +1,6 @@
 """Rules, and the findings and reports that they give."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any, Literal, NamedTuple, TypeVar
 
@@ -115,13 +114,17 @@ class RuleSet:
         return register
 
     def judge(self, subject: Any) -> Iterator[Finding]:
+        items: dict[object, list[tuple[Any, ...]]] = {None: [(subject,)]}
         for rule in self.rules:
-            calls = [()] if rule.each is None else [(item,) for item in rule.each(subject)]
-            for arguments in calls:
-                with suppress(FieldError):  # an unusable field has a finding of its own
-                    for fault in rule.check(subject, *arguments):
+            if rule.each and rule.each not in items:
+                items[rule.each] = [(subject, item) for item in rule.each(subject)]
+            for arguments in items[rule.each]:
+                try:
+                    for fault in rule.check(*arguments):
                         severity = "warning" if fault.minor else rule.severity
                         yield Finding(rule.id, severity, *fault[:4], fault.clause or rule.clause)
+                except FieldError:  # an unusable field has a finding of its own
+                    continue
 
 
 def listing(words: Iterable[object], conjunction: str = "or") -> str:

@@ -2,6 +2,7 @@
 
 import io
 import os
+import sys
 import threading
 import zlib
 from bisect import bisect_right
@@ -16,6 +17,9 @@ from rio_nsif.urls import public_name, scheme_of
 
 PathLike = str | os.PathLike[str]
 COPY_BYTES = 4 << 20
+_AHEAD_BYTES = 32 << 10  # headers are read in many small steps
+_LEAST_RESERVED = 8 << 20
+_KEEP_SIZE = 1  # FALLOC_FL_KEEP_SIZE
 
 
 class ByteSource(Protocol):
@@ -33,24 +37,34 @@ class PathSource:
     def __init__(self, path: PathLike) -> None:
         self.name = os.fspath(path)
         self.path = Path(path).absolute()
-        with self._opened() as file:
-            self.size = file.seek(0, os.SEEK_END)
-
-    @contextmanager
-    def _opened(self) -> Iterator[BinaryIO]:
+        self._ahead = 0, b""
         try:
-            with self.path.open("rb") as file:
-                yield file
-        except OSError as error:
-            raise ReadError(f"cannot read it: {error.strerror or error}", self.name) from error
+            if self.path.is_fifo():  # opening one would wait for a writer
+                raise ReadError("cannot seek in it; save it to a file first", self.name)
+            with self.path.open("rb", buffering=0) as file:
+                self.size = file.seek(0, os.SEEK_END)
+        except (OSError, ValueError) as error:
+            raise self._failure(error) from error
+
+    def _failure(self, error: Exception) -> ReadError:
+        return ReadError(f"cannot read it: {getattr(error, 'strerror', None) or error}", self.name)
 
     def read(self, offset: int, length: int) -> bytes:
         length = min(length, self.size - offset)
         if length <= 0:
             return b""
-        with self._opened() as file:
-            file.seek(offset)
-            return file.read(length)
+        start, held = self._ahead
+        if start <= offset and offset + length <= start + len(held):
+            return held[offset - start : offset - start + length]
+        try:
+            with self.path.open("rb") as file:
+                file.seek(offset)
+                data = file.read(max(length, _AHEAD_BYTES))
+        except OSError as error:
+            raise self._failure(error) from error
+        if length <= _AHEAD_BYTES:
+            self._ahead = offset, data
+        return data[:length]
 
 
 class StreamSource:
@@ -158,9 +172,22 @@ def byte_source(source: PathLike | BinaryIO) -> ByteSource:
     return PathSource(source) if isinstance(source, str | os.PathLike) else StreamSource(source)
 
 
+def reserve(out: BinaryIO, length: int) -> None:
+    """Claim the space for the next bytes at once, which halves the cost of writing them on ext4."""
+    is_file = isinstance(out, io.BufferedWriter) and isinstance(out.raw, io.FileIO)
+    if sys.platform == "linux" and is_file and length >= _LEAST_RESERVED and out.seekable():
+        import ctypes
+
+        # Where this fails, nothing is lost; os.posix_fallocate would write to every block instead.
+        with suppress(AttributeError):
+            sizes = ctypes.c_int64(out.tell()), ctypes.c_int64(length)
+            ctypes.CDLL(None).fallocate64(out.fileno(), _KEEP_SIZE, *sizes)
+
+
 def copy_range(source: ByteSource, offset: int, length: int, out: BinaryIO) -> None:
     """Copy a range without holding all of it."""
     end = min(offset + length, source.size)
+    reserve(out, end - offset)
     for start in range(offset, end, COPY_BYTES):
         out.write(source.read(start, min(COPY_BYTES, end - start)))
 

@@ -11,7 +11,7 @@ from rio_nsif.errors import ReadError
 from rio_nsif.storage import PathLike, name_of
 
 Element = etree._Element
-_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+_NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _MOST_SCHEMA_ERRORS = 20
 
 

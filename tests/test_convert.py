@@ -361,3 +361,15 @@ def test_real_rasters_keep_their_pixels(name, out):
     assert rio_nsif.validate(out).valid
     with rasterio.open(CORPUS / "geotiff" / name) as dataset:
         assert_pixels(out, dataset.read())
+
+
+@pytest.mark.parametrize("layout", [{}, {"interleave": "band"}, {"endianness": "big"}])
+def test_long_strips_are_read_directly_and_a_cut_in_them_is_found(tmp_path, layout):
+    pixels = noise((2, 20, 9000), "uint16", 4000)
+    source = geotiff(tmp_path / "wide.tif", pixels, **layout)
+    rio_nsif.convert(source, tmp_path / "a.ntf")
+    with rasterio.open(tmp_path / "a.ntf") as dataset:
+        assert np.array_equal(dataset.read(), pixels)
+    source.write_bytes(source.read_bytes()[:-100])
+    with pytest.raises(rio_nsif.ReadError, match="cannot read its pixels"):
+        rio_nsif.convert(source, tmp_path / "b.ntf")

@@ -9,8 +9,8 @@ import rasterio
 
 import rio_nsif
 from rio_nsif import Builder, Tre
-from tests.places import CORPUS
-from tests.support import base, built, needs_corpus, noise, patched, run
+from tests.places import CORPUS, FIXTURES
+from tests.support import base, built, needs_corpus, noise, patched, run, tool
 
 CORNERS = "510100N0030000W510100N0025900W510000N0025900W510000N0030000W"
 
@@ -86,3 +86,13 @@ def test_an_unreadable_file_is_one_line(name, tmp_path):
 def test_info_needs_no_gdal(path):
     code = "import sys, rio_nsif; rio_nsif.info(sys.argv[1]); sys.exit('rasterio' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code, path]).returncode == 0
+
+
+def test_neither_the_plugin_nor_info_loads_what_is_slow():
+    script = (
+        "import sys, rio_nsif.cli; print(*sys.modules); "
+        "rio_nsif.cli.nsif(['info', sys.argv[1]], standalone_mode=False); print(*sys.modules)"
+    )
+    plugin, *_, info = tool(sys.executable, "-c", script, FIXTURES / "briefing.nsf").splitlines()
+    assert sum(name.startswith("rio_nsif") for name in plugin.split()) == 3
+    assert not {"numpy", "rasterio", "pyproj", "lxml", "shapely"} & set(info.split())

@@ -1,6 +1,7 @@
 """The security fields that open every header and subheader."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 from rio_nsif.biif.dialect import Dialect
@@ -90,10 +91,14 @@ LEGACY_SUFFIXES = _suffixes(Dialect.NITF_2_0)
 ALL_SUFFIXES = tuple(dict.fromkeys(SUFFIXES + LEGACY_SUFFIXES))
 
 
+@cache
+def _names(prefix: str) -> dict[str, str]:
+    return {suffix: security_name(prefix, suffix) for suffix in ALL_SUFFIXES}
+
+
 def security_of(values: Mapping[str, Any], prefix: str) -> dict[str, Any]:
     """The security fields that are set in a header, by suffix."""
-    found = ((suffix, values.get(security_name(prefix, suffix))) for suffix in ALL_SUFFIXES)
-    return {suffix: value for suffix, value in found if value}
+    return {suffix: value for suffix, name in _names(prefix).items() if (value := values.get(name))}
 
 
 def with_prefix(security: Mapping[str, Any], prefix: str) -> dict[str, Any]:

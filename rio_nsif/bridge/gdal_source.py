@@ -35,6 +35,7 @@ from rio_nsif.tiff.geokeys import Key, read_keys
 from rio_nsif.tiff.reader import Tiff
 from rio_nsif.urls import gdal_name
 
+_LONG_ROW = 8192
 _UNITS = {
     "m": "M",
     "metre": "M",
@@ -91,7 +92,10 @@ def _product(source: Any, stack: ExitStack, threads: int, image: int) -> Product
     if not dataset.count:
         example = f", such as {dataset.subdatasets[0]}" if dataset.subdatasets else ""
         raise ReadError(f"it has no bands of its own; name one of its subdatasets{example}", name)
-    if not is_dataset(source) and dataset.driver not in SEQUENTIAL_DRIVERS:
+    if isinstance(source, str | os.PathLike) and _has_long_plain_strips(dataset):
+        with rasterio.Env(GTIFF_DIRECT_IO=True):  # or each window would read its rows whole
+            handles = [open_gdal(source, stack, image) for _ in range(threads)]
+    elif not is_dataset(source) and dataset.driver not in SEQUENTIAL_DRIVERS:
         handles += [open_gdal(source, stack, image) for _ in range(threads - 1)]
     raster: Raster = GdalRaster(handles, name, getattr(source, "failures", ()))
     if isinstance(source, str | os.PathLike) and Path(source).is_file() and not raster.masked:
@@ -117,6 +121,11 @@ def _product(source: Any, stack: ExitStack, threads: int, image: int) -> Product
     if documents and (position := layer.georeference):
         layer = replace(layer, georeference=_with_older_vertical(position, Path(dataset.name)))
     return Product(name, layer, nmis.enriched(_description(dataset, layer), documents), documents)
+
+
+def _has_long_plain_strips(dataset: Any) -> bool:
+    plain = dataset.driver == "GTiff" and not dataset.compression and Path(dataset.name).is_file()
+    return plain and dataset.block_shapes[0][1] == dataset.width > _LONG_ROW
 
 
 def _nmis_documents(dataset: Any, tags: Mapping[str, str]) -> tuple[bytes, ...]:

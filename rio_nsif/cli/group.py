@@ -1,5 +1,9 @@
 """The command group. Each command's module loads only when it is called."""
 
+import atexit
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
@@ -20,6 +24,19 @@ COMMANDS = (
     "locate",
     "batch",
 )
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
+
+@contextmanager
+def _few_collections() -> Iterator[None]:
+    """Imports make little garbage, and looking for it takes a tenth of a short run."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 class _Commands(click.Group):
@@ -35,7 +52,7 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         from rio_nsif.cli.terminal import reporting
 
-        with reporting():
+        with _few_collections(), reporting():
             return super().invoke(ctx)
 
 

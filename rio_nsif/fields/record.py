@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from rio_nsif.errors import FieldError, suggestion
 from rio_nsif.fields.kinds import Binary, Field, Raw, Scope, Size
-from rio_nsif.fields.values import Slot, Values, put, put_loop, slots
+from rio_nsif.fields.values import Slot, Values, slots
 
 
 class When:
@@ -141,20 +141,23 @@ class _Reader:
         self.at = 0
 
     def read(self, items: Sequence[Item], values: Values, suffix: str) -> None:
+        # Most of the time of `validate` is spent here, so it makes as few calls as it can.
+        data, found, decoded = self.data, values._slots, values._values
         for item in items:
             if isinstance(item, Field):
-                size = item.size if isinstance(item.size, int) else _amount(item.size, values)
-                label = _label(item.name, suffix) if suffix else item.name
-                raw = self.data[self.at : self.at + size]
-                if len(raw) < size:
+                name, size, at = item.name, item.size, self.at
+                size = size if isinstance(size, int) else _amount(size, values)
+                label = _label(name, suffix) if suffix else name
+                if len(raw := data[at : at + size]) < size:
                     raise FieldError(f"{label} needs {size} bytes where {len(raw)} remain")
-                put(values, Slot(label, item, self.offset + self.at, raw))
-                self.at += size
+                found[name] = tuple.__new__(Slot, (label, item, self.offset + at, raw))
+                decoded[name] = item.decode(raw)
+                self.at = at + size
             elif isinstance(item, When):
                 if item.test(values):
                     self.read(item.items, values, suffix)
             else:
-                entries = put_loop(values, item.name)
+                entries = decoded[item.name] = []
                 for number in range(1, _amount(item.count, values) + 1):
                     entries.append(Values(values))
                     self.read(item.items, entries[-1], f"{suffix}_{number:0{item.digits}}")

@@ -1,6 +1,6 @@
 """The values of a parsed record, each with the bytes and offset it came from."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from rio_nsif.errors import FieldError
@@ -35,6 +35,12 @@ class Values(Mapping[str, Any]):
             return self._parent[name]
         slot = self._slot(name)
         return slot.field.decode(slot.raw)
+
+    def get(self, name: str, default: Any = None) -> Any:
+        if name in self._values:
+            return self._values[name]
+        # Raising KeyError is slow, and only a parent or a loop could still hold the name.
+        return super().get(name, default) if self._parent or name[-1:].isdigit() else default
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._values)
@@ -71,29 +77,22 @@ class Values(Mapping[str, Any]):
         raise KeyError(name)
 
 
-def put(values: Values, slot: Slot) -> None:
-    values._slots[slot.field.name] = slot
-    values._values[slot.field.name] = slot.field.decode(slot.raw)
-
-
-def put_loop(values: Values, name: str) -> list[Values]:
-    entries: list[Values] = []
-    values._values[name] = entries
-    return entries
-
-
 def slot_of(values: Values, name: str) -> Slot:
     return values._slot(name)
 
 
-def slots(values: Values) -> Iterator[Slot]:
+def slots(values: Values) -> Iterable[Slot]:
     """Every field in file order, loops unrolled."""
+    if len(values._slots) == len(values._values):
+        return values._slots.values()
+    found: list[Slot] = []
     for name, value in values._values.items():
         if name in values._slots:
-            yield values._slots[name]
+            found.append(values._slots[name])
         else:
             for entry in value:
-                yield from slots(entry)
+                found += slots(entry)
+    return found
 
 
 def editable(values: Values, *, raw: bool = False) -> dict[str, Any]:

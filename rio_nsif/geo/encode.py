@@ -13,6 +13,7 @@ from pyproj.crs import Ellipsoid
 from pyproj.exceptions import ProjError
 
 from rio_nsif.geo import digest_codes as table
+from rio_nsif.geo.corners import zone_crs
 from rio_nsif.geo.decode import Codes, build_projected, decode, zone_of, zone_projection
 from rio_nsif.geo.georeference import metres_between, reproject, wgs84
 from rio_nsif.geo.igeolo import UPS_ZONE
@@ -86,13 +87,14 @@ def encode(crs: CRS, probes: Pair) -> Naming:
         return Naming(codes, plane, Affine.identity())
     for candidate, rescale in _projections(plane, codes) if plane.is_projected else ():
         try:
-            stored = build_projected(candidate, geodetic, [])
+            zone = zone_of(candidate)
+            listed = zone and geodetic.equals(wgs84(), ignore_axis_order=True)  # and so far quicker
+            stored = zone_crs(zone) if listed else build_projected(candidate, geodetic, [])
         except ProjError:
             continue
         expected = apply(rescale, *reproject(geodetic, plane, *degrees))
         found = reproject(geodetic, stored, *degrees)
         if np.allclose(found, expected, rtol=0, atol=_SAME_METRES, equal_nan=True):
-            zone = zone_of(candidate)
             grid = table.UPS_GRID if abs(zone) == UPS_ZONE else table.UTM_GRID if zone else ""
             return Naming(replace(candidate, grid=grid, zone=zone), stored, rescale)
     return fallback

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rio_nsif.pixels.encoder import check_range
+from rio_nsif.pixels.encoder import check_range, empty
 from rio_nsif.pixels.layout import BlockLayout
 from rio_nsif.pixels.pipeline import Run, in_order
 from rio_nsif.raster import Pixels, Raster, equals
@@ -58,7 +58,7 @@ class Compressor:
         col = block % layout.across * layout.block_width
         rows = min(layout.block_height, layout.height - row)
         cols = min(len(run) * layout.block_width, layout.width - col)
-        samples = np.empty((layout.unit_bands, rows, cols), self.raster.dtype)
+        samples = empty((layout.unit_bands, rows, cols), self.raster.dtype, layout.interleave)
         self.raster.read(samples, range(plane, plane + layout.unit_bands), row, col)
         return samples
 

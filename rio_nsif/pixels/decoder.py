@@ -1,5 +1,6 @@
 """Read windows of uncompressed blocks, at any sample size and interleave."""
 
+import threading
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,8 @@ from rio_nsif.errors import ReadError
 from rio_nsif.pixels.layout import AXES, BlockLayout
 from rio_nsif.raster import Pixels, Raster
 from rio_nsif.storage import ByteSource
+
+_KEPT_BYTES = 4 << 20
 
 
 class BlockDecoder(Raster):
@@ -25,7 +28,7 @@ class BlockDecoder(Raster):
         self._source, self._layout, self._offsets, self._fill = source, layout, offsets, pad or 0
         self.masked = pad is None and not isinstance(offsets, range) and -1 in offsets
         self.width, self.height, self.count = layout.width, layout.height, layout.bands
-        self.dtype = dtype
+        self.dtype, self._threads = dtype, threading.local()
         self.block_shape = layout.block_height, layout.block_width
 
     def read(self, out: Pixels, bands: Sequence[int], row: int, col: int) -> None:
@@ -51,7 +54,7 @@ class BlockDecoder(Raster):
         layout = self._layout
         if not layout.planar:
             found = self._rows(self._offsets[block], rows, layout.bands)
-            target[...] = self._fill if found is None else found[list(bands), :, cols]
+            target[...] = self._fill if found is None else found[_picked(bands), :, cols]
             return
         for index, band in enumerate(bands):
             if layout.interleave == "S":
@@ -62,6 +65,17 @@ class BlockDecoder(Raster):
             found = self._rows(offset, rows, 1)
             target[index] = self._fill if found is None else found[0, :, cols]
 
+    def _bytes(self, offset: int, length: int) -> bytes:
+        """Windows side by side want the same rows, so each thread keeps its last few."""
+        recent = self._threads.__dict__.setdefault("recent", {})
+        if (data := recent.get((offset, length))) is None:
+            data = self._source.read(offset, length)
+            if length * self.count <= _KEPT_BYTES:
+                if len(recent) >= self.count:
+                    recent.clear()
+                recent[offset, length] = data
+        return bytes(data)
+
     def _rows(self, offset: int, rows: range, bands: int) -> Pixels | None:
         """Whole rows of a plane, as (bands, rows, columns)."""
         if offset < 0:
@@ -71,7 +85,7 @@ class BlockDecoder(Raster):
         start, skipped = divmod(rows.start * per_row * layout.bits, 8)
         count = len(rows) * per_row
         length = -(-(skipped + count * layout.bits) // 8)
-        data = self._source.read(offset + start, length)
+        data = self._bytes(offset + start, length)
         if len(data) < length:
             raise ReadError("its pixel data is cut off", self._source.name)
         if layout.bits == 8 * self.dtype.itemsize:
@@ -81,6 +95,12 @@ class BlockDecoder(Raster):
         axes = AXES[layout.interleave]
         natural = (bands, len(rows), layout.block_width)
         return samples.reshape([natural[axis] for axis in axes]).transpose(np.argsort(axes))
+
+
+def _picked(bands: Sequence[int]) -> slice | list[int]:
+    """A slice where it can be, as that makes no copy."""
+    run = range(bands[0], bands[0] + len(bands))
+    return slice(run.start, run.stop) if list(bands) == list(run) else list(bands)
 
 
 def recorded(

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from typing import BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,9 @@ from rio_nsif.errors import WriteError
 from rio_nsif.pixels.layout import AXES, BlockLayout
 from rio_nsif.pixels.pipeline import Run, in_order, slot_count
 from rio_nsif.raster import Pixels, Raster, equals
+from rio_nsif.storage import reserve
 
-MEMORY_BYTES = 80 << 20  # shared by the buffers of all threads
+MEMORY_BYTES = 60 << 20  # shared by the buffers of all threads
 _PIECE_BYTES = 3 << 20  # small enough to stay in cache, large enough to hide Python's overhead
 _DIRECT_READ_BYTES = 128 << 10
 
@@ -58,6 +59,7 @@ class BlockEncoder:
         return self._pass(None, None, skip_empty=False)
 
     def write(self, out: BinaryIO, *, skip_empty: bool, known: Survey | None = None) -> Survey:
+        reserve(out, 0 if skip_empty else self._layout.size)
         return self._pass(out, known, skip_empty=skip_empty)
 
     def _pass(self, out: BinaryIO | None, known: Survey | None, *, skip_empty: bool) -> Survey:
@@ -144,9 +146,7 @@ class BlockEncoder:
         grain = raster.block_shape[0]
         step = max(1, _PIECE_BYTES // (bands * cols * raster.dtype.itemsize * grain)) * grain
         # Stage in the stored order, so that dealing rows out to the blocks is a plain copy.
-        axes = AXES[self._layout.interleave]
-        natural = (bands, min(step, rows), cols)
-        stage = np.empty([natural[axis] for axis in axes], raster.dtype).transpose(np.argsort(axes))
+        stage = empty((bands, min(step, rows), cols), raster.dtype, self._layout.interleave)
         for top in range(0, rows, step):
             slab = stage[:, : rows - top]
             raster.read(slab, piece.bands, piece.row + top, piece.col)
@@ -171,6 +171,12 @@ class BlockEncoder:
         if flat.itemsize > 1:  # a cast onto itself is several times as fast as byteswap()
             np.copyto(flat.view(flat.dtype.newbyteorder(">")), flat)
         return flat.view(np.uint8).reshape(len(blocks), -1)
+
+
+def empty(shape: Sequence[int], dtype: np.dtype[Any], interleave: str) -> Pixels:
+    """An array of (bands, rows, columns) that lies in memory as it will be stored."""
+    axes = AXES[interleave]
+    return np.empty([shape[axis] for axis in axes], dtype).transpose(np.argsort(axes))
 
 
 def check_range(samples: Pixels, largest: int) -> None:

@@ -97,7 +97,7 @@ def _displayable(file: File, shown: Sequence[Segment], notes: Notes) -> Iterator
 
 
 def _is_for_display(image: Segment) -> bool:
-    return image.fields.get("IREP") != "NODISPLY" and image.fields.get("ICAT") != "LOCG"
+    return not (image.fields.get("IREP") == "NODISPLY" or image.fields.get("ICAT") == "LOCG")
 
 
 def _item(

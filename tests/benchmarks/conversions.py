@@ -37,7 +37,7 @@ _JPEG2000 = (
     "rgb-half.tif",
     "out.ntf",
     "--compress jpeg2000",
-    "IC=C8 ICORDS=N REVERSIBLE=YES QUALITY=100",
+    "IC=C8 ICORDS=N PROFILE=NPJE_NUMERICALLY_LOSSLESS",
 )
 _TIFF = "TILED=YES BLOCKXSIZE=512 BLOCKYSIZE=512"
 WORKS = {
@@ -155,7 +155,7 @@ def at_scale(folder, names, side, times):
                 folder / "out",
             )
             commands = {n: _commands(work, path, out)["ours"] for n, path in paths.items()}
-            small, large = in_turn(commands, 1, _clearing(out)).values()
+            small, large = in_turn(commands, 1, _clearing(out), warm=False).values()
             yield (
                 f"| {work.title} | {small.seconds:.2f} s | {large.seconds:.1f} s "
                 f"| {small.megabytes:.0f} MB | {large.megabytes:.0f} MB |"

@@ -38,15 +38,15 @@ def once(command):
     return [float(number) for number in done.stdout.split()]
 
 
-def in_turn(commands, rounds, before=lambda: None):
-    """Timings by name. A first round warms the caches, and is not counted."""
+def in_turn(commands, rounds, before=lambda: None, warm=True):
+    """Timings by name. With `warm`, a first round fills the caches and is not counted."""
     found = {name: [] for name in commands}
-    for _ in range(rounds + 1):
+    for _ in range(rounds + warm):
         for name, command in commands.items():
             before()
             os.sync()
             found[name].append(once(command))
     return {
-        name: Timing([seconds for seconds, _ in runs[1:]], max(peak for _, peak in runs))
+        name: Timing([seconds for seconds, _ in runs[warm:]], max(peak for _, peak in runs))
         for name, runs in found.items()
     }

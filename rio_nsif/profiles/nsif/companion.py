@@ -29,7 +29,7 @@ def companion_text(crs: CRS | None, transform: Affine | None) -> str:
 
 
 def is_companion(text: Segment) -> bool:
-    return text.fields.get("TEXTID") == TEXTID
+    return bool(text.fields.get("TEXTID") == TEXTID)
 
 
 def read_companion(file: File, image: Segment) -> Companion | None:
