@@ -1,5 +1,6 @@
 """Any raster that rasterio opens, as a product."""
 
+import math
 import os
 import warnings
 from collections.abc import Mapping
@@ -32,6 +33,7 @@ from rio_nsif.profiles.nsif.read import TAG_PREFIX, TRE_DOMAIN
 from rio_nsif.raster import Raster
 from rio_nsif.storage import PathSource, SourceFile, name_of
 from rio_nsif.tiff.geokeys import Key, read_keys
+from rio_nsif.tiff.ifd import Tag
 from rio_nsif.tiff.reader import Tiff
 from rio_nsif.urls import gdal_name
 
@@ -124,8 +126,17 @@ def _product(source: Any, stack: ExitStack, threads: int, image: int) -> Product
 
 
 def _has_long_plain_strips(dataset: Any) -> bool:
+    """They must all be in the file, as GDAL's direct reading does not notice a cut."""
     plain = dataset.driver == "GTiff" and not dataset.compression and Path(dataset.name).is_file()
-    return plain and dataset.block_shapes[0][1] == dataset.width > _LONG_ROW
+    if not (plain and dataset.block_shapes[0][1] == dataset.width > _LONG_ROW):
+        return False
+    with suppress(ReadError, ValueError):
+        first = (tiff := Tiff(PathSource(dataset.name))).directories[0]
+        starts, lengths = first.numbers(Tag.StripOffsets), first.numbers(Tag.StripByteCounts)
+        needed = math.prod(dataset.shape) * dataset.count * first.whole(Tag.BitsPerSample, 1) // 8
+        last = max(map(sum, zip(starts, lengths, strict=True)))
+        return bool(last <= tiff.size and sum(lengths) >= needed)
+    return False
 
 
 def _nmis_documents(dataset: Any, tags: Mapping[str, str]) -> tuple[bytes, ...]:
