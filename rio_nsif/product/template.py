@@ -29,7 +29,7 @@ def _table_lines(facts: Any, prefix: str, required: Collection[str]) -> Iterator
         if table is None and value not in (None, ()):
             yield f"{key.name} = {toml_value(value)}  # {meaning}"
         elif table is None:
-            yield f"# {key.name} = {_placeholder(hint)}  # {meaning}"
+            yield f"# {key.name} = {placeholder(hint)}  # {meaning}"
         elif is_dataclass(value):
             yield from ("", f"[{path}]  # {meaning}", *_table_lines(value, f"{path}.", required))
         else:
@@ -45,10 +45,10 @@ def table_type(hint: Any) -> Any:
     return kind if is_dataclass(kind) else None
 
 
-def _placeholder(hint: Any) -> str:
+def placeholder(hint: Any) -> str:
     kind = plain_type(hint)
     if get_origin(kind) is tuple:
-        return f"[{_placeholder(get_args(kind)[0])}]"
+        return f"[{placeholder(get_args(kind)[0])}]"
     if get_origin(kind) is Mapping:
         return "{ ... }"
     return '"FILE"' if kind in (Path, GeoJson) else _PLACEHOLDERS.get(kind, '"..."')
@@ -100,7 +100,7 @@ def insist_on(description: Description, required: Collection[str], profile: str)
         if table != opened:
             lines, opened = [*lines, heading], table
         meaning = next(key.metadata["meaning"] for key in fields(kind) if key.name == name)
-        lines.append(f"{name} = {_placeholder(get_type_hints(kind)[name])}  # {meaning}")
+        lines.append(f"{name} = {placeholder(get_type_hints(kind)[name])}  # {meaning}")
     raise MissingFactsError(
         f"the {profile} profile needs {', '.join(absent)}; add these lines to a --meta file:", lines
     )

@@ -1,0 +1,132 @@
+"""Write the reference pages from the code: python docs/generate.py"""
+
+import inspect
+from collections import defaultdict
+from dataclasses import fields
+from pathlib import Path
+from typing import get_origin, get_type_hints
+
+import click
+
+from rio_nsif.api.profiles import BIIF
+from rio_nsif.cli import nsif
+from rio_nsif.fields import Repeat, When
+from rio_nsif.product.description import Description
+from rio_nsif.product.template import placeholder, table_type
+from rio_nsif.profiles.judge import rules_of
+from rio_nsif.profiles.judge_tiff import TIFF_RULES
+from rio_nsif.tre.registry import BUILT_IN, layout_of
+
+FOLDER = Path(__file__).parent
+#: What follows this line in a page is replaced.
+MARK = "<!-- The rest of this page is written by docs/generate.py. -->\n"
+
+
+def table(heading, rows):
+    def line(cells):
+        escaped = (str(cell).replace("|", "\\|").replace("<", "&lt;") for cell in cells)
+        return f"| {' | '.join(escaped)} |"
+
+    return "\n".join([line(heading), "|---" * len(heading) + "|", *map(line, rows)])
+
+
+def rule_sets():
+    """Each set of rules, with the profiles that it is part of."""
+    found = defaultdict(list)
+    for profile, sets in ({name: rules_of(name) for name in BIIF} | TIFF_RULES).items():
+        for rules in sets:
+            found[rules].append(profile)
+    return found
+
+
+def rules():
+    for each, profiles in rule_sets().items():
+        yield f"## {each.title}\n\nUnder {', '.join(f'`{name}`' for name in profiles)}."
+        rows = ((f"`{r.id}`", r.severity, r.summary, r.clause) for r in each.rules)
+        yield table(("Rule", "Severity", "Asks that", "Clause"), rows)
+
+
+def _field_rows(items, depth=0):
+    indent = "&emsp;" * depth
+    for item in items:
+        if isinstance(item, When):
+            yield f"{indent}*if {item.words}:*", "", "", ""
+        elif isinstance(item, Repeat):
+            times = item.count if isinstance(item.count, int | str) else "a derived number of"
+            yield f"{indent}*`{item.name}`, {times} times:*", "", "", ""
+        else:
+            size = item.size if isinstance(item.size, int | str) else "varies"
+            yield (
+                indent + item.name,
+                size,
+                item.title,
+                item.allowed() + ", or blank" * bool(item.blank),
+            )
+        yield from _field_rows(getattr(item, "items", ()), depth + 1)
+
+
+def tres():
+    for tag in sorted(BUILT_IN):
+        layout = layout_of(tag)
+        yield f"## {tag}\n\n{layout.title}" + f" ({layout.clause})" * bool(layout.clause) + "."
+        yield table(("Field", "Bytes", "Meaning", "Values"), _field_rows(layout.items))
+
+
+def meta_keys(kind=Description, path="", heading="## Keys at the top"):
+    hints = get_type_hints(kind)
+    nested = {key: table_type(hints[key.name]) for key in fields(kind)}
+    yield heading
+    rows = (
+        (f"`{key.name}`", f"`{placeholder(hints[key.name])}`", key.metadata["meaning"])
+        for key, inner in nested.items()
+        if inner is None
+    )
+    yield table(("Key", "Value", "Meaning"), rows)
+    for key, inner in nested.items():
+        if inner:
+            name = f"[{path}{key.name}]"
+            name = f"[{name}]" if get_origin(hints[key.name]) is tuple else name
+            title = f"## `{name}`\n\n{key.metadata['meaning']}."
+            yield from meta_keys(inner, f"{path}{key.name}.", title)
+
+
+def all_commands(command=nsif, name="nsif", parent=None):
+    """A context for each command, groups included."""
+    context = click.Context(command, parent, name)
+    yield context
+    for below in command.list_commands(context) if isinstance(command, click.Group) else ():
+        yield from all_commands(command.get_command(context, below), below, context)
+
+
+def commands():
+    listed = set()
+    for context in list(all_commands())[1:]:
+        command = context.command
+        words = inspect.cleandoc(command.help).partition("\b")[0].strip()
+        usage = " ".join([context.command_path, *command.collect_usage_pieces(context)])
+        yield f"## {context.command_path.removeprefix('nsif ')}\n\n`{usage}`\n\n{words}"
+        options = [found for p in command.params if (found := p.get_help_record(context))]
+        if context.parent.parent and (shared := [o for o in options if o in listed]):
+            yield f"It also takes the options of [`{command.name}`](#{command.name})."
+            options = [option for option in options if option not in shared]
+        if options:
+            yield table(("Option", "Meaning"), ((f"`{flag}`", text) for flag, text in options))
+        listed.update(() if context.parent.parent else options)
+
+
+PAGES = {
+    "rules.md": rules,
+    "tre-fields.md": tres,
+    "meta-keys.md": meta_keys,
+    "commands.md": commands,
+}
+
+
+def page(name):
+    opening = (FOLDER / name).read_text("utf-8").partition(MARK)[0]
+    return opening + MARK + "".join(f"\n{part}\n" for part in PAGES[name]())
+
+
+if __name__ == "__main__":
+    for name in PAGES:
+        (FOLDER / name).write_text(page(name), "utf-8")
