@@ -18,6 +18,8 @@ JITC_WARNINGS = {
     "005_007_1024x1024_s_8_1_multi_j2c.ntf": {"representation"},
     # A spare row and column of blocks; Table C-1-3 asks only that they cover the image.
     "p1_05b.ntf": {"blocking"},
+    # NROWS 8 and NCOLS 12, for subsampled components on a grid of 12 rows and 8 columns.
+    "p1_07a.ntf": {"stream-size"},
     # NITF 2.0 is not bound by this standard.
     "U_1130F.NTF": {"security-file-caveats"},
     "U_3058B.NTF": {"igeolo-shape"},
@@ -36,6 +38,8 @@ ERRORS = {
     "fromGDAL/fake_nsif.ntf": {"subheader-length"},
     "fromGDAL/rgb16_11ABPP.ntf": {"field-date", "file-length", "trailing-bytes"},  # 0 February
     "fromGDAL/two_images_jpeg.ntf": {"display-level-unique"},
+    "fromOSGEO/bugs/NITF21_CGM_ANNO_Uncompressed_unmasked.ntf": {"location-negative"},  # SLOC
+    "fromVTS/GHSarNITF20_good.ntf": {"stream-format"},  # IC is C3, with no JPEG
     "sarpy/iq.nitf": {"representation", "category"},  # MONO with two bands
 }
 

@@ -120,10 +120,13 @@ _LATER_ENCODINGS = _ENCODINGS | {
 }
 
 
-def encoding_row(dialect: Dialect, compression: str, representation: str) -> Encoding | None:
+def encoding_row(
+    dialect: Dialect, compression: str, representation: str, category: str = ""
+) -> Encoding | None:
     """The row for a pairing, or None where the table has none."""
     table = _ENCODINGS if dialect.first_edition else _LATER_ENCODINGS
-    return table.get((codes.unmasked(compression), representation))
+    row = table.get((codes.unmasked(compression), representation))
+    return row._replace(interleaves="BP") if row and category == "LOCG" else row
 
 
 def is_tabled(compression: str) -> bool:

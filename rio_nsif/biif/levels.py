@@ -25,6 +25,7 @@ class Placed(NamedTuple):
     kind: str
     fields: Values
     origin: tuple[int, int]
+    near_corner: tuple[int, int]
     far_corner: tuple[int, int]
 
 
@@ -48,7 +49,8 @@ def place(subheaders: Iterable[tuple[str, Values]]) -> list[Placed]:
             far = _sum(origin, ((fields["NROWS"] or 1) - 1, (fields["NCOLS"] or 1) - 1))
         else:
             far = _sum(parent, fields.get("SBND2") or location)
-        placed.append(Placed(kind, fields, origin, far))
+        near = _sum(parent, fields.get("SBND1") or location)
+        placed.append(Placed(kind, fields, origin, near, far))
     return placed
 
 

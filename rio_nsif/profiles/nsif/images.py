@@ -84,7 +84,7 @@ class Storage:
         fitted = whole.block_height == whole.height and not (self._codec and self._codec.whole)
         tall = rows if fitted else whole.block_height
         layout = replace(whole, height=rows, block_height=tall, down=-(-rows // tall))
-        if layout.interleave == "S" and layout.blocks == 1:  # the same bytes, by its proper name
+        if layout.interleave in "RS" and layout.blocks == 1:  # one block is only B or P
             layout = replace(layout, interleave="B")
         sides = {"NPPBH": layout.block_width, "NPPBV": layout.block_height}
         fields = {**fields, "bands": [dict(band) for band in fields["bands"]]}
@@ -126,7 +126,7 @@ class Storage:
         if interleave not in AXES:
             raise UsageError(f"IMODE is set to {interleave!r}; expected B, P, R or S")
         bands, across, down = len(layer.bands), -(-width // wide), -(-height // tall)
-        if bands == 1 or (interleave, across * down) == ("S", 1):
+        if bands == 1 or (interleave in "RS" and across * down == 1):
             if "IMODE" in self.chosen and interleave != "B":
                 self.notes("IMODE is B, as the standard requires for one band or one block")
             interleave = "B"

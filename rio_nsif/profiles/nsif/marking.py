@@ -1,6 +1,7 @@
 """Between a marking and the security fields of a header."""
 
 import datetime as dt
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -39,15 +40,29 @@ def read_marking(header: Mapping[str, Any], prefix: str) -> Marking:
         moment = parse_date(found.get(suffix, ""))
         facts[key] = moment and moment.date()
     system = found.get("CLSY")
+    entries = str.split if prefix + "CLSY" in header else _free_entries
+    released = re.sub(r"(?i)^REL(EASABLE)? TO\b", "", found.get("REL", ""))
     return Marking(
         found.get("CLAS"),
         TRIGRAPHS.get(system or ""),
         system if system not in DIGRAPHS.values() else None,
-        codewords=tuple(found.get("CODE", "").split()),
-        controls=tuple(_CAVEAT_WORDS.get(word, word) for word in found.get("CTLH", "").split()),
-        releasable_to=tuple(TRIGRAPHS.get(code, code) for code in found.get("REL", "").split()),
+        codewords=tuple(entries(found.get("CODE", ""))),
+        controls=tuple(_CAVEAT_WORDS.get(word, word) for word in entries(found.get("CTLH", ""))),
+        releasable_to=tuple(TRIGRAPHS.get(code, code) for code in entries(released)),
         **facts | _legacy_downgrade(found),
     )
+
+
+def _free_entries(text: str) -> list[str]:
+    """NITF 2.0's free text. Words stay together as a phrase unless each of them is a code."""
+    entries: list[str] = []
+    for phrase in filter(None, map(str.split, re.split(r"[/,;]", text))):
+        coded = all(
+            re.fullmatch("[A-Z0-9]{1,2}", word) or word in _CAVEATS or word in DIGRAPHS
+            for word in phrase
+        )
+        entries += phrase if coded else [" ".join(phrase)]
+    return entries
 
 
 def _legacy_downgrade(found: Mapping[str, str]) -> dict[str, Any]:

@@ -11,7 +11,8 @@ from rio_nsif.profiles.nsif.rules import (
     masks,
     security,
     segments,
+    streams,
 )
 
-_TOPICS = (fields, lengths, segments, images, masks, levels, security, corners, geosde, geometry)
-RULES = tuple(topic.rule for topic in _TOPICS)
+_TOPICS = (fields, lengths, segments, images, masks, streams, levels, security, corners)
+RULES = tuple(topic.rule for topic in (*_TOPICS, geosde, geometry))

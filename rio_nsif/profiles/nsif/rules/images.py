@@ -26,7 +26,7 @@ def _counts(allowed: Collection[int]) -> str:
 
 
 def _is_wavelet(image: Segment) -> bool:
-    return codes.unmasked(image.fields["IC"]) in ("C8", "CD")
+    return codes.unmasked(image.fields["IC"]) in codes.WAVELET_COMPRESSIONS
 
 
 @rule("representation", "STANAG 4545 Table C-1-2", each=current_images)
@@ -62,15 +62,20 @@ def tables_fit(subject: Subject, image: Segment) -> Iterator[Fault]:
     """Look-up tables suit IREP and the band's role, and map integers of at most 16 bits."""
     fields = image.fields
     row = codes.REPRESENTATIONS.get(fields["IREP"])
+    # Table E-1 lets lossless JPEG colour have tables, which Table C-1-2 does not.
+    lossless_colour = (codes.unmasked(fields["IC"]), fields["IREP"]) == ("C5", "RGB")
     for band in fields["bands"]:
         count = len(band["tables"])
-        # Table E-1 lets lossless JPEG colour have tables, which Table C-1-2 does not.
-        if row and count not in row.tables and codes.unmasked(fields["IC"]) != "C5":
+        if row and count not in row.tables and not lossless_colour:
             yield at(
                 image, "NLUTS", f"is {count}; {fields['IREP']} allows {listing(row.tables)}", band
             )
         elif band["IREPBAND"] == "LU" and not count:
             yield at(image, "NLUTS", "is 0, but the band is shown through a table (LU)", band)
+        elif count > 2 and band["IREPBAND"] != "LU":
+            yield at(
+                image, "NLUTS", f"is {count}; a band that is not LU has at most 2", band
+            ).softened()
         elif count and (fields["PVTYPE"] not in ("INT", "B") or fields.number("NBPP") > 16):
             yield at(image, "NLUTS", f"is {count}; only INT and B up to 16 bits have tables", band)
 
@@ -114,6 +119,19 @@ def subcategories_fit(subject: Subject, image: Segment) -> Iterator[Fault]:
             )
 
 
+@rule("subcategory-pair", "STANAG 4545 Annex C, 16b", "warning", each=current_images)
+def radar_bands_make_a_pair(subject: Subject, image: Segment) -> Iterator[Fault]:
+    """Two labelled SAR bands are I and Q, or M and P. Video phase history is I and Q."""
+    fields = image.fields
+    found = [band["ISUBCAT"].strip() for band in fields["bands"]]
+    pairs = ("IQ",) if fields["IREP"] == "VPH" else ("IQ", "MP")
+    radar = fields["ICAT"] in ("SAR", "SARIQ")
+    if radar and len(found) == 2 and any(found) and "".join(sorted(found)) not in pairs:
+        expected = ", or ".join(listing(pair, "and") for pair in pairs)
+        words = f"and ISUBCAT1 are {listing(found[::-1], 'and')}; expected {expected}"
+        yield at(image, "ISUBCAT", words, fields["bands"][1])
+
+
 @rule("sample-size", "STANAG 4545 Tables C-1-2(A) and C-1-3", each=images)
 def sample_size_fits(subject: Subject, image: Segment) -> Iterator[Fault]:
     """NBPP suits the pixel type, and ABPP is in the range that goes with NBPP."""
@@ -144,12 +162,14 @@ def blocks_cover_the_image(subject: Subject, image: Segment) -> Iterator[Fault]:
 
 @rule("interleave", _SUBHEADER, each=current_images)
 def interleave_fits(subject: Subject, image: Segment) -> Iterator[Fault]:
-    """IMODE is B for one band, and S only for several bands in several blocks."""
+    """IMODE is B for one band, and B or P for one block. R in one block is only a warning."""
     layout = block_layout(image.fields)
     if layout.bands == 1 and layout.interleave in ("P", "R", "S"):
         yield at(image, "IMODE", f"is {layout.interleave}; one band needs B")
     elif layout.blocks == 1 and layout.interleave == "S":
         yield at(image, "IMODE", "is S, which needs several blocks; one block needs B or P")
+    elif layout.blocks == 1 and layout.interleave == "R":
+        yield at(image, "IMODE", "is R; one block needs B or P").softened()
 
 
 @rule("image-length", "STANAG 4545 Annex C, 18c", each=images)
@@ -185,7 +205,7 @@ def compression_is_defined(subject: Subject, image: Segment) -> Iterator[Fault]:
 def encoding_is_tabled(subject: Subject, image: Segment) -> Iterator[Fault]:
     """The compression, representation, sample size and interleave go together at some level."""
     fields, code, name = image.fields, image.fields["IC"], image.fields["IREP"]
-    row = clevel.encoding_row(subject.dialect, code, name)
+    row = clevel.encoding_row(subject.dialect, code, name, fields["ICAT"])
     # Later editions widened the table, and their text is not public.
     minor = not subject.dialect.first_edition
     if row is None:

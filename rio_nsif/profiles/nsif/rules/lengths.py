@@ -57,7 +57,7 @@ def data_length_is_true(subject: Subject, segment: Segment) -> Iterator[Fault]:
         yield at(subject.file, name, words, entry)
 
 
-@rule("segment-missing", "STANAG 4545 Annex C, 5")
+@rule("segment-missing", "STANAG 4545 Annex C, 4 and 5")
 def segments_are_present(subject: Subject) -> Iterator[Fault]:
     """Each segment that the file header lists starts where the lengths put it."""
     if lost := subject.file._lost:
@@ -101,7 +101,7 @@ def tre_fills_its_layout(subject: Subject, held: Held) -> Iterator[Fault]:
         yield fault._replace(minor=tre.tag not in GEOSDES, clause=tre._layout.clause)
 
 
-@rule("streaming-header", "STANAG 4545 Annex C, 27c(2)")
+@rule("streaming-header", "STANAG 4545 Annex C, 10a and 27c(2)")
 def streaming_header_is_sound(subject: Subject) -> Iterator[Fault]:
     """An incomplete header has its replacement in the last DES, between matching delimiters."""
     file = subject.file

@@ -57,13 +57,23 @@ def lowest_segment_is_at_the_origin(subject: Subject) -> Iterator[Fault]:
             yield at(lowest, name, f"is {lowest.fields[name]} on the lowest level; expected (0, 0)")
 
 
-@rule("location-negative", "STANAG 4545 Table E-1")
-def images_are_within_the_common_system(subject: Subject) -> Iterator[Fault]:
-    """No image starts above or left of the origin of the common coordinate system."""
-    images = {id(s.fields): s for s in subject.segments if s.kind == "image"}
+@rule("location-negative", "STANAG 4545 Annex B, 8")
+def segments_are_within_the_common_system(subject: Subject) -> Iterator[Fault]:
+    """No image or unattached graphic is above or left of the common coordinate system's origin.
+
+    A graphic whose bounding box reaches there is a warning.
+    """
+    owners = {id(segment.fields): segment for segment in subject.segments}
     for placed in place((segment.kind, segment.fields) for segment in subject.segments):
-        if placed.kind == "image" and min(placed.origin) < 0:
-            yield at(images[id(placed.fields)], "ILOC", f"puts the image at {placed.origin}")
+        segment, names = owners[id(placed.fields)], LEVEL_FIELDS[placed.kind]
+        if min(placed.origin) < 0 and (
+            placed.kind == "image" or not placed.fields[names.attachment]
+        ):
+            yield at(segment, names.location, f"puts the {placed.kind} at {placed.origin}")
+        elif placed.fields.get("SBND1") and min(placed.near_corner) < 0:
+            yield at(
+                segment, "SBND1", f"puts the graphic's corner at {placed.near_corner}"
+            ).softened()
 
 
 @rule("complexity-level", "STANAG 4545 Table E-1")

@@ -53,7 +53,7 @@ def mask_table_is_whole(subject: Subject, image: Segment) -> Iterator[Fault]:
 
 @rule("mask-pad-code", _TABLE, each=_masks)
 def pad_code_fits(subject: Subject, masked: Masked) -> Iterator[Fault]:
-    """The pad pixel code is as long as a sample. JPEG has neither that code nor pad records."""
+    """The pad pixel code is one sample, justified by PJUST. JPEG has no code or pad records."""
     image, mask = masked
     if image.fields["IC"] == "M3":
         for name in ("TMRLNTH", "TPXCDLNTH"):
@@ -62,6 +62,11 @@ def pad_code_fits(subject: Subject, masked: Masked) -> Iterator[Fault]:
     elif mask.head["TPXCDLNTH"] not in (0, image.fields.number("NBPP")):
         words = f"is {mask.head['TPXCDLNTH']}; expected 0, or {image.fields['NBPP']} as in NBPP"
         yield at(image, "TPXCDLNTH", words, mask.head)
+    elif spare := -(bits := mask.head["TPXCDLNTH"]) % 8:
+        code, side = int.from_bytes(mask.head["TPXCD"]), image.fields["PJUST"]
+        if code % (1 << spare) if side == "L" else code >> bits:
+            words = f"is 0x{code:X}, which has more than the {bits} bits that PJUST {side} places"
+            yield at(image, "TPXCD", words, mask.head)
 
 
 @rule("mask-blocks", _TABLE, each=_masks)
@@ -91,6 +96,10 @@ def pad_records_are_true(subject: Subject, masked: Masked) -> Iterator[Fault]:
     padded = [(index, offset) for index, offset in enumerate(mask.padded) if offset != ABSENT]
     if padded and not mask.head["TPXCDLNTH"] and image.fields["IC"] != "M3":
         yield at(image, "TPXCDLNTH", "is 0, but some blocks are said to have pad pixels", mask.head)
-    if wrong := [pair for pair in padded if mask.blocks and pair[1] != mask.blocks[pair[0]]]:
+    starts = mask.blocks
+    if not starts and image.fields["IC"] == "NM":  # every block is present, in order
+        layout = block_layout(image.fields).with_records(len(mask.padded))
+        starts = range(0, layout.size, layout.unit_bytes or 1)
+    if wrong := [(n, offset) for n, offset in padded if n < len(starts) and offset != starts[n]]:
         index, offset = wrong[0]
-        yield _record(masked, "TMR", index, f"is {offset}; its block is at {mask.blocks[index]}")
+        yield _record(masked, "TMR", index, f"is {offset}; its block is at {starts[index]}")

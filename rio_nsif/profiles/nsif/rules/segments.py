@@ -62,14 +62,25 @@ def des_subheader_suits_its_type(subject: Subject, des: Segment) -> Iterator[Fau
         for name, expected in (("DESVER", 1), ("DESSHL", 0)):
             if fields.number(name) != expected:
                 yield at(des, name, f"is {fields[name]}; {fields['DESID']} needs {expected}")
-    elif strays := BCS_A.strays(fields["DESSHF"]):
-        yield at(des, "DESSHF", f"holds byte 0x{strays[0]:02X}, outside BCS-A").softened()
+    else:
+        yield from _binary_user_fields(des, "DESSHF")
+
+
+def _binary_user_fields(segment: Segment, name: str) -> Iterator[Fault]:
+    if strays := BCS_A.strays(segment.fields[name]):
+        yield at(segment, name, f"holds byte 0x{strays[0]:02X}, outside BCS-A").softened()
 
 
 @rule("res-unapproved", "STANAG 4545 Table E-1", "warning", each=lambda s: _current(s, "res"))
 def no_reserved_segments(subject: Subject, res: Segment) -> Iterator[Fault]:
     """No type of reserved extension segment is approved."""
     yield at(res, "RESID", f"is {res.fields['RESID']!r}; no type of RES is approved")
+
+
+@rule("res-subheader", "STANAG 4545 Table C-1-9", "warning", each=lambda s: _current(s, "res"))
+def res_user_fields_are_text(subject: Subject, res: Segment) -> Iterator[Fault]:
+    """The user-defined fields of a RES are text."""
+    yield from _binary_user_fields(res, "RESSHF")
 
 
 @rule("text-characters", "STANAG 4545 Annex C, 25", each=lambda subject: _current(subject, "text"))
