@@ -1,18 +1,15 @@
 """The kinds of field, records, and a round trip through every table."""
 
+import ast
 import datetime as dt
 from collections import ChainMap
+from pathlib import Path
 
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from rio_nsif import FieldError
-from rio_nsif.biif import layouts
-from rio_nsif.biif.dialect import KINDS, LABEL, Dialect
-from rio_nsif.biif.extension import TRE_HEAD
-from rio_nsif.biif.mask import MASK_HEAD
-from rio_nsif.biif.streaming import STREAMING_DATA
 from rio_nsif.fields import (
     Binary,
     Date,
@@ -26,9 +23,10 @@ from rio_nsif.fields import (
     When,
 )
 from rio_nsif.fields.charsets import ECS_A
-from rio_nsif.fields.kinds import MINOR_FLAWS, Field, Scientific
+from rio_nsif.fields.kinds import Scientific
 from rio_nsif.fields.values import editable, slots
 from rio_nsif.tre.registry import BUILT_IN
+from tests.fuzz.tables import invented, modules, tables
 
 TEXT = Text("F", 4, "")
 LATIN = Text("F", 4, "", charset=ECS_A)
@@ -160,58 +158,21 @@ def test_a_damaged_record_keeps_what_came_before(data, words):
     assert parsed.values["SIZE"] == 5
 
 
-TABLES = {"TRE": TRE_HEAD, "mask": MASK_HEAD, "streaming": STREAMING_DATA, **BUILT_IN}
-for _dialect in Dialect:
-    TABLES[f"{_dialect.value} header"] = layouts.file_header(_dialect)
-    for _kind in KINDS.values():
-        if _kind is not LABEL or _dialect.legacy:
-            TABLES[f"{_dialect.value} {_kind.name}"] = layouts.subheader(_kind, _dialect)
+TABLES = tables()
 
 
-def candidates(field, size, random):
-    """Bytes that the field might hold. Numbers stay small, as any may be a count."""
-    if isinstance(field, Integer):
-        yield b"%0*d" % (size, random.choice([field.minimum + random.randrange(3), *field.also]))
-        yield b"%0*d" % (size, field.minimum)
-    elif isinstance(field, Real):
-        room = 10 ** max(0, size - (field.places or 0) - 3) - 0.5
-        low = max(field.minimum, -room if field.signed else 0)
-        for number in (random.uniform(low, min(field.maximum, room)), max(low, 0)):
-            yield field._format(number, size)
-    elif isinstance(field, Date):
-        moment = dt.datetime(1900, 1, 1) + dt.timedelta(seconds=random.randrange(6 * 10**9))
-        yield moment.strftime("%Y%m%d%H%M%S.125")[:size].encode()
-    elif isinstance(field, Location):
-        yield b"%05d%05d" % (random.randint(-9999, 99999), random.randint(-9999, 99999))
-    elif isinstance(field, Unsigned):
-        yield random.choice(field.codes or range(65)).to_bytes(size)
-    elif isinstance(field, Text):
-        if field.codes:
-            yield random.choice(list(field.codes)).encode().ljust(size)
-        yield bytes(random.choices(field.charset.members, k=random.randint(0, size))).ljust(size)
-    yield from (str(field.default).encode().ljust(size), random.randbytes(size))
-    yield from (b" " * size, b"0" * size, b"A" * size)
-
-
-def invented(items, scope, random, sound):
-    """Walk a table on our own, and yield the bytes of each field; `sound` notes any flaw."""
-    for item in items:
-        source = getattr(item, "size", getattr(item, "count", 0))
-        amount = source(scope) if callable(source) else scope.get(source, source)
-        if isinstance(item, Field):
-            options = [raw for raw in candidates(item, amount, random) if len(raw) == amount]
-            if item.blank is True and not isinstance(item, Integer) and random.random() < 0.3:
-                options.insert(0, b" " * amount)
-            fitting = [r for r in options if not (f := item.check(r)) or f.kind in MINOR_FLAWS]
-            sound.append(bool(fitting))
-            raw = (fitting or options)[0]
-            scope[item.name] = item.decode(raw)
-            yield raw
-        elif isinstance(item, Repeat):
-            for _ in range(amount):
-                yield from invented(item.items, scope.new_child(), random, sound)
-        elif item.test(scope):
-            yield from invented(item.items, scope, random, sound)
+def test_no_table_escapes_the_round_trip():
+    """A table that is made in a function, or held in a dict, would have to be added by hand."""
+    made = {
+        node.args[0].value
+        for module in modules()
+        for node in ast.walk(ast.parse(Path(module.__file__).read_bytes()))
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Record"
+        if isinstance(node.args[0], ast.Constant)
+    }
+    assert len(made) > len(BUILT_IN) / 2
+    assert made <= {record.title for record in TABLES.values()}
+    assert set(BUILT_IN.values()) <= set(TABLES.values())
 
 
 @pytest.mark.parametrize("name", TABLES)
