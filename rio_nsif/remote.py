@@ -1,5 +1,6 @@
 """Files behind http(s) and s3 URLs, read by range through fsspec."""
 
+import re
 import tempfile
 import threading
 import time
@@ -17,6 +18,7 @@ _LEAST_FETCH, _MOST_AHEAD = 32 << 10, 4 << 20
 _KEPT_BYTES, _KEPT_EXTENTS = 16 << 20, 256
 _PAUSES = (0.1, 0.5)  # before each further try
 _TIMEOUT = 30
+_QUOTED_URL = re.compile(r"https?://\S+", re.I)
 _STATUSES: dict[type, int] = {FileNotFoundError: 404, PermissionError: 403}
 _HTTP_CAUSES = {401: "it needs credentials", 403: "access is denied", 404: "there is no such file"}
 
@@ -68,15 +70,23 @@ def _cause_of(error: BaseException, url: str) -> tuple[str, bool]:
         return f"{cause} (HTTP {status})", status >= 500 or status == 429
     if "Credentials" in type(error).__name__:
         return "no AWS credentials are set; for a public bucket, set FSSPEC_S3_ANON=true", False
-    words = str(error).replace(url, public_name(url)) or type(error).__name__
-    return f"the connection failed: {words}", True
+    return f"the connection failed: {_words(error, url)}", True
+
+
+def _words(error: BaseException, url: str) -> str:
+    """aiohttp quotes URLs in its own spelling, and those that it was sent on to."""
+    words = str(error).replace(url, public_name(url))
+    return _QUOTED_URL.sub(lambda found: public_name(found[0]), words) or type(error).__name__
 
 
 def remote_files(pattern: str) -> list[str]:
     """The objects below an s3 prefix, or that match a pattern."""
     files = _filesystem(pattern)
     find = files.find if pattern.endswith("/") else files.glob
-    return [f"s3://{key}" for key in sorted(_tried(lambda: list(find(pattern)), pattern))]
+    found = _tried(lambda: dict(find(pattern, detail=True)), pattern)
+    # A pattern matches folders too, and consoles mark one with an empty object.
+    keys = (key for key, info in found.items() if info["type"] == "file" and key[-1] != "/")
+    return [f"s3://{key}" for key in sorted(keys)]
 
 
 class RemoteSource:
@@ -152,7 +162,7 @@ class _Download:
     """A stream that is saved to a temporary file as far as it is read."""
 
     def __init__(self, files: Any, url: str) -> None:
-        self._name, self._lock = public_name(url), threading.RLock()
+        self._url, self._name, self._lock = url, public_name(url), threading.RLock()
         self._stream = _tried(lambda: files.open(url, block_size=0), url)
         self._saved = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as this does)
         weakref.finalize(self, self._saved.close)
@@ -165,7 +175,8 @@ class _Download:
                 while (end is None or held < end) and (data := self._stream.read(1 << 20)):
                     held += self._saved.write(data)
             except Exception as error:  # a stream cannot be taken up again
-                raise ReadError(f"the download failed: {error}", self._name) from None
+                cause = f"the download failed: {_words(error, self._url)}"
+                raise ReadError(cause, self._name) from None
             return held
 
     def read(self, offset: int, length: int) -> bytes:

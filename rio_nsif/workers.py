@@ -8,7 +8,8 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent import futures
-from contextlib import closing
+from contextlib import closing, contextmanager
+from multiprocessing.context import SpawnContext, SpawnProcess
 from typing import Any, Protocol, TypeVar
 
 from rio_nsif.errors import UsageError, needing
@@ -57,16 +58,25 @@ def _start_worker() -> None:
     threading.Thread(target=watch, args=[multiprocessing.parent_process()], daemon=True).start()
 
 
+class _Spawner(SpawnContext):
+    """It knows its own processes. A fork would copy GDAL's and fsspec's locks without threads."""
+
+    def __init__(self) -> None:
+        self.made: list[SpawnProcess] = []
+
+    def Process(self, *arguments: Any, **named: Any) -> SpawnProcess:  # type: ignore[override]  # noqa: N802
+        self.made.append(SpawnProcess(*arguments, **named))
+        return self.made[-1]
+
+
 class _Processes:
     def __init__(self, size: int) -> None:
         self.size = size
-        self._others = set(multiprocessing.active_children())
         self._pool = self._started()
 
     def _started(self) -> futures.ProcessPoolExecutor:
-        # A fork would copy GDAL's and fsspec's locks without their threads.
-        context = multiprocessing.get_context("spawn")
-        return futures.ProcessPoolExecutor(self.size, context, _start_worker)
+        self._spawner = _Spawner()
+        return futures.ProcessPoolExecutor(self.size, self._spawner, _start_worker)
 
     def submit(self, work: Callable[[Any], Any], chunk: Sequence[Any]) -> Any:
         try:
@@ -84,8 +94,8 @@ class _Processes:
         return None if died else list(future.result())
 
     def close(self) -> None:
-        for process in set(multiprocessing.active_children()) - self._others:
-            if process.name.startswith("SpawnProcess"):
+        for process in self._spawner.made:
+            if process.is_alive():
                 process.terminate()
         self._pool.shutdown()
 
@@ -104,24 +114,40 @@ class _Cluster:
         except (OSError, ValueError, TypeError) as error:
             raise UsageError(f"cannot reach that scheduler: {error}", address) from None
         self._address = address
-        self.size = max(1, sum(self._client.nthreads().values()))
+        # distributed.wait would need a default client, which ours is not.
+        self._done = distributed.as_completed(loop=self._client.loop)
+
+    @contextmanager
+    def _connected(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:  # tasks report their own faults, so this is the cluster's
+            gone = isinstance(error, futures.CancelledError) or self._client.status != "running"
+            cause = "the scheduler went away or dropped the job; run again to go on"
+            cause = cause if gone else f"the cluster cannot run the job: {error!r}"
+            raise UsageError(cause, self._address) from None
+
+    @property
+    def size(self) -> int:
+        """Workers come and go, and each takes one task at a time."""
+        with self._connected():
+            return max(1, len(self._client.nthreads()))
 
     def submit(self, work: Callable[[Any], Any], chunk: Sequence[Any]) -> Any:
-        return self._client.submit(_each, work, chunk, pure=False)
+        with self._connected():
+            future = self._client.submit(_each, work, chunk, pure=False)
+        self._done.add(future)
+        return future
 
     def finished(self, running: Iterable[Any]) -> Iterable[Any]:
-        try:
-            return set(self._dask.wait(list(running), return_when="FIRST_COMPLETED").done)
-        except futures.CancelledError:
-            raise UsageError("the scheduler went away; run again to go on", self._address) from None
+        return list(self._done.next_batch())
 
     def results(self, future: Any) -> list[Any] | None:
-        try:
-            return list(future.result())
-        except self._dask.KilledWorker:
-            return None
-        except Exception as error:  # tasks report their own faults, so this is the cluster's
-            raise UsageError(f"the cluster cannot run the job: {error!r}", self._address) from None
+        with self._connected():
+            try:
+                return list(future.result())
+            except self._dask.KilledWorker:
+                return None
 
     def close(self) -> None:
         self._client.close()
@@ -138,9 +164,9 @@ def spread(
     pool: _Pool
     with closing(_Cluster(scheduler) if scheduler else _Processes(jobs)) as pool:
         suspects: list[Task] = []
-        yield from _run(pool, work, chunks, _QUEUED * pool.size, suspects)
+        yield from _run(pool, work, chunks, lambda: _QUEUED * pool.size, suspects)
         guilty: list[Task] = []
-        yield from _run(pool, work, ([task] for task in suspects), 1, guilty)
+        yield from _run(pool, work, ([task] for task in suspects), lambda: 1, guilty)
         yield from map(died, guilty)
 
 
@@ -148,12 +174,13 @@ def _run(
     pool: _Pool,
     work: Callable[[Task], Result],
     chunks: Iterable[Sequence[Task]],
-    at_once: int,
+    at_once: Callable[[], int],
     lost: list[Task],
 ) -> Iterator[Result]:
     waiting, running = deque(chunks), dict[Any, Sequence[Task]]()
     while waiting or running:
-        while waiting and len(running) < at_once:
+        most = at_once() if waiting else 0
+        while waiting and len(running) < most:
             running[pool.submit(work, waiting[0])] = waiting[0]
             waiting.popleft()
         for future in pool.finished(running):

@@ -23,6 +23,12 @@ class _Files(BaseHTTPRequestHandler):
     def _answer(self, body):
         server, path = self.server, self.server.folder / unquote(urlsplit(self.path).path[1:])
         server.requests.append(self.path)
+        if server.moved:
+            self.send_response(302)
+            self.send_header("Location", server.moved)
+            self.send_header("Content-Length", "0")
+            self.end_headers()
+            return
         if server.status or not path.is_file():
             self.send_error(server.status or 404)
             return
@@ -53,6 +59,7 @@ class FileServer(ThreadingHTTPServer):
     """It counts requests and bytes. Its attributes make it misbehave."""
 
     ranges = lengths = True
+    moved = ""
     status = sent = drops = drop_after = 0
 
     def __init__(self, folder):

@@ -1,13 +1,16 @@
 """Many files at once, locally and on a cluster that the tests start on loopback."""
 
 import json
+import multiprocessing
 import os
 import shutil
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
+import dask
 import distributed
 import pystac
 import pytest
@@ -103,6 +106,42 @@ def test_a_task_that_kills_its_process_costs_only_itself():
     assert found == [None] * 5 + [str(signal.SIGKILL)]
 
 
+def test_only_our_own_processes_are_stopped():
+    results = workers.spread(abs, [[-1], [-2]], str, 1, None)
+    next(results)
+    (other := multiprocessing.get_context("spawn").Process(target=time.sleep, args=[60])).start()
+    results.close()
+    other.kill()
+    other.join()
+    assert other.exitcode == -signal.SIGKILL
+
+
+def test_no_output_leaves_the_folder(archive):
+    (outcome,) = rio_nsif.batch_convert("in/d*/../../in/a.tif", "out", jobs=1)
+    assert (outcome.status, outcome.output) == ("converted", "out/deep/__/__/in/a.nsf")
+
+
+def test_workers_find_the_files_of_options_from_any_folder(archive, monkeypatch):
+    shutil.copy(FIXTURES / "radar.xml", ".")
+    options = rio_nsif.Options(bidx=[2], sidd_xml="radar.xml")
+    outcomes = rio_nsif.batch_convert(
+        FIXTURES / "scene.tif", "out", profile="sidd", options=options
+    )
+    monkeypatch.chdir("in")
+    assert [outcome.error for outcome in outcomes] == [None]
+
+
+def cluster_of(workers, threads, **options):
+    return distributed.LocalCluster(
+        n_workers=workers,
+        threads_per_worker=threads,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        **options,
+    )
+
+
 def many(count):
     Path("many").mkdir()
     for number in range(count):
@@ -125,14 +164,10 @@ def test_ctrl_c_stops_the_workers_and_leaves_whole_files(archive):
 
 def test_a_cluster_finishes_though_a_worker_is_killed(archive):
     many(60)
-    local = {
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-        "scheduler_kwargs": {"dashboard": False},
-    }
     with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
-        distributed.Client(cluster) as client,
+        dask.config.set({"distributed.comm.timeouts.connect": "5s"}),  # spent on the dead worker
+        cluster_of(2, 1) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,  # as a command has none
     ):
         victim, found = min(client.run(os.getpid).values()), []
         for outcome in rio_nsif.batch_convert("many", "out", scheduler=cluster.scheduler_address):
@@ -144,6 +179,33 @@ def test_a_cluster_finishes_though_a_worker_is_killed(archive):
     assert [outcome.status for outcome in found] == ["converted"] * 60
     assert {str(path) for path in Path("out").iterdir()} == {each.output for each in found}
     assert checked.stderr.endswith("60 files: 60 valid\n")
+
+
+def test_a_worker_with_threads_keeps_the_warnings_of_files_apart(archive, caplog):
+    good, names = built(base()), [f"{number}.nsf" for number in range(24)]
+    for number, name in enumerate(names):
+        Path(name).write_bytes(patched(good, 342, "0" * 12) if number % 2 else good)
+    with cluster_of(1, 4, processes=False, protocol="tcp") as cluster:
+        address = cluster.scheduler_address
+        for outcome in rio_nsif.batch_convert(names, "out", profile="gtiff", scheduler=address):
+            warned = [note for note in outcome.notes if ".nsf: " in note]
+            assert [f"/{outcome.path}: " in note for note in warned] == (
+                [True] * (names.index(outcome.path) % 2)
+            )
+    assert len(list(Path("out").iterdir())) == len(names)
+    assert not [record for record in caplog.records if record.name == "rio_nsif"]
+    rio_nsif.convert("in/a.tif", "a.nsf")
+    assert "no security marking" in caplog.text
+
+
+def test_a_scheduler_that_goes_away_is_an_error(archive, monkeypatch):
+    monkeypatch.setattr(workers, "_CONNECT_SECONDS", 3)
+    many(60)
+    with cluster_of(1, 1, processes=False, protocol="tcp") as cluster:
+        outcomes = rio_nsif.batch_convert("many", "out", scheduler=cluster.scheduler_address)
+        next(outcomes)
+    with pytest.raises(rio_nsif.UsageError, match="scheduler went away"):
+        list(outcomes)
 
 
 def test_a_cluster_needs_its_extra(archive, monkeypatch):

@@ -3,8 +3,11 @@
 import io
 import json
 import os
+import struct
 import subprocess
 import sys
+import tomllib
+from functools import partial
 
 import boto3
 import numpy as np
@@ -208,6 +211,33 @@ def test_names_with_spaces_and_accents(server):
 @pytest.mark.parametrize(("name", "count"), [("", 5), ("*.ntf", 2)])
 def test_an_s3_prefix_or_pattern_is_a_folder(s3, name, count):
     assert len(run("validate", "--json", s3.url(name)).stdout.splitlines()) == count
+
+
+def test_folders_that_match_a_pattern_are_no_files(s3, folder):
+    client = boto3.client("s3", endpoint_url=os.environ["AWS_ENDPOINT_URL"])
+    client.create_bucket(Bucket="nested")
+    for key in ("a.nsf", "deep/b.nsf", "marked/"):
+        client.put_object(Bucket="nested", Key=key, Body=(folder / "ä b.nsf").read_bytes())
+    result = run("validate", "--json", "s3://nested/*")
+    assert (result.exit_code, json.loads(result.stdout)["path"]) == (0, "s3://nested/a.nsf")
+
+
+def test_a_signature_is_not_shown_in_the_words_of_aiohttp(http):
+    http.moved = "/big.ntf?Signature=secret"
+    result = run("info", http.url("ä b.nsf?Signature=secret"))
+    assert "connection failed" in result.stderr
+    assert "secret" not in result.stderr
+
+
+@pytest.mark.parametrize(("code", "datum"), [(5030, "ellipsoid"), (5171, "EGM96"), (5203, "EGM84")])
+def test_an_older_vertical_code_is_read(tmp_path, code, datum):
+    meta = tomllib.loads((FIXTURES / "scene.toml").read_text()) | {"elevation": {"datum": "EGM96"}}
+    rio_nsif.write(noise((9, 9), "int16"), "a.tif", profile="nga-geotiff", meta=meta, **UTM)
+    key, data = partial(struct.pack, "<4H", 4096, 0, 1), (tmp_path / "a.tif").read_bytes()
+    assert key(5773) in data
+    (tmp_path / "a.tif").write_bytes(data.replace(key(5773), key(code)))
+    with serving(FileServer(tmp_path)) as server:
+        assert f'\ndatum = "{datum}"' in run("meta", server.url("a.tif")).stdout
 
 
 def test_a_url_is_not_written(http):

@@ -90,7 +90,12 @@ def batch_convert(
     tasks = [task for task in tasks if waiting[task]]
     cores = 1 if scheduler else core_count() // min(where.jobs, len(tasks) or 1)
     options = replace(
-        options, threads=options.threads or max(1, cores), nmis=_anywhere(options.nmis)
+        options,
+        threads=options.threads or max(1, cores),
+        nmis=_anywhere(options.nmis),
+        sidd_xml=[_anywhere(path) for path in options.sidd_xml],
+        sicd_xml=[_anywhere(path) for path in options.sicd_xml],
+        legend=[Path(placed).absolute() for placed in options.legend],
     )
     arguments = {"profile": profile, "meta": _anywhere(meta), "options": options}
     return _outcomes(partial(convert_one, arguments, overwrite), tasks, skipped, where)
@@ -123,6 +128,8 @@ def _conversions(found: Sequence[Found], folder: PathLike, suffix: str) -> list[
     top, tasks = os.path.abspath(folder), []  # noqa: PTH100
     for path, below in found:
         name = below.with_name(below.stem + suffix) if below.name else Path(f"_{suffix}")
+        # An S3 key or a pattern may hold "..", which must not lead out of the folder.
+        name = Path(*("__" if part == ".." else part for part in name.parts))
         tasks.append(Task(path, _anywhere(path), str(Path(folder, name)), str(Path(top, name))))
     # Where the outputs lie among the sources, those of an earlier run are no sources.
     made = {task.target for task in tasks if task.target != task.source}

@@ -1,5 +1,6 @@
 """What a worker does with one file of a batch."""
 
+import threading
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,10 +8,14 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import rio_nsif
+from rio_nsif.ambient import overheard
 from rio_nsif.errors import NsifError, NsifWarning, WriteError
 from rio_nsif.findings import Report, unread
 from rio_nsif.notes import log
 from rio_nsif.storage import name_of
+
+# Python gathers warnings by process, so the threads of a cluster's worker take turns.
+_turn = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -71,8 +76,7 @@ def convert_one(arguments: dict[str, Any], overwrite: bool, task: Task) -> Outco
 
 def _guarded(action: Callable[[], Outcome], task: Task) -> Outcome:
     """Notes and warnings go into the outcome, and not to a worker's terminal."""
-    log.disabled = True
-    with warnings.catch_warnings(record=True) as caught:
+    with _turn, overheard(log.name), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", NsifWarning)
         try:
             outcome = action()

@@ -1,13 +1,14 @@
 """A layer as a real rasterio dataset."""
 
-import warnings
+from contextlib import nullcontext
 from typing import Any
 
 import rasterio
 from rasterio.errors import NotGeoreferencedWarning
 
+from rio_nsif.ambient import ignoring
 from rio_nsif.bridge.markup import side_car, vrt_parts, vrt_text
-from rio_nsif.bridge.virtual import NAME, Failed, Folder, VirtualTiff
+from rio_nsif.bridge.virtual import NAME, Failed, Folder, VirtualTiff, portable
 from rio_nsif.product.layer import Layer
 from rio_nsif.storage import SparseSource
 
@@ -16,9 +17,7 @@ def dataset_of(layer: Layer) -> Any:
     """A VRT where GDAL decodes the pixels rightly itself; else our decoder behind a TIFF."""
     parts = None if layer.raster.masked else vrt_parts(layer.raster)
     parts = None if parts and parts[0].remote else parts
-    with warnings.catch_warnings():
-        if layer.georeference:
-            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+    with ignoring(NotGeoreferencedWarning) if layer.georeference else nullcontext():
         return rasterio.open(vrt_text(layer, parts), driver="VRT") if parts else served(layer)
 
 
@@ -37,6 +36,4 @@ def served(layer: Layer, failed: Failed | None = None) -> Any:
         {NAME: VirtualTiff(layer.raster, needs_mask(layer)), beside.name: beside}, failed
     )
     with rasterio.Env(GDAL_PAM_ENABLED=True, GDAL_DISABLE_READDIR_ON_OPEN=False):
-        dataset = rasterio.open(NAME, driver="GTiff", opener=folder)
-        dataset.tags()  # loads the side-car file while those options hold
-    return dataset
+        return portable(rasterio.open(NAME, driver="GTiff", opener=folder))

@@ -3,8 +3,7 @@
 import logging
 import os
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,11 +14,11 @@ import rasterio.shutil
 from rasterio.enums import MaskFlags
 from rasterio.errors import DriverRegistrationError, RasterioError
 
+from rio_nsif.ambient import gdal_cache, hushed, overheard
 from rio_nsif.bridge.dataset import served
 from rio_nsif.bridge.gdal_raster import cause_of
 from rio_nsif.errors import UsageError, WriteError
 from rio_nsif.findings import listing
-from rio_nsif.pixels.gdal_twin import hushed
 from rio_nsif.pixels.views import Counted
 from rio_nsif.product.layer import RGB, Layer
 from rio_nsif.profiles.geotiff.writer import Arrangement
@@ -82,10 +81,10 @@ def _copy(layer: Layer, path: Path, driver: str, options: dict[str, Any], job: J
     failures: list[BaseException] = []
     # Drivers go by whole rows, band after band. A cache that cannot hold those decodes them anew.
     rows = _CACHED_ROWS * raster.width * raster.count * raster.dtype.itemsize
-    cache = rasterio.Env(GDAL_CACHEMAX=int(np.clip(rows, *_CACHE_BYTES)))
+    cache = gdal_cache(int(np.clip(rows, *_CACHE_BYTES)))
     with cache, hushed(), served(counted, failures.append) as source:
         try:
-            with _remarks() as remarks:
+            with overheard("rasterio._env", "rasterio._err") as records:
                 rasterio.shutil.copy(source, path, driver, strict=True, **options)
         except DriverRegistrationError:
             raise UsageError(f"GDAL has no driver {driver!r}; try GTiff, COG, PNG or HFA") from None
@@ -98,7 +97,7 @@ def _copy(layer: Layer, path: Path, driver: str, options: dict[str, Any], job: J
             raise WriteError(f"the {driver} driver cannot write it: {cause}") from error
         if failures:
             raise failures[0]
-        for remark in list(remarks)[:_MOST_REMARKS]:
+        for remark in _remarks(records)[:_MOST_REMARKS]:
             if not any(name in remark for name in ALL_DOMAINS):
                 job.notes(f"GDAL says: {remark.replace(f'{path.parent}{os.sep}', '')}")
         lost = None
@@ -110,29 +109,10 @@ def _copy(layer: Layer, path: Path, driver: str, options: dict[str, Any], job: J
         job.notes(f"the {driver} driver did not keep {listing(lost, 'and')}")
 
 
-@contextmanager
-def _remarks() -> Iterator[dict[str, None]]:
+def _remarks(records: list[logging.LogRecord]) -> list[str]:
     """GDAL's warnings, such as of a misspelt creation option, which rasterio only logs."""
-    found: dict[str, None] = {}
-
-    def keep(record: logging.LogRecord) -> bool:
-        if record.levelno >= logging.WARNING:
-            words = (
-                record.args[-1] if isinstance(record.args, tuple) and record.args else record.msg
-            )
-            found[" ".join(str(words).split())] = None
-        return False
-
-    loggers = {log: log.level for log in map(logging.getLogger, ("rasterio._env", "rasterio._err"))}
-    for logger in loggers:
-        logger.setLevel(logging.WARNING)
-        logger.addFilter(keep)
-    try:
-        yield found
-    finally:
-        for logger, level in loggers.items():
-            logger.setLevel(level)
-            logger.removeFilter(keep)
+    said = (r.args[-1] if isinstance(r.args, tuple) and r.args else r.msg for r in records)
+    return list(dict.fromkeys(" ".join(str(words).split()) for words in said))
 
 
 def _losses(source: Any, copy: Any) -> list[str]:

@@ -9,13 +9,13 @@ from pathlib import Path
 import rasterio
 import rasterio.shutil
 
+from rio_nsif.ambient import hushed
 from rio_nsif.bridge.dataset import needs_mask
 from rio_nsif.bridge.driver import ALL_DOMAINS, write_by_driver
 from rio_nsif.bridge.gis_layer import gis_layer
 from rio_nsif.bridge.markup import side_car, vrt_text
 from rio_nsif.errors import UsageError
 from rio_nsif.findings import listing
-from rio_nsif.pixels.gdal_twin import hushed
 from rio_nsif.pixels.views import Mask
 from rio_nsif.product.layer import Layer
 from rio_nsif.profiles.geotiff.writer import Arrangement, Page, PlannedTiff, mask_tags

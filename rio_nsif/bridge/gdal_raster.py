@@ -1,13 +1,16 @@
 """The pixels of a rasterio dataset."""
 
+import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from queue import SimpleQueue
 from typing import Any
 
 import numpy as np
 from rasterio.enums import MaskFlags
+from rasterio.env import Env, getenv, hasenv, setenv
 from rasterio.errors import RasterioError
+from rasterio.session import DummySession
 
 from rio_nsif.errors import ReadError
 from rio_nsif.raster import Pixels, Raster
@@ -20,6 +23,13 @@ def cause_of(error: BaseException) -> str:
     while error.__cause__ is not None:
         error = error.__cause__
     return " ".join(str(error).split())
+
+
+def _options_of_this_thread() -> dict[str, Any]:
+    """Those of an Env reach other threads only if the main thread entered it."""
+    if not hasenv() or threading.current_thread() is threading.main_thread():
+        return {}
+    return {name: value for name, value in getenv().items() if name != "GDAL_CACHEMAX"}
 
 
 class GdalRaster(Raster):
@@ -41,6 +51,7 @@ class GdalRaster(Raster):
         plain = ([MaskFlags.all_valid], [MaskFlags.nodata])
         differing = len({str(value) for value in dataset.nodatavals}) > 1
         self.masked = differing or any(flags not in plain for flags in dataset.mask_flag_enums)
+        self._options = _options_of_this_thread()
         self._idle: SimpleQueue[Any] = SimpleQueue()
         for handle in handles:
             self._idle.put(handle)
@@ -49,7 +60,11 @@ class GdalRaster(Raster):
     def _handle(self) -> Iterator[Any]:
         handle = self._idle.get()
         try:
-            yield handle
+            with ExitStack() as stack:
+                if self._options and not hasenv():
+                    stack.enter_context(Env(DummySession()))
+                    setenv(**self._options)  # Env itself refuses those that hold credentials
+                yield handle
         except RasterioError as error:
             if self._failures:
                 raise self._failures[-1] from None

@@ -2,7 +2,6 @@
 
 import math
 import os
-import warnings
 from collections.abc import Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import replace
@@ -12,9 +11,10 @@ from typing import Any
 import rasterio
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
+from rio_nsif.ambient import ignoring
 from rio_nsif.bridge.gdal_position import dataset_position, dataset_rpc
 from rio_nsif.bridge.gdal_raster import SEQUENTIAL_DRIVERS, GdalRaster, cause_of
-from rio_nsif.bridge.virtual import Folder
+from rio_nsif.bridge.virtual import Folder, portable
 from rio_nsif.errors import ReadError, UsageError
 from rio_nsif.geo.georeference import Georeference
 from rio_nsif.geo.vertical import GEOIDS, vertical_datum, with_vertical
@@ -59,15 +59,15 @@ def open_gdal(source: Any, stack: ExitStack, image: int = 1) -> Any:
     if isinstance(source, SourceFile):
         name = Path(source.name).name.strip("<>") or "stream"
         options["opener"] = Folder({name: source.source}, source.failures.append)
+
+    def opened(name: Any, **given: Any) -> Any:
+        dataset = stack.enter_context(rasterio.open(name, **given))
+        return portable(dataset) if options else dataset
+
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", NotGeoreferencedWarning)
-            dataset = stack.enter_context(rasterio.open(name, **options))
-            return (
-                stack.enter_context(rasterio.open(f"GTIFF_DIR:{image}:{dataset.name}"))
-                if image > 1
-                else dataset
-            )
+        with ignoring(NotGeoreferencedWarning):
+            dataset = opened(name, **options)
+            return opened(f"GTIFF_DIR:{image}:{dataset.name}") if image > 1 else dataset
     except (RasterioError, OSError, ValueError) as error:
         if failures := getattr(source, "failures", None):
             raise failures[0] from None
@@ -121,7 +121,7 @@ def _product(source: Any, stack: ExitStack, threads: int, image: int) -> Product
     documents = _nmis_documents(dataset, tags[""])
     layer = without_false_colours(layer) if documents else layer
     if documents and (position := layer.georeference):
-        layer = replace(layer, georeference=_with_older_vertical(position, Path(dataset.name)))
+        layer = replace(layer, georeference=_with_older_vertical(position, source, dataset))
     return Product(name, layer, nmis.enriched(_description(dataset, layer), documents), documents)
 
 
@@ -146,12 +146,13 @@ def _nmis_documents(dataset: Any, tags: Mapping[str, str]) -> tuple[bytes, ...]:
     return tuple(filter(nmis.is_metadata, found))
 
 
-def _with_older_vertical(position: Georeference, path: Path) -> Georeference:
+def _with_older_vertical(position: Georeference, source: Any, dataset: Any) -> Georeference:
     """GDAL does not know every vertical code of the NGA profile's Table C.2.2."""
-    if not position.crs or vertical_datum(position.crs) in GEOIDS or not path.is_file():
+    if not position.crs or vertical_datum(position.crs) in GEOIDS:
         return position
     with suppress(ReadError):
-        keys = {key.code: key.value for key in read_keys(Tiff(PathSource(path)).directories[0])}
+        data = source.source if isinstance(source, SourceFile) else PathSource(dataset.name)
+        keys = {key.code: key.value for key in read_keys(Tiff(data).directories[0])}
         code = OLDER_VERTICAL_CODES.get(keys.get(Key.VerticalCSTypeGeoKey, 0))
         for datum in (name for name, vertical in VERTICALS.items() if vertical.code == code):
             return replace(position, crs=with_vertical(position.crs, datum))

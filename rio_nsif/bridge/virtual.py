@@ -3,11 +3,13 @@
 import io
 import math
 from collections.abc import Callable, Mapping
+from contextvars import Context, copy_context
 from pathlib import PurePosixPath
 from typing import Any
 
 import numpy as np
 from rasterio.abc import FileContainer
+from rasterio.io import DatasetReader
 
 from rio_nsif.notes import log, printable
 from rio_nsif.pixels.views import Mask
@@ -163,3 +165,27 @@ class Folder(FileContainer):  # type: ignore[misc]
 
     def rm(self, path: str) -> None:
         raise PermissionError(path)
+
+
+class _Portable(DatasetReader):  # type: ignore[misc]
+    context: Context
+
+    @property
+    def files(self) -> list[str]:
+        return list(self.context.copy().run(getattr, super(), "files"))
+
+    def close(self) -> None:
+        self.context.copy().run(super().close)
+
+    __del__ = close
+
+
+def portable(dataset: Any) -> Any:
+    """Let any thread use a dataset that was opened through a `Folder`.
+
+    rasterio keeps openers and their files in context variables, which other threads lack. So GDAL
+    looks for its side-car files now, and the dataset is closed in the context that opened it.
+    """
+    dataset.context, dataset.__class__ = copy_context(), _Portable
+    _ = dataset.tags(), dataset.files, dataset.mask_flag_enums
+    return dataset

@@ -1,7 +1,6 @@
 """Warp a layer window by window, whatever its source and its model."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -14,6 +13,7 @@ from pyproj import CRS
 from rasterio.control import GroundControlPoint
 from rasterio.enums import Resampling
 
+from rio_nsif.ambient import ignoring
 from rio_nsif.errors import UsageError, suggestion
 from rio_nsif.geo import models
 from rio_nsif.geo.corners import zone_at, zone_crs
@@ -192,8 +192,8 @@ class Warped(Raster):
         whole = corner[1], corner[0], out.shape[2], out.shape[1]
         for (col, row, width, height), needed in self._pieces(whole, len(out) * out.itemsize):
             piece = np.empty((len(out), height, width), out.dtype)
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+            # This also undoes what rasterio's own catch_warnings leaves when threads overlap.
+            with ignoring(rasterio.errors.NotGeoreferencedWarning):
                 piece = rasterio.warp.reproject(
                     fetch(needed),
                     piece,

@@ -1,0 +1,98 @@
+"""Change what the whole process shares (warning filters, loggers, GDAL's cache) from any thread.
+
+Threads that each save and restore a setting leave it changed when they overlap. Here the first
+to come saves it, and the last to go restores it.
+"""
+
+import logging
+import threading
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextvars import ContextVar
+from functools import partial
+
+_lock = threading.RLock()
+_users = Counter[str]()
+_saved: dict[str, ExitStack] = {}
+_listeners = ContextVar[Mapping[str, list[logging.LogRecord]]]("listeners")
+
+
+@contextmanager
+def _shared(setting: str, saving: Callable[[], AbstractContextManager[object]]) -> Iterator[None]:
+    with _lock:
+        if not _users[setting]:
+            _saved[setting] = ExitStack()
+            _saved[setting].enter_context(saving())
+        _users[setting] += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _users[setting] -= 1
+            if not _users[setting]:
+                _saved.pop(setting).close()
+
+
+@contextmanager
+def ignoring(category: type[Warning]) -> Iterator[None]:
+    """It holds for all threads, so name no category that covers NsifWarning."""
+    with _shared("warnings", warnings.catch_warnings):
+        warnings.simplefilter("ignore", category)
+        yield
+
+
+def _divert(record: logging.LogRecord) -> bool:
+    records = _listeners.get({}).get(record.name)
+    if records is not None and record.levelno >= logging.WARNING:
+        records.append(record)
+    return records is None
+
+
+@contextmanager
+def _diverted(logger: logging.Logger) -> Iterator[None]:
+    with ExitStack() as stack:
+        if not logger.isEnabledFor(logging.WARNING):
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.WARNING)
+        logger.addFilter(_divert)
+        stack.callback(logger.removeFilter, _divert)
+        yield
+
+
+@contextmanager
+def overheard(*loggers: str) -> Iterator[list[logging.LogRecord]]:
+    """The warnings and errors that this thread gives these loggers, which then go no further."""
+    records: list[logging.LogRecord] = []
+    with ExitStack() as stack:
+        for name in loggers:
+            stack.enter_context(_shared(name, partial(_diverted, logging.getLogger(name))))
+        listeners = {**_listeners.get({}), **dict.fromkeys(loggers, records)}
+        stack.callback(_listeners.reset, _listeners.set(listeners))
+        yield records
+
+
+@contextmanager
+def hushed() -> Iterator[None]:
+    """Without GDAL's remarks on a file's flaws, which are the validator's business."""
+    from rasterio.errors import NotGeoreferencedWarning
+
+    with overheard("rasterio._env"), ignoring(NotGeoreferencedWarning):
+        yield
+
+
+@contextmanager
+def gdal_cache(size: int) -> Iterator[None]:
+    """Inside another Env, rasterio itself does not put the size back."""
+    from rasterio.env import Env, get_gdal_config, set_gdal_config
+
+    option = "GDAL_CACHEMAX"
+
+    def saving() -> ExitStack:
+        stack = ExitStack()
+        stack.callback(set_gdal_config, option, get_gdal_config(option))
+        return stack
+
+    with _shared(option, saving), Env(**{option: size}):
+        yield
