@@ -7,10 +7,22 @@ import numpy as np
 import pytest
 import rasterio
 import shapely
+from rasterio.control import GroundControlPoint
 from rasterio.features import rasterize
 
 import rio_nsif
-from tests.geo_support import HEIGHT, META, WIDTH, area, collection, converted, grid, moved, tres
+from tests.geo_support import (
+    HEIGHT,
+    META,
+    WIDTH,
+    area,
+    collection,
+    converted,
+    grid,
+    moved,
+    rpcs,
+    tres,
+)
 from tests.places import FIXTURES
 from tests.support import UTM, geotiff, noise, run
 
@@ -186,6 +198,23 @@ def test_the_scene_centre_is_in_arc_seconds(tmp_path):
     assert scene["ACT"].startswith("20240501100000")
 
 
+def test_the_heights_of_grids_and_points_have_a_datum(tmp_path):
+    geopsb = tres(iif(tmp_path, crs=None, transform=None, rpcs=rpcs()))["GEOPSB"]
+    assert (geopsb["DVR"], geopsb["VDCDVR"]) == ("Geodetic", "GEOD")
+    pixels = (0.5, 0.5), (0.5, 59.5), (39.5, 0.5), (39.5, 59.5)
+    points = [
+        GroundControlPoint(r, c, 3 + c / 1e3 + r * c / 1e5, 51 - r / 1e3, 12) for r, c in pixels
+    ]
+    geopsb = tres(iif(tmp_path, crs="EPSG:4326", transform=None, gcps=points))["GEOPSB"]
+    assert (geopsb["DVR"], geopsb["VDCDVR"]) == ("Unknown", "ZZZ")
+
+
+def test_a_copy_gets_the_vertical_datum_that_its_source_lacks(tmp_path):
+    source = converted(tmp_path, noise(SHAPE, "int16"), meta={"category": "DTEM"}).path
+    path = rio_nsif.convert(source, tmp_path / "a.iif", meta=META | HEIGHTS).path
+    assert (tres(path)["GEOPSB"]["DVR"], rio_nsif.validate(path).findings) == ("EGM96 height", [])
+
+
 IMAGERY = "collected sensor.name sensor.platform"
 
 
@@ -221,6 +250,7 @@ def test_every_code_of_a_matrix_needs_a_meaning(tmp_path):
     ("change", "words"),
     [
         ({"category": "XRAY"}, "IIF allows"),
+        ({"attributes": [DEPTH | {"code": "D"}]}, "three letters"),
         ({"accuracy": {"regions": {"type": "Point", "coordinates": [3, 51]}}}, "a polygon"),
         ({"accuracy": {"regions": part(0, 0, 9, 9)}}, "needs horizontal_m"),
         ({"sources": [{"area": shapely.box(5e5, 5e6, 6e5, 6e6)}]}, "longitude and latitude"),

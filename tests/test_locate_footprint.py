@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 import shapely
 from affine import Affine
+from pyproj import CRS, Geod
 from shapely.geometry import shape
 
 import rio_nsif
+from rio_nsif.geo.outlines import to_geojson
 from tests.geo_support import META, area, collection, converted, corners, grid, moved, through
 from tests.places import CORPUS, FIXTURES
 from tests.support import UTM, base, needs_corpus, noise, run
@@ -120,6 +122,17 @@ def test_the_layers_carry_their_facts(tmp_path):
     ):
         shares = {facts[key]: part.area / whole.area for facts, part in shapes(path, layer)}
         assert shares == pytest.approx(expected, abs=0.002)
+
+
+@pytest.mark.parametrize(
+    ("crs", "x", "y"), [(32631, 5e5, 5e6), (32660, 736_000, 5e6), (32661, 2e6, 2e6)]
+)
+def test_a_hole_stays_open_inland_across_180_and_round_a_pole(crs, x, y):
+    outer, hole = (shapely.Point(x, y).buffer(reach, cap_style="square") for reach in (2e4, 1e4))
+    found = shape(to_geojson([outer - hole], CRS(crs)))
+    area = Geod(ellps="WGS84").geometry_area_perimeter(found.segmentize(0.1))[0]
+    assert found.is_valid
+    assert area == pytest.approx(12e8, rel=0.02)
 
 
 def test_points(tmp_path):

@@ -27,6 +27,7 @@ GOOD = {
     "SNSPSB": {"scenes": [SCENE]},
 }
 DEGREES = {"GEOPSB": {"TYP": "GEO", "UNI": "DEG"}, "PRJPSB": None, "MAPLOB": None}
+REGISTERED = {"GEOPSB": GOOD["GEOPSB"] | {"TYP": "DIG"}, "MAPLOB": None}
 GEOLOB = {"ARV": 360, "BRV": 360, "LSO": 0, "PSO": 50}
 
 
@@ -34,10 +35,10 @@ def ring(left=0, top=0, right=10, bottom=10):
     return {"points": box(X + 10 * left, Y - 10 * bottom, X + 10 * right, Y - 10 * top)}
 
 
-def points(*pixels, names="ABCD"):
+def points(*pixels, names="ABCD", z=None):
     named = zip(names, pixels, strict=False)
-    listed = [(n, X + 10 * c + 5, Y - 10 * r - 5, None, c, r) for n, (c, r) in named]
-    return {"MAPLOB": None, "REGPTB": {"points": listed}}
+    listed = [(n, X + 10 * c + 5, Y - 10 * r - 5, z, c, r) for n, (c, r) in named]
+    return REGISTERED | {"REGPTB": {"points": listed}}
 
 
 def grids(*entries, bands="CG", east=0):
@@ -45,7 +46,7 @@ def grids(*entries, bands="CG", east=0):
     fields = {"IID1": "GRID", "ICAT": "LOCG", "ISUBCAT1": f"{bands}X", "ISUBCAT2": f"{bands}Y"}
     listed = [{"BAD": "GRID", "LOD": 9, "LAD": 9} | entry for entry in entries]
     second = fields | {"array": np.array([X + east + cols, Y - rows], float)}
-    return {"MAPLOB": None, "GRDPSB": {"grids": listed}, "second": second}
+    return REGISTERED | {"GRDPSB": {"grids": listed}, "second": second}
 
 
 def sheet(patch=None, **fields):
@@ -58,7 +59,10 @@ def made(changes):
     parts = GOOD | {"ICORDS": "N", "IGEOLO": IGEOLO, "IID1": "IMAGE"} | changes
     tres = [make_tre(tag, f) for tag, f in parts.items() if tag.isupper() and isinstance(f, dict)]
     tres += [make_tre(tag, GOOD[tag], area) for tag, area in parts.get("more", ())]
+    tres += parts.get("tres", ())
     header = [tre for tre in tres if tre.tag in ("GEOPSB", "PRJPSB") and tre.area != "IXSHD"]
+    if "filler" in parts:  # it leaves room in XHD for GEOPSB alone
+        header.insert(1, rio_nsif.Tre("FILLER", b" " * parts["filler"]))
     builder = rio_nsif.Builder(parts.get("profile", "nsif"), tres=header, **parts.get("file", {}))
     fields = {k: v for k, v in parts.items() if k.isupper() and isinstance(v, str)}
     if (array := parts.get("array", noise((10, 10)))) is not None:
@@ -75,8 +79,15 @@ def made(changes):
     return data
 
 
-def vq(algorithm=1, rows=4096):
-    head = struct.pack(">IIBHHHIHHIHHI", 2, 2, 12, algorithm, 1, 0, 6, 14, 5, rows, 16, 8, 20)
+def spectral(*limits):
+    scene = SCENE | {"bands": [("B", *pair) for pair in limits]}
+    fields = {"ICAT": "MS", "ISUBCAT1": "480", "ISUBCAT2": "660.5"}
+    return fields | {"array": noise((2, 10, 10)), "SNSPSB": {"scenes": [scene]}}
+
+
+def vq(algorithm=1, rows=4096, identifier=5):
+    values = 2, 2, 12, algorithm, 1, 0, 6, 14, identifier, rows, 16, 8, 20
+    head = struct.pack(">IIBHHHIHHIHHI", *values)
     return {"ic": "C40.75", "array": np.frombuffer(head.ljust(100), "uint8").reshape(10, 10)}
 
 
@@ -89,6 +100,18 @@ TRIANGLE = (0, 0), (9, 0), (0, 9)
 CASES = [
     ("geosde-placement", "error", "expected XHD", {"GEOPSB": None, "more": [("GEOPSB", "IXSHD")]}),
     ("geosde-placement", "error", "in UDID", {"MAPLOB": None, "more": [("MAPLOB", "UDID")]}),
+    ("geosde-together", "error", "parted", {"filler": 99_500}),
+    ("geosde-version", "warning", "of GEOLOB", {"tres": [rio_nsif.Tre("GEOLOA", b"0")]}),
+    ("geosde-location", "warning", "to go with it", {"MAPLOB": None}),
+    ("geosde-location", "warning", "is DIG", {"GEOPSB": {"TYP": "DIG"}}),
+    ("geosde-location", "warning", "is MAP", points(*TRIANGLE) | {"GEOPSB": {}}),
+    ("geosde-heights", "warning", "REGPTB has", points(*TRIANGLE, z=7)),
+    ("geosde-heights", "warning", "VDCSDA is blank", {"GEOPSB": {"SDA": "Mean Sea"}}),
+    ("geosde-heights", "warning", "the sheet has", sheet(UNIPCI="M", PCI=10)),
+    ("geosde-codes", "warning", "one of its zones", {"GEOPSB": {"GRD": "UT"}}),
+    ("source-codes", "warning", "is on IN", sheet(DCD="EURM")),
+    ("sensor-bands", "warning", "above", spectral((510, 450), (630, 690))),
+    ("sensor-bands", "warning", "480 nm", spectral((630, 690), (450, 510))),
     ("geosde-single", "error", "more than one MAPLOB", {"more": [("MAPLOB", None)]}),
     ("geosde-system", "error", "no GEOPSB", {"GEOPSB": None}),
     ("geosde-units", "error", "needs a PRJPSB", {"PRJPSB": None}),
@@ -126,6 +149,14 @@ CASES = [
     ("grid-extent", "warning", "2 pixels", grids({"PSO": 2})),
     ("registration-on-image", "error", "5 pixels (50 m)", points(*TRIANGLE, (15, 3))),
     ("registration-collinear", "error", "triangle", points((0, 0), (3, 3), (9, 9))),
+    ("registration-collinear", "warning", "is 2", points((0, 0), (9, 9))),
+    ("iif-range", "error", "NROWS", {"profile": "nitf", "array": noise((1, 10))}),
+    ("iif-range", "error", "digits", {"profile": "nitf", "IDATIM": "202405--------"}),
+    ("iif-range", "error", "ICORDS", {"profile": "nitf", "ICORDS": "P"}),
+    ("iif-releasability", "warning", "unrestricted", {"file": {"FSCLSY": "NS", "FSREL": "US"}}),
+    ("iif-description", "warning", "image 1", {"IID2": "A", "second": {"IID2": "A"}}),
+    ("iif-elevation", "error", "holds elevations", {"ICAT": "DTEM", "ISUBCAT1": "M"}),
+    ("iif-quantisation", "error", "expected 5 or 6", vq(identifier=2)),
     ("iif-header", "error", "at least one image", {"array": None}),
     ("iif-declassification", "error", "needs DD", {"file": {"FSDCDT": "20400101"}}),
     ("iif-identifier", "error", "as that of image 1", {"second": {"IID1": "IMAGE", "ICAT": "LEG"}}),
@@ -185,6 +216,10 @@ def test_a_fault_is_found(rule, severity, words, changes):
         {"ACCPOB": None, "ACCHZB": {"regions": [WEST, EAST]}, "ACCVTB": {"regions": [{}]}},
         {"MAPLOB": GOOD["MAPLOB"] | {"LSO": X + 5, "PSO": Y - 5}},  # a writer of pixel centres
         points(*TRIANGLE),
+        spectral((450, 510), (630, 690)),
+        spectral((630, 690), (800, 900)),  # not the scene's own bands
+        {"tres": [rio_nsif.Tre("ACCPOB", b"01M  00005M  002.5      000")], "ACCPOB": None},
+        {"file": {"FSCLSY": "NS", "FSREL": "US", "FSCLTX": "REL US"}},
         grids({"ZVL": 0}, {"ZVL": 100}),
         sheet(legends=["KEY"]) | {"second": {"IID1": "KEY", "ICAT": "LEG"}},
     ],
@@ -195,7 +230,18 @@ def test_a_sound_file_has_no_finding(changes):
 
 def test_a_polygon_with_no_place_in_the_system_is_passed_over():
     changes = {"GEOPSB": {}, "PRJPSB": {"PCO": "OD", "parameters": [0, 90]}, "MAPLOB": None}
-    assert findings(made(changes | {"BNDPLB": {"points": box(0, 0, 1e8, 1e8)}}), "nsif") == []
+    found = findings(made(changes | {"BNDPLB": {"points": box(0, 0, 1e8, 1e8)}}), "nsif")
+    assert [finding.rule for finding in found] == ["geosde-location"]
+
+
+def test_a_grid_without_geopsb_may_be_of_either_kind():
+    found = findings(made(grids({}) | {"GEOPSB": None}), "nsif")
+    assert "grid-segment" not in {finding.rule for finding in found}
+
+
+def test_a_polygon_is_judged_by_the_table_of_its_geosde():
+    (found,) = findings(made(sheet(polygons=[{"points": ring()["points"][:4]}])), "iif")
+    assert (found.rule, found.clause) == ("polygon-closed", "DIGEST Annex D, Table D1-14")
 
 
 @needs_corpus

@@ -1,18 +1,13 @@
 """An image's outline and the polygons in its GeoSDEs or NMIS, as RFC 7946 GeoJSON."""
 
-import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import asdict
-from functools import reduce
 from itertools import chain
-from operator import sub
 from typing import Any
 
 import numpy as np
 import shapely
-from shapely.geometry import shape
-from shapely.geometry.base import BaseGeometry
 
 from rio_nsif.api.files import Source, family_of
 from rio_nsif.api.places import Place, places
@@ -148,20 +143,7 @@ def _nmis_sources(place: Place, root: Element) -> Shapes:
         if polygons is None:
             yield None, facts
         else:
-            yield _with_holes(polygons) if polygons else outline_of(place), facts
-
-
-def _with_holes(polygons: list[shapely.Polygon]) -> Json | None:
-    """Outlines are cut at the antimeridian ring by ring, so holes are taken out afterwards."""
-
-    def inside(ring: shapely.LinearRing) -> BaseGeometry:
-        found = to_geojson([shapely.Polygon(ring)], wgs84())
-        return shape(found) if found else shapely.Polygon()
-
-    area = shapely.union_all(
-        [reduce(sub, map(inside, p.interiors), inside(p.exterior)) for p in polygons]
-    )
-    return None if area.is_empty else json.loads(shapely.to_geojson(shapely.orient_polygons(area)))
+            yield to_geojson(polygons, wgs84()) if polygons else outline_of(place), facts
 
 
 LAYERS: dict[str, Callable[[Place], Shapes]] = {

@@ -173,7 +173,10 @@ def disagreements(codes: Codes) -> Iterator[tuple[str, str]]:
     datum = table.DATUMS.get(codes.datum[:3])
     if datum and codes.ellipsoid != datum.ellipsoid:
         yield "ELC", f"ELC is {codes.ellipsoid!r}; datum {codes.datum} is on {datum.ellipsoid}"
-    zoned = codes.grid in (table.UTM_GRID, table.UPS_GRID) and codes.projection == "TC"
-    if zoned and codes.zone and (zone := zone_of(codes)) != codes.zone:
+    if codes.grid not in (table.UTM_GRID, table.UPS_GRID):
+        return
+    if not 1 <= abs(codes.zone) <= UPS_ZONE:
+        yield "ZNA", f"ZNA is {codes.zone}; grid {codes.grid} needs one of its zones"
+    elif codes.projection == "TC" and (zone := zone_of(codes)) != codes.zone:
         found = f"that of zone {zone}" if zone else "no UTM zone's"
-        yield "ZNA", f"ZNA is {codes.zone}, but the projection in PRJPSB is {found}"
+        yield "ZNA", f"ZNA is {codes.zone}, but the projection is {found}"

@@ -111,7 +111,10 @@ def _vertical(crs: CRS) -> dict[str, Any]:
     if crs.is_compound:
         return {"vertical": table.MEAN_SEA_LEVEL, "vertical_name": crs.sub_crs_list[-1].name}
     if len(crs.axis_info) > 2:
-        return {"vertical": table.ELLIPSOIDAL_HEIGHT, "vertical_name": "Geodetic"}
+        return {
+            "vertical": table.ELLIPSOIDAL_HEIGHT,
+            "vertical_name": table.ELLIPSOIDAL_HEIGHT_NAME,
+        }
     return {}
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 from pyproj import CRS
-from shapely import MultiPolygon, Polygon
+from shapely import LinearRing, MultiPolygon, Polygon
 from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
@@ -104,7 +104,14 @@ def _on_the_earth(polygon: Polygon, crs: CRS | None) -> list[Polygon]:
 
 
 def _on_the_globe(polygon: Polygon, crs: CRS | None) -> list[Polygon]:
-    vertices = shapely.get_coordinates(densified(polygon.exterior))
+    """Each ring is cut at the antimeridian on its own, so holes are taken out afterwards."""
+    pieces = _inside(polygon.exterior, crs)
+    holes = [piece for ring in polygon.interiors for piece in _inside(ring, crs)]
+    return polygons_in(shapely.union_all(pieces) - shapely.union_all(holes)) if holes else pieces
+
+
+def _inside(edge: LinearRing, crs: CRS | None) -> list[Polygon]:
+    vertices = shapely.get_coordinates(densified(edge))
     longitudes, latitudes = reproject(crs, wgs84(), vertices[:, 0], vertices[:, 1])
     known = np.isfinite(longitudes)
     if known.sum() < 4:

@@ -1,6 +1,8 @@
 """The positional accuracy GeoSDEs (DIGEST Annex D, D1.3.2)."""
 
-from rio_nsif.fields import Integer, Record, Repeat, Text, When
+from typing import Any
+
+from rio_nsif.fields import Integer, Real, Record, Repeat, Text, When
 from rio_nsif.fields.record import Item
 from rio_nsif.tre.spatial import LENGTH_UNITS, ring, table
 
@@ -15,6 +17,23 @@ MEASURES = {
 MEASURES_OF = {"ACCPOB": tuple(MEASURES), "ACCHZB": ("AAH", "APH"), "ACCVTB": ("AAV", "APV")}
 
 
+class _Figure(Real):
+    """The tables keep only AAH to digits. The others may have a point, and need none if whole."""
+
+    def decode(self, raw: bytes) -> float | None:
+        return int(raw) if raw.isdigit() else super().decode(raw)
+
+    def _format(self, value: Any, size: int) -> bytes:
+        number = float(value)
+        return b"%0*d" % (size, number) if number.is_integer() else super()._format(value, size)
+
+
+def _measure(name: str) -> Item:
+    if name == "AAH":
+        return Integer(name, 5, MEASURES[name])
+    return _Figure(name, 5, MEASURES[name], signed=False, minimum=0, maximum=99999)
+
+
 def with_unit(unit: Text, *items: Item) -> tuple[Item, ...]:
     """A unit, then the values in it. A blank unit means unknown, and the values are left out."""
     return unit, When(f"{unit.name} is not blank", lambda values: values[unit.name], *items)
@@ -26,7 +45,7 @@ def _accuracy(title: str, tag: str, count: str, number: str) -> Record:
         for name in MEASURES_OF[tag]
         for item in with_unit(
             Text(f"UNI{name}", 3, f"Unit of {name}", blank=True, known=tuple(LENGTH_UNITS)),
-            Integer(name, 5, MEASURES[name]),
+            _measure(name),
         )
     )
     points = Integer("NUM_PTS", 3, "Points in its polygon; 0 for all", minimum=4, also=(0,))

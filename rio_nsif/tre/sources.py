@@ -172,7 +172,7 @@ FACCBB = Record(
     Repeat(
         "attributes",
         "NUM_ATT",
-        Text("CODE", 3, "Attribute code"),
+        Text("CODE", 3, "Attribute code", form=("[A-Za-z0-9]{3}", "three letters or digits")),
         Text("NAME", 80, "Attribute name"),
         Text("STATUS", 4, "FACC, or another word for a proposed code", default="FACC", blank=True),
         _unit("UNITS", "its values", 4),

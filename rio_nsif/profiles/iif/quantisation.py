@@ -8,9 +8,10 @@ from rio_nsif.biif.mask import read_mask
 from rio_nsif.errors import ReadError
 from rio_nsif.fields import Record, Repeat, Unsigned
 from rio_nsif.fields.values import slots
-from rio_nsif.findings import Fault
+from rio_nsif.findings import Fault, listing
 
 _LONGEST = 21 + 4 * 14
+_TABLE_SETS = {1: ([5], [6]), 4: ([1, 2, 3, 4],)}  # whole kernels, or one row of them each
 _HEADER = Record(
     "Vector quantisation header",
     Unsigned("NIR", 4, "Rows of codes"),
@@ -48,3 +49,9 @@ def header_faults(image: Segment) -> Iterator[Fault]:
             yield Fault(str(image), label, offset, f"{label} {flaw.message}")
         elif not any(raw) and field.name != "NCPOR":
             yield Fault(str(image), label, offset, f"{label} is 0; expected 1 or more")
+    tables = [] if header.problem else header.values["tables"]
+    found = [entry["CLTI"] for entry in tables]
+    if len(found) in _TABLE_SETS and found not in _TABLE_SETS[len(found)]:
+        expected = listing(", ".join(map(str, each)) for each in _TABLE_SETS[len(found)])
+        message = f"the VQ tables are {', '.join(map(str, found))}; expected {expected}"
+        yield Fault(str(image), "CLTI1", tables[0].offset("CLTI"), message)

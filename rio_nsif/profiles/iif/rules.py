@@ -1,5 +1,6 @@
 """What DIGEST Annex D asks beyond NSIF."""
 
+import re
 from collections.abc import Iterator
 
 from rio_nsif.biif.codes import LATER_COMPRESSIONS, RESERVED_COMPRESSIONS, unmasked
@@ -7,16 +8,24 @@ from rio_nsif.biif.dialect import STREAMING_FILE_HEADER
 from rio_nsif.biif.extension import first_fields, tagged
 from rio_nsif.biif.file import File, Segment
 from rio_nsif.biif.security import security_name
+from rio_nsif.fields.kinds import shown
 from rio_nsif.findings import Fault, RuleSet, listing
 from rio_nsif.profiles.iif.quantisation import header_faults
 from rio_nsif.profiles.iif.tables import CATEGORIES
 from rio_nsif.profiles.nsif.headers import IIF_STATION
+from rio_nsif.profiles.nsif.parse import split_images
 from rio_nsif.profiles.nsif.rules.geosde import source_references
-from rio_nsif.profiles.nsif.rules.subject import Held, Subject, about, at, fields_of, images
+from rio_nsif.profiles.nsif.rules.subject import Held, Subject, about, at, fields_of, having, images
 from rio_nsif.tre.registry import ACCURACY_TAGS, GEOSDES, LOCATION_TAGS
 from rio_nsif.tre.spatial import LENGTH_UNITS, table
 
 rule = RuleSet("DIGEST IIF")
+_LATER_VALUES = {
+    **dict.fromkeys(("NROWS", "NCOLS"), (b"0+1", "2 or more")),
+    **dict.fromkeys(("NPPBH", "NPPBV"), (b"0+", "1 to 8192")),
+    **dict.fromkeys(("FDT", "FSDCDT", "IDATIM", "ISDCDT"), (b".*--.*", "digits alone")),
+    "ICORDS": (b"P", "U, G, N, S or D"),
+}
 
 
 def layers(file: File) -> list[Segment]:
@@ -60,6 +69,28 @@ def header_is_complete(subject: Subject) -> Iterator[Fault]:
         )
 
 
+@rule("iif-range", "DIGEST Annex D, Tables D-3 and D-4")
+def later_values_are_absent(subject: Subject) -> Iterator[Fault]:
+    """A NITF 02.10 file keeps to DIGEST's sizes, dates and forms of corner, which are narrower."""
+    if subject.dialect.first_edition:  # its own tables are as narrow
+        return
+    owners: list[File | Segment] = [subject.file, *images(subject)]
+    for owner in owners:
+        fields = fields_of(owner)
+        for name, (later, expected) in _LATER_VALUES.items():
+            if name in fields and re.fullmatch(later, raw := fields.raw(name)):
+                yield at(owner, name, f"is {shown(raw)}; IIF needs {expected}")
+
+
+@rule("iif-releasability", table("D-3"), "warning")
+def release_is_in_the_text(subject: Subject) -> Iterator[Fault]:
+    """A file with releasing instructions has FSCLTX, which DIGEST reads as its releasability."""
+    header = subject.file.header
+    if header["FSREL"] and header.get("FSCLTX") == "":
+        words = f"is blank, which DIGEST reads as unrestricted; FSREL is {header['FSREL']!r}"
+        yield at(subject.file, "FSCLTX", words)
+
+
 @rule("iif-declassification", "DIGEST Annex D, Tables D-3, D-4 and D-7")
 def date_goes_with_its_type(subject: Subject) -> Iterator[Fault]:
     """A declassification date goes with the type DD and no other."""
@@ -85,7 +116,16 @@ def layers_have_their_own_names(subject: Subject) -> Iterator[Fault]:
             yield at(image, "IID1", f"is {name!r}, as that of {first[name]} is")
 
 
-@rule("iif-category", table("D1-1"), each=images)
+@rule("iif-description", table("D-4"), "warning")
+def layers_have_their_own_descriptions(subject: Subject) -> Iterator[Fault]:
+    """IID2 is blank or the image's own. The parts of a split image may share one."""
+    first: dict[str, Segment] = {}
+    for image, *_ in split_images(subject.file):
+        if (text := image.fields.get("IID2")) and first.setdefault(text, image) is not image:
+            yield at(image, "IID2", f"is {text!r}, as that of {first[text]} is")
+
+
+@rule("iif-category", "DIGEST Annex D, D.1.3.2 and Table D1-1", each=images)
 def category_is_supported(subject: Subject, image: Segment) -> Iterator[Fault]:
     """ICAT is one that DIGEST supports, and IREP one that it allows for that category."""
     category, representation = image.fields["ICAT"], image.fields["IREP"]
@@ -141,8 +181,8 @@ def required_geosdes_are_present(subject: Subject, image: Segment) -> Iterator[F
 @rule("iif-corners", table("D-4"), "warning", each=_layers)
 def corners_are_given(subject: Subject, image: Segment) -> Iterator[Fault]:
     """A map, matrix or image has IGEOLO, from which DIGEST takes the direction of its axes."""
-    if image.fields["ICORDS"] not in tuple("UGNSD"):
-        yield at(image, "ICORDS", f"is {image.fields['ICORDS']!r}; expected U, G, N, S or D")
+    if not image.fields["ICORDS"]:
+        yield at(image, "ICORDS", "is blank; expected U, G, N, S or D")
 
 
 @rule("iif-auxiliary", "DIGEST Annex D, D1.1.1", each=images)
@@ -168,4 +208,12 @@ def matrix_bands_are_explained(subject: Subject, image: Segment) -> Iterator[Fau
             )
         elif category == "DTEM" and code not in LENGTH_UNITS:
             words = f"is {code!r}; expected a unit of length such as M"
-            yield at(image, "ISUBCAT", words, band).softened(bool(code))
+            yield at(image, "ISUBCAT", words, band)._replace(minor=bool(code), clause=table("D-2"))
+
+
+@rule("iif-elevation", table("D1-3"), each=having("GEOPSB"))
+def elevations_have_a_datum(subject: Subject, held: Held) -> Iterator[Fault]:
+    """In a file with an elevation model, GEOPSB names a vertical or a sounding datum."""
+    models = [image for image in images(subject) if image.fields["ICAT"] == "DTEM"]
+    if models and not any(held.fields[name] for name in ("DVR", "VDCDVR", "SDA", "VDCSDA")):
+        yield at(held, "DVR", f"is blank, but {models[0]} holds elevations")

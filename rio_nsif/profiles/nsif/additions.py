@@ -6,10 +6,12 @@ from pathlib import Path
 
 from rio_nsif.biif.dialect import IMAGE, TEXT
 from rio_nsif.biif.draft import Draft, DraftSegment, Held
-from rio_nsif.biif.extension import Tre
+from rio_nsif.biif.extension import Tre, whole_fields
 from rio_nsif.biif.text import encode_text
 from rio_nsif.errors import UsageError
+from rio_nsif.fields.values import editable
 from rio_nsif.findings import listing
+from rio_nsif.geo.digest_codes import UNKNOWN_DATUM
 from rio_nsif.product.description import Description, given
 from rio_nsif.product.layer import Layer
 from rio_nsif.product.template import missing
@@ -22,7 +24,8 @@ from rio_nsif.profiles.nsif.geosde.frame import Frame
 from rio_nsif.profiles.nsif.images import Part, Storage
 from rio_nsif.profiles.nsif.placement import add_auxiliary, set_corners
 from rio_nsif.profiles.nsif.representation import storable
-from rio_nsif.profiles.nsif.tres import described_tre
+from rio_nsif.profiles.nsif.system import datum_fields
+from rio_nsif.profiles.nsif.tres import described_tre, make_tre
 from rio_nsif.textfile import read_text
 from rio_nsif.tre.registry import ACCURACY_TAGS, SYSTEM_TAGS
 
@@ -43,6 +46,8 @@ def describe_parts(
         if lost := [tag for tag in wanted if tag != "FACCBB"]:
             notes(f"the image has no position, so it gets no {listing(lost)}")
         wanted = [tag for tag in wanted if tag == "FACCBB"]
+    elif category == "DTEM":
+        _name_vertical_datum(draft, frame)
     pictures = _pictures(draft, job, storage) if "SOURCB" in wanted else {}
     for segment, layer in parts:
         tres: list[Tre | None] = []
@@ -60,6 +65,16 @@ def describe_parts(
                 _check_codes(layer, job)
             tres.append(sources.attributes_tre(description.attributes, notes))
         replace_tres(segment.tres, list(filter(None, tres)))
+
+
+def _name_vertical_datum(draft: Draft, frame: Frame) -> None:
+    """A GEOPSB that was carried over may not say what the heights are from."""
+    stated = datum_fields(frame.naming.codes)
+    for index, tre in enumerate(draft.tres):
+        fields = whole_fields(tre) if tre.tag == "GEOPSB" else None
+        if fields and stated["VDCDVR"] and fields["VDCDVR"] in ("", UNKNOWN_DATUM):
+            named = editable(fields) | {name: stated[name] for name in ("DVR", "VDCDVR")}
+            draft.tres[index] = make_tre("GEOPSB", named, tre.area)
 
 
 def _check_codes(layer: Layer, job: Job) -> None:

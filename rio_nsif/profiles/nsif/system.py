@@ -17,6 +17,8 @@ from rio_nsif.geo.models import Array
 from rio_nsif.notes import plain_ascii
 from rio_nsif.tre.spatial import UNITS_PER_DEGREE
 
+_GEOGRAPHIC = None, (), (0, 0)
+
 
 @dataclass(frozen=True)
 class System:
@@ -44,7 +46,7 @@ def read_system(tres: Sequence[Tre], *, projected: bool = False) -> System:
     if geopsb is None:
         return System(None, "M") if projected else System(wgs84(), "DEG")
     unit, zone = geopsb["UNI"], geopsb["ZNA"] or 0
-    projection: Iterable[Any] = (None, (), (0, 0))
+    projection: Iterable[Any] = _GEOGRAPHIC
     if unit not in UNITS_PER_DEGREE:
         if prjpsb is not None and None not in (found := _projection(prjpsb))[1] + found[2]:
             projection = found
@@ -52,22 +54,32 @@ def read_system(tres: Sequence[Tre], *, projected: bool = False) -> System:
             projection = zone_projection(zone)  # D1.2.6
         else:
             return System(None, unit)
+    codes = _codes(geopsb, projection)
+    decoded = decode(codes)
+    return System(decoded.crs, unit, codes, decoded.doubts)
+
+
+def sheet_codes(source: Values) -> Codes:
+    """The system of a map sheet in SOURCB, without its projection if a number is unusable."""
+    found = _projection(source)
+    return _codes(source, _GEOGRAPHIC if None in found[1] + found[2] else found)
+
+
+def _codes(fields: Values, projection: Iterable[Any]) -> Codes:
     code, parameters, origin = projection
-    codes = Codes(
-        geopsb["DCD"],
-        geopsb["ELC"],
-        geopsb["DAG"],
-        geopsb["ELL"],
+    return Codes(
+        fields["DCD"],
+        fields["ELC"],
+        fields["DAG"],
+        fields["ELL"],
         projection=code,
         parameters=parameters,
         false_origin=origin,
-        grid=geopsb["GRD"],
-        zone=zone,
-        vertical=geopsb["VDCDVR"],
-        vertical_name=geopsb["DVR"],
+        grid=fields["GRD"],
+        zone=fields["ZNA"] or 0,
+        vertical=fields["VDCDVR"],
+        vertical_name=fields["DVR"],
     )
-    decoded = decode(codes)
-    return System(decoded.crs, unit, codes, decoded.doubts)
 
 
 def _projection(prjpsb: Values) -> tuple[str, tuple[Any, ...], tuple[Any, ...]]:

@@ -9,7 +9,7 @@ import shapely
 from affine import Affine
 
 from rio_nsif.biif.extension import Tre
-from rio_nsif.geo import models, plain_gdal
+from rio_nsif.geo import digest_codes, models, plain_gdal
 from rio_nsif.geo.encode import encode
 from rio_nsif.geo.georeference import (
     EXACT_PIXELS,
@@ -52,9 +52,21 @@ class Frame:
 
     def header_tres(self) -> list[Tre]:
         codes = self.naming.codes
+        if not codes.vertical:
+            code, name = self._datum_of_heights()
+            codes = replace(codes, vertical=code, vertical_name=name)
         kind = "DIG" if not self.rectified else "MAP" if codes.projection else "GEO"
         tres = [make_tre("GEOPSB", {"TYP": kind, "UNI": self.unit, **datum_fields(codes)})]
         return [*tres, make_tre("PRJPSB", projection_fields(codes))] if codes.projection else tres
+
+    def _datum_of_heights(self) -> tuple[str, str]:
+        """For the heights of grids and points. Left blank, a grid's are above the sea (D1.2.4)."""
+        model = self.georeference.model
+        if self.georeference.source.startswith("RPC"):
+            return digest_codes.ELLIPSOIDAL_HEIGHT, digest_codes.ELLIPSOIDAL_HEIGHT_NAME
+        if isinstance(model, PointModel) and any(z is not None for z in model.heights):
+            return digest_codes.UNKNOWN_DATUM, "Unknown"
+        return "", ""
 
     def stored(self, x: Array, y: Array) -> Pair:
         """Positions in the image's own system, as the GeoSDEs hold them."""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from rio_nsif.findings import Fault, RuleSet
 from rio_nsif.profiles.nsif.parse import image_named
-from rio_nsif.profiles.nsif.rules.geosde import rings
+from rio_nsif.profiles.nsif.rules.geosde import POLYGON_TABLES, in_its_table, rings
 from rio_nsif.profiles.nsif.rules.subject import Held, Subject, about, at, fields_of, having
 from rio_nsif.tre.accuracy import MEASURES_OF
 from rio_nsif.tre.registry import ACCURACY_TAGS, GEOSDES
@@ -48,7 +48,7 @@ def geographic_grid_is_on_earth(subject: Subject, placed: "Placed") -> Iterator[
                 yield about(subject.sound("GEOLOB", of=placed.image)[0], message)
 
 
-@rule("polygon-simple", table("D1-9"), each=having(*GEOSDES))
+@rule("polygon-simple", POLYGON_TABLES, each=having(*GEOSDES))
 def polygons_are_simple(subject: Subject, held: Held) -> Iterator[Fault]:
     """A polygon encloses an area and does not cross itself."""
     for ring in rings(held):
@@ -58,12 +58,12 @@ def polygons_are_simple(subject: Subject, held: Held) -> Iterator[Fault]:
         if len(points) >= 4 and not (polygon := shapely.Polygon(points)).is_valid:
             words = f"starts a polygon that is not simple: {shapely.is_valid_reason(polygon)}"
             # Real sources trace a frame's edge both ways to join separate pieces.
-            fault = at(held, "NUM_PTS", words, ring)
+            fault = in_its_table(held, at(held, "NUM_PTS", words, ring))
             whole = shapely.make_valid(polygon).area
             yield fault.softened(whole > 0 and math.isclose(polygon.area, whole, rel_tol=1e-3))
 
 
-@rule("polygon-on-image", "DIGEST Annex D, D1.2.7.7", each=_placed)
+@rule("polygon-on-image", POLYGON_TABLES, each=_placed)
 def polygons_are_on_the_image(subject: Subject, placed: "Placed") -> Iterator[Fault]:
     """BNDPLB stays on the image. Other polygons touch it, and are a warning if they leave it."""
     for held in subject.sound(*GEOSDES, of=placed.image):
@@ -72,7 +72,7 @@ def polygons_are_on_the_image(subject: Subject, placed: "Placed") -> Iterator[Fa
             if area is not None and (reach := placed.reach_outside(area)) > _SLACK_PIXELS:
                 minor = held.tre.tag != "BNDPLB" and area.distance(placed.frame) <= _SLACK_PIXELS
                 words = f"starts a polygon that reaches {placed.distance(reach)} off the image"
-                yield at(held, "NUM_PTS", words, ring).softened(minor)
+                yield in_its_table(held, at(held, "NUM_PTS", words, ring)).softened(minor)
 
 
 @rule("accuracy-coverage", "DIGEST Annex D, D1.3.1", each=_placed)
@@ -124,7 +124,7 @@ def points_are_on_the_image(subject: Subject, held: Held) -> Iterator[Fault]:
 
 @rule("registration-collinear", "DIGEST Annex D, D1.2.2", each=having("REGPTB"))
 def points_fix_the_image(subject: Subject, held: Held) -> Iterator[Fault]:
-    """There are three or more registration points, and they are not on one line."""
+    """Registration points are not on one line. Fewer than three, as Table D1-8 allows, warn."""
     import numpy as np
 
     from rio_nsif.geo.models import fit_affine
@@ -135,4 +135,4 @@ def points_fix_the_image(subject: Subject, held: Held) -> Iterator[Fault]:
     if fit_affine(points[:, :2], points[:, 2:]) is None:
         fault = at(held, "NUM_PTS", f"is {len(points)}, and no three of them make a triangle")
         others = subject.sound("GEOLOB", "MAPLOB", "GRDPSB", of=held.owner)
-        yield fault.softened(bool(others))
+        yield fault.softened(bool(others) or len(points) < 3)
