@@ -1,4 +1,4 @@
-"""What is released keeps working: functions, arguments, flags, JSON keys, meta keys and rule ids."""
+"""What is released keeps working: functions, arguments, flags, JSON and meta keys, rule ids."""
 
 from tests.surface import pinned, surface
 
