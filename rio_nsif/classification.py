@@ -1,5 +1,8 @@
 """The five classification levels that every format shares."""
 
+from collections.abc import Mapping
+from typing import Any
+
 CLASSIFICATIONS = {
     "U": "UNCLASSIFIED",
     "R": "RESTRICTED",
@@ -21,3 +24,14 @@ def level_of(words: str) -> str | None:
     spellings = {name: letter for letter, name in CLASSIFICATIONS.items()}
     spellings |= {"TS": "T", "TOPSECRET": "T", "CTS": "T", "NS": "S", "NC": "C", "NR": "R"}
     return words if words in CLASSIFICATIONS else (spellings | {"NU": "U"}).get(words)
+
+
+def with_letters(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """Fields by name, with the letter for each classification that is in words or lower case."""
+    letters = {word: letter for letter, name in CLASSIFICATIONS.items() for word in (letter, name)}
+    return {
+        key: letters.get(value.strip().upper(), value)
+        if isinstance(value, str) and key.strip().upper().endswith("CLAS")
+        else value
+        for key, value in fields.items()
+    }

@@ -6,9 +6,16 @@ import unicodedata
 from rio_nsif.errors import FieldError
 
 log = logging.getLogger("rio_nsif")
-_SPELLINGS = str.maketrans(
-    dict(zip("©®°ßæÆøØłŁđ", "(c) (R) deg ss ae AE o O l L d".split(), strict=True))
-    | dict(zip("\u2018\u2019\u201c\u201d\u2013\u2014\xd7\xb5", "''\"\"--xu", strict=True))
+# What word processors put in for plain punctuation. No field can hold these.
+_PUNCTUATION = str.maketrans(
+    dict.fromkeys("\u2018\u2019\u201a", "'")
+    | dict.fromkeys("\u201c\u201d\u201e", '"')
+    | dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-")
+    | dict.fromkeys("\u2007\u2009\u202f", " ")
+    | {"\u2026": "...", "\u200b": ""}
+)
+_SPELLINGS = _PUNCTUATION | str.maketrans(
+    dict(zip("©®°ßæÆøØłŁđ\xd7\xb5", "(c) (R) deg ss ae AE o O l L d x u".split(), strict=True))
 )
 
 
@@ -29,17 +36,23 @@ class Notes:
 
     def cut(self, text: str, size: int, subject: str, field: str) -> str:
         """Text on one line, cut to fit a field."""
+        text = self._plainly_punctuated(text, subject)
         text = " ".join(text.split()) if any(c in text for c in "\r\n\t") else text.strip()
         if len(text) > size:
             self(f"{subject} is cut to the {size} characters of {field}: {text[:size]!r}")
         return text[:size].rstrip()
+
+    def _plainly_punctuated(self, text: str, subject: str) -> str:
+        if (plain := text.translate(_PUNCTUATION)) != text:
+            self(f"the typographic punctuation in {subject} is written as plain ASCII")
+        return plain
 
 
 class UncutNotes(Notes):
     """For an edit, in which a value that does not fit is refused."""
 
     def cut(self, text: str, size: int, subject: str, field: str) -> str:
-        if len(text) > size:
+        if len(text := self._plainly_punctuated(text, subject)) > size:
             raise FieldError(f"{field} holds {size} characters, and {subject} has {len(text)}")
         return text
 

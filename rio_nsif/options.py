@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from rio_nsif.errors import UsageError
+from rio_nsif.classification import with_letters
+from rio_nsif.errors import UsageError, suggestion
 from rio_nsif.storage import PathLike
 
 CHOICES = {
@@ -82,6 +83,10 @@ class Options:
     sidd_edition: str | None = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "fields", with_letters(self.fields or {}))
+        for name in (*CHOICES, "resampling"):
+            if isinstance(value := getattr(self, name), str):
+                object.__setattr__(self, name, value.lower())
         for name in ("blocksize", "segment_bytes", "threads", "frame_size", "quality"):
             if (value := getattr(self, name)) is not None and value < 1:
                 raise UsageError(f"--{name.replace('_', '-')} is {value}; expected 1 or more")
@@ -91,6 +96,7 @@ class Options:
             if (value := getattr(self, name)) not in (None, *choices):
                 raise UsageError(
                     f"--{name.replace('_', '-')} is {value!r}; expected {', '.join(choices)}"
+                    + suggestion(str(value), choices)
                 )
         for name in ("sidd_xml", "sicd_xml", "legend"):
             if isinstance(value := getattr(self, name), str | os.PathLike):

@@ -43,13 +43,24 @@ def read_text(path: PathLike) -> str:
 
 def decoded(data: bytes, name: str) -> str:
     """Unicode text with plain line ends. A legacy code page cannot be told, so it is refused."""
+    encoding = encoding_of(data)
     try:
-        text = data.decode(encoding_of(data))
+        text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise ReadError(
-            f"line {line} holds byte 0x{data[error.start]:02X}, so it is in some legacy code page; "
-            "save it as UTF-8",
-            name,
-        ) from None
-    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+        cause = f"it opens as {encoding[:6].upper()}, but is cut off or mixed with another encoding"
+        if encoding.startswith("utf-8"):
+            cause = f"{first_stray(data)}, so it is in some legacy code page"
+        raise ReadError(f"{cause}; save it as UTF-8", name) from error
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    # Files that were joined keep a byte-order mark each.
+    return text.replace("\n\ufeff", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+def first_stray(data: bytes) -> str | None:
+    """Where some bytes stop being UTF-8, in words."""
+    try:
+        data.decode()
+    except UnicodeDecodeError as error:
+        line = len(data[: error.start + 1].splitlines())
+        return f"line {line} holds byte 0x{data[error.start]:02X}"
+    return None

@@ -9,9 +9,11 @@ from lxml import etree
 
 from rio_nsif.errors import ReadError
 from rio_nsif.storage import PathLike, name_of
+from rio_nsif.textfile import first_stray
 
 Element = etree._Element
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""")
 _MOST_SCHEMA_ERRORS = 20
 
 
@@ -24,10 +26,21 @@ def parse_xml(data: bytes) -> Element:
     try:
         root = etree.fromstring(data if wide else data.strip(b"\0 \r\n\t"), _parser())
     except etree.XMLSyntaxError as error:
-        raise ReadError(f"the XML is not well formed: {error.msg}") from None
+        cause = None if wide else _wrong_encoding(data)
+        raise ReadError(f"the XML is not well formed: {cause or error.msg}") from None
     if root.getroottree().docinfo.doctype:  # type: ignore[union-attr]
         raise ReadError("the XML has a DOCTYPE, whose entities are never resolved; remove it")
     return root
+
+
+def _wrong_encoding(data: bytes) -> str | None:
+    """How bytes that are not UTF-16 disagree with their declaration."""
+    declared = match[1].decode().upper() if (match := _DECLARED.match(data)) else "UTF-8"
+    if declared.startswith(("UTF-16", "UTF-32")):
+        return f"it declares {declared}, but is not saved so; declare the encoding that it has"
+    if declared == "UTF-8" and (stray := first_stray(data)):
+        return f"{stray}, which is not UTF-8; save it as UTF-8, or declare its code page"
+    return None
 
 
 def local_name(element: Element) -> str:

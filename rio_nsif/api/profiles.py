@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from pathlib import PurePath
 
-from rio_nsif.errors import UsageError
+from rio_nsif.errors import UsageError, suggestion
 from rio_nsif.findings import listing
 from rio_nsif.options import Options
 
@@ -27,7 +27,8 @@ _FLAGS = {"fields": "set", "creation_options": "co"}
 
 def known_profile(profile: str, allowed: Collection[str]) -> str:
     if profile.lower() not in allowed:
-        raise UsageError(f"there is no profile {profile!r} here; expected {listing(allowed)}")
+        near = suggestion(profile, allowed)
+        raise UsageError(f"there is no profile {profile!r} here; expected {listing(allowed)}{near}")
     return profile.lower()
 
 

@@ -65,5 +65,5 @@ def _seen_from(folder: Path, name: str) -> str | None:
         near = Path(os.path.relpath(source.parent.resolve() / source.name, folder)).as_posix()
     except ValueError:  # on another drive
         return None
-    # GDAL splits a relative name at a colon, and drops the spaces that open one.
-    return None if ":" in near or near[0].isspace() else (match[1] or "") + near
+    # GDAL splits a relative name at a colon or a backslash, and drops the spaces that open one.
+    return None if re.search(r"[:\\]|^\s", near) else (match[1] or "") + near

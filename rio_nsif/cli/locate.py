@@ -44,7 +44,7 @@ def locate(file: str, inverse: bool, height: float | None, crs: str, image: int 
         y,
         inverse=inverse,
         height=None if None in z else z,
-        crs=None if crs == "native" else crs,
+        crs=None if crs.lower() == "native" else crs,
         image=image,
     )
     terminal.say(f"Position from {found.source}", err=True)
@@ -75,6 +75,6 @@ def _point(value: Any, height: float | None) -> tuple[float, float, float | None
     numbers = isinstance(value, list) and all(type(item) in (int, float) for item in value)
     if not numbers or len(value) not in (2, 3):
         raise rio_nsif.UsageError(
-            f"{json.dumps(value)[:60]} is not a pair of numbers", "standard input"
+            f"{json.dumps(value)[:60]} is not a pair of numbers like [1, 2.5]", "standard input"
         )
     return value[0], value[1], value[2] if len(value) == 3 else height

@@ -7,9 +7,21 @@ from typing import Any, TypeVar
 import click
 
 from rio_nsif.api.profiles import CHECKED
+from rio_nsif.errors import suggestion
 from rio_nsif.options import CHOICES
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+class Choice(click.Choice[str]):
+    """One of some words, in any letter case. A misspelt one is answered with the nearest."""
+
+    def __init__(self, words: Collection[str]) -> None:
+        super().__init__(list(words), case_sensitive=False)
+
+    def get_invalid_choice_message(self, value: Any, ctx: click.Context | None) -> str:
+        message = super().get_invalid_choice_message(value, ctx).removesuffix(".")
+        return message + (suggestion(str(value), self.choices) or ".")
 
 
 def pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
@@ -22,13 +34,12 @@ def pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) ->
 def profile_option(
     names: Collection[str], words: str, default: str | None = None
 ) -> Callable[[Command], Command]:
-    choice = click.Choice(list(names), case_sensitive=False)
-    return click.option("--profile", type=choice, default=default, help=words)
+    return click.option("--profile", type=Choice(names), default=default, help=words)
 
 
 def _choice(flag: str, words: str) -> Callable[[Command], Command]:
     choices = CHOICES[flag[2:].replace("-", "_")]
-    return click.option(flag, type=click.Choice(choices, case_sensitive=False), help=words)
+    return click.option(flag, type=Choice(choices), help=words)
 
 
 image_option = click.option(

@@ -1,5 +1,6 @@
 """The GeoJSON in a description, as polygons on an image."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -14,6 +15,9 @@ from rio_nsif.errors import UsageError
 from rio_nsif.geo.georeference import Georeference, wgs84
 from rio_nsif.geo.outlines import densified, image_outline, mapped, polygons_in, to_geojson
 
+# GIS programs save in a layer's own system, and name it in a member that GeoJSON once had.
+_WGS84 = re.compile(r"(CRS:?84h?|\b4326|\b4979)$", re.I)
+
 
 class Feature(NamedTuple):
     area: BaseGeometry
@@ -24,8 +28,13 @@ def features(geojson: Mapping[str, Any], key: str) -> Iterator[Feature]:
     """Each feature of a collection, a lone feature or a bare geometry. `key` is for errors."""
     kind = str(geojson.get("type")).lower()
     listed = geojson.get("features") if kind == "featurecollection" else [geojson]
+    if not listed:
+        raise UsageError(f"{key} holds no features")
     try:
-        for entry in listed or ():
+        system = ((geojson.get("crs") or {}).get("properties") or {}).get("name")
+        if system and not _WGS84.search(system):
+            raise UsageError(f"{key} is in {system}; save it in WGS 84 (EPSG:4326)")
+        for entry in listed:
             area = shapely.force_2d(shape(entry.get("geometry", entry)))
             properties = {k.lower(): v for k, v in (entry.get("properties") or {}).items()}
             if not polygons_in(area := shapely.make_valid(area)):

@@ -8,6 +8,22 @@ from rio_nsif.errors import UsageError
 
 # They differ in every part, and are far enough apart in the month to move any weekday.
 _DEFAULTS = (dt.datetime(2000, 1, 1), dt.datetime(2004, 3, 15))
+_RESPELLINGS = (
+    (r"[\u2010-\u2014\u2212]", "-"),
+    (r"^(\d{4}):(\d\d):(\d\d)(?= |$)", r"\1-\2-\3"),  # as TIFF and EXIF have it
+    (r"^(\d{8})(\d{6}[.,]\d+)", r"\1T\2"),
+    (r"(?i)^(\d\d)(\d\d)(\d\d)Z ?([A-Z]{3}) ?(\d{4})$", r"\1 \4 \5 \2:\3Z"),  # date-time group
+    (r"(?:UTC|GMT) ?(?=[+-]\d)", ""),  # dateutil would flip this sign
+)
+_CLOCKS = (
+    r"(?<![\d+-])\d\d?[:h]\d\d(:\d\d)?",
+    r"(?<=\dT)\d{2,6}",
+    r"\b\d\d?(?=\s*[ap]m)",
+    r"((?<=\d{8})|(?<=\d ))\d{4}(\d\d)?\b",
+    r"((?<=\d{8})|(?<=\d ))\d{4}(\d\d)?(?=Z)",
+)
+_AFTER_CLOCK = r"([.,]\d+)?\s*([ap]\.?m\.?)?\s*([+-]\d\d?(:?\d\d)?\b)?"
+_MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 
 
 def read_moment(value: object) -> dt.datetime:
@@ -32,12 +48,24 @@ def _as_written(value: object) -> dt.datetime:
     return _parsed(str(value).strip())
 
 
+def _has_more_than_a_date(text: str) -> bool:
+    """Whether numbers are left beside the day and the time. dateutil would find a use for them."""
+    clocks = (re.search(clock + _AFTER_CLOCK, text, re.I) for clock in _CLOCKS)
+    if clock := next(filter(None, clocks), None):
+        text = f"{text[: clock.start()]} {text[clock.end() :]}"
+    parts = re.findall(rf"\d+|{_MONTH}", text, re.I)
+    return sum(3 if len(part) == len("CCYYMMDD") else 1 for part in parts) > 3
+
+
 def _parsed(text: str) -> dt.datetime:
     from dateutil import parser
 
     mend = "write it as 2024-05-01T10:00:00Z"
-    spelt = re.sub(r"^(\d{4}):(\d\d):(\d\d) ", r"\1-\2-\3 ", text)  # as TIFF and EXIF have it
-    spelt = re.sub(r"(?:UTC|GMT) ?(?=[+-]\d)", "", spelt)  # dateutil would flip this sign
+    spelt = text
+    for pattern, replacement in _RESPELLINGS:
+        spelt = re.sub(pattern, replacement, spelt)
+    if _has_more_than_a_date(spelt):
+        raise UsageError(f"{text!r} is not one date and time; {mend}")
     orders = (False,) if re.match(r"\d{4}", spelt) else (False, True)
     try:
         with warnings.catch_warnings():
@@ -46,7 +74,9 @@ def _parsed(text: str) -> dt.datetime:
                 {parser.parse(spelt, default=default, dayfirst=order) for order in orders}
                 for default in _DEFAULTS
             ]
-    except (ValueError, OverflowError, Warning):
+    except Warning:
+        raise UsageError(f"{text!r} names a time zone; give its offset, as in +02:00") from None
+    except (ValueError, OverflowError):
         raise UsageError(f"{text!r} is not a date; {mend}") from None
     # dateutil guesses the century of a short year, and which of the numbers is the year.
     years_given = all(re.search(rf"(?<!\d){each.year:04}", spelt) for each in readings[0])

@@ -6,7 +6,7 @@ import math
 import re
 import tomllib
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import is_dataclass, replace
 from pathlib import Path
 from types import UnionType
@@ -14,6 +14,7 @@ from typing import Any, Self, Union, get_args, get_origin, get_type_hints
 
 from rio_nsif.classification import level_of
 from rio_nsif.errors import UsageError, naming, suggestion
+from rio_nsif.findings import listing
 from rio_nsif.product.dates import read_day, read_moment
 from rio_nsif.product.description import Description, GeoJson, Source
 from rio_nsif.product.marking import TRIGRAPHS, Marking, implied_owner
@@ -22,6 +23,15 @@ from rio_nsif.textfile import read_text
 
 Meta = PathLike | Mapping[str, Any]
 _GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")  # 50.000 is fifty thousand to many
+_SLASHES = "write a path with / between its folders"
+_SLIPS = (
+    (r"[=:]\s*[\u2018-\u201e]", "use straight quotes"),
+    (r"[\xa0\u2000-\u200b\u202f]", "it holds a no-break or invisible space"),
+    (r"\\", f"a backslash opens an escape, so {_SLASHES}"),
+    (r"^(//|/\*|```)", "remove this line"),
+    (r"=\s*\d+,\d+$", "write a number with a decimal point and no commas"),
+    (r"""^[\w. -]+=\s*[^\s"'\[{][^"']*$""", "put a text or a date in quotes"),
+)
 
 
 class _Decimal(float):
@@ -56,9 +66,21 @@ def _document(path: PathLike) -> Any:
             return json.loads(text, parse_float=_Decimal, object_pairs_hook=_once_each)
         return tomllib.loads(text, parse_float=_Decimal)
     except (ValueError, RecursionError) as error:
-        cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
+        deep = isinstance(error, RecursionError)
+        cause = "it is nested too deeply" if deep else _explained(str(error), text)
         message = f"it is not valid {'JSON' if is_json else 'TOML'}: {cause}"
         raise UsageError(message, name_of(path)) from None
+
+
+def _explained(error: str, text: str) -> str:
+    """A parser's complaint, with the line that it means and the mend for a usual slip."""
+    if not text.strip():
+        return "it is empty"
+    if not (number := re.search(r"line (\d+),? column|end of document\)", error)):
+        return error
+    line = text.split("\n")[int(number[1] or 0) - 1].strip()[:80]
+    mend = next((f"; {words}" for slip, words in _SLIPS if re.search(slip, line)), "")
+    return f"{error}: {line}{mend}" if line else error
 
 
 def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -82,7 +104,7 @@ def _table(kind: Any, given: object, prefix: str, folder: Path) -> Any:
     for spelt, value in given.items():
         key = str(spelt).strip().lower().replace("-", "_").replace(" ", "_")
         if key not in hints:
-            raise UsageError(f"there is no key {prefix}{spelt}{suggestion(key, hints)}")
+            raise UsageError(f"there is no key {prefix}{spelt}{_nearest(key, hints)}")
         if key in values:
             raise UsageError(f"{prefix}{key} is given twice")
         if _is_given(value):
@@ -90,13 +112,40 @@ def _table(kind: Any, given: object, prefix: str, folder: Path) -> Any:
     return _tidied(kind(**values), prefix)
 
 
+def _nearest(key: str, beside: Mapping[str, Any]) -> str:
+    """The key that was meant: one of that name in another table, or one that is spelt alike."""
+    if key in get_type_hints(Description):
+        return f"; {key} belongs at the top, before the first table"
+    paths = list(_paths(Description, ""))
+    if elsewhere := [path for path in paths if path.endswith(f".{key}")]:
+        return f"; did you mean {listing(elsewhere)}?"
+    return suggestion(key, beside) or suggestion(key, paths)
+
+
+def _paths(kind: Any, prefix: str) -> Iterator[str]:
+    for key, hint in get_type_hints(kind).items():
+        yield prefix + key
+        if table := table_type(hint):
+            yield from _paths(table, f"{prefix}{key}.")
+
+
+def _dotted(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """TOML makes nested tables of a key such as image.2.IID2."""
+    for key, value in table.items():
+        if isinstance(value, Mapping):
+            yield from _dotted(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
 def _tidied(facts: Any, prefix: str) -> Any:
     if isinstance(facts, Marking):
         return _tidied_marking(facts, prefix)
     if isinstance(facts, Source):
         return replace(facts, **_levels(facts, prefix, "classification"))
-    if isinstance(facts, Description) and facts.category:
-        return replace(facts, category=facts.category.upper())
+    if isinstance(facts, Description):
+        fields = facts.fields and dict(_dotted(facts.fields))
+        return replace(facts, category=facts.category and facts.category.upper(), fields=fields)
     return facts
 
 
@@ -116,7 +165,7 @@ def _tidied_marking(marking: Marking, prefix: str) -> Marking:
     owner = tidy["owner"] or implied_owner(marking.classification or "")
     tidy["owner"] = TRIGRAPHS.get(owner or "", owner)
     for key in ("codewords", "controls", "releasable_to"):  # one text may list several
-        words = re.split("[,;]", ",".join(getattr(marking, key)))
+        words = re.split("[,;]", ",".join(getattr(marking, key)).upper())
         tidy[key] = tuple(filter(None, map(str.strip, words)))
     return replace(marking, **tidy)
 
@@ -124,6 +173,12 @@ def _tidied_marking(marking: Marking, prefix: str) -> Marking:
 def plain_type(hint: Any) -> Any:
     """A type without its `| None`."""
     return get_args(hint)[0] if get_origin(hint) in (UnionType, Union) else hint
+
+
+def table_type(hint: Any) -> Any:
+    """The table that a key holds, alone or in a list, or None."""
+    kind = get_args(hint)[0] if get_origin(hint) is tuple else hint
+    return kind if is_dataclass(kind) else None
 
 
 def _value(hint: Any, value: Any, key: str, folder: Path) -> Any:
@@ -136,7 +191,7 @@ def _value(hint: Any, value: Any, key: str, folder: Path) -> Any:
         values = (_value(each, item, f"{key}.{n}", folder) for n, item in items)
         return tuple(filter(_is_given, values))
     if kind is GeoJson and isinstance(value, str | Path):
-        value = _document(_path(value, folder))
+        value = _document(_path(value, key, folder))
     if kind is GeoJson or get_origin(kind) is Mapping:
         value = getattr(value, "__geo_interface__", value)
         if not isinstance(value, Mapping):
@@ -144,10 +199,12 @@ def _value(hint: Any, value: Any, key: str, folder: Path) -> Any:
         return dict(value)
     if isinstance(value, bool | list | tuple | Mapping | None):
         raise UsageError(f"{key} must be a single text, number or date, not {value!r}")
-    return _path(value, folder) if kind is Path else _scalar(kind, value, key)
+    return _path(value, key, folder) if kind is Path else _scalar(kind, value, key)
 
 
-def _path(value: object, folder: Path) -> Path:
+def _path(value: object, key: str, folder: Path) -> Path:
+    if isinstance(value, str) and re.search("[\b\t\n\f\r]", value):  # as in "maps\north.tif"
+        raise UsageError(f"{key} is {value!r}, in which a backslash made an escape; {_SLASHES}")
     return folder / str(value).replace("\\", "/")
 
 

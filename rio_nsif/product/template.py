@@ -9,7 +9,7 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 from rio_nsif.errors import MissingFactsError
 from rio_nsif.product.description import Description, GeoJson
-from rio_nsif.product.metafile import plain_type
+from rio_nsif.product.metafile import plain_type, table_type
 
 _PLACEHOLDERS = {dt.datetime: "YYYY-MM-DDThh:mm:ssZ", dt.date: "YYYY-MM-DD", int: "N", float: "N"}
 
@@ -37,12 +37,6 @@ def _table_lines(facts: Any, prefix: str, required: Collection[str]) -> Iterator
             for entry in value or [table()]:
                 opening = f"{'' if value or needed else '# '}[[{path}]]  # {meaning}"
                 yield from ("", opening, *_table_lines(entry, f"{path}.", required))
-
-
-def table_type(hint: Any) -> Any:
-    """The table that a key holds, alone or in a list, or None."""
-    kind = get_args(hint)[0] if get_origin(hint) is tuple else hint
-    return kind if is_dataclass(kind) else None
 
 
 def placeholder(hint: Any) -> str:

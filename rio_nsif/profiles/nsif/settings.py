@@ -9,10 +9,12 @@ from rio_nsif.biif import layouts
 from rio_nsif.biif.dialect import HEADER_AREAS, IMAGE, KINDS, LABEL, Dialect, Kind
 from rio_nsif.biif.draft import Draft, DraftSegment
 from rio_nsif.biif.extension import Tre, whole_fields
+from rio_nsif.classification import with_letters
 from rio_nsif.errors import FieldError, UsageError, suggestion
 from rio_nsif.fields import Record
 from rio_nsif.fields.record import Address, address_of, field_names
 from rio_nsif.fields.values import editable
+from rio_nsif.profiles.nsif.spellings import as_meant
 from rio_nsif.tre.registry import BUILT_IN, layout_of
 
 #: These decide how pixels are stored, so they are heeded when an image is encoded.
@@ -20,6 +22,7 @@ STORAGE_FIELDS = ("IMODE", "NBPP", "NPPBH", "NPPBV", "COMRAT")
 _AREAS = [*HEADER_AREAS, *(area for kind in KINDS.values() for area in kind.areas)]
 AREA_FIELDS = frozenset(area.name for area in _AREAS)
 _COUNTS = {"ICOM": "NICOM", "DESSHF": "DESSHL", "RESSHF": "RESSHL"}
+_IN_CAPITALS = ("IREPBAND", "COMRAT")  # codes that their fields do not list
 DERIVED_FIELDS = frozenset(
     [name for area in _AREAS for name in area[:3]]
     + [
@@ -52,13 +55,16 @@ class Setting(NamedTuple):
 
 
 def read_settings(fields: Mapping[str, Any], dialect: Dialect) -> list[Setting]:
-    return [_setting(key, value, dialect) for key, value in fields.items()]
+    return [_setting(key, value, dialect) for key, value in with_letters(fields).items()]
 
 
 def _setting(key: str, value: Any, dialect: Dialect) -> Setting:
     match = _KEY.fullmatch(key.strip())
     if match is None:
-        raise UsageError(f"{key!r} is no field name; expected one like FTITLE or image.2.IID2")
+        near = suggestion(key.partition(".")[0], KINDS) if "." in key else ""
+        raise UsageError(
+            f"{key!r} is no field name; expected one like FTITLE or image.2.IID2{near}"
+        )
     kind, tag, label = (match[1] or "").lower() or None, (match[3] or "").upper(), match[4].upper()
     records: dict[str | None, Record] = {"file": layouts.file_header(dialect)}
     kinds = (known for known in KINDS.values() if dialect.legacy or known is not LABEL)
@@ -66,7 +72,7 @@ def _setting(key: str, value: Any, dialect: Dialect) -> Setting:
     if tag:
         if (layout := layout_of(tag)) is None:
             raise UsageError(
-                f"{key}: no layout is known for a TRE {tag}{suggestion(tag, BUILT_IN)}"
+                f"{key}: no layout is known for a TRE {tag}{suggestion(tag, [*BUILT_IN, *KINDS])}"
             )
         records = {kind: layout}
     elif kind:
@@ -75,6 +81,9 @@ def _setting(key: str, value: Any, dialect: Dialect) -> Setting:
         if address := address_of(record, label):
             if not tag and address.field.name in DERIVED_FIELDS:
                 raise UsageError(f"{label} follows from the file's content, and cannot be set")
+            if isinstance(value, str) and address.field.name in _IN_CAPITALS:
+                value = value.upper()
+            value = as_meant(address.field, value)
             return Setting(
                 key, owner, int(match[2]) if match[2] else None, tag or None, address, value
             )

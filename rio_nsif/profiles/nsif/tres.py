@@ -6,6 +6,7 @@ from typing import Any
 from rio_nsif.biif.extension import Tre
 from rio_nsif.errors import FieldError, UsageError, suggestion
 from rio_nsif.product.description import TreFacts
+from rio_nsif.profiles.nsif.spellings import fields_as_meant
 from rio_nsif.textfile import read_bytes
 from rio_nsif.tre.registry import BUILT_IN, layout_of
 
@@ -16,7 +17,7 @@ def make_tre(tag: str, fields: Mapping[str, Any], area: str | None = None) -> Tr
     if layout is None:
         raise FieldError(f"the layout of TRE {tag} is not known{suggestion(tag, BUILT_IN)}")
     try:
-        return Tre(tag, layout.build(fields), area, _layout=layout)
+        return Tre(tag, layout.build(fields_as_meant(layout, fields)), area, _layout=layout)
     except FieldError as error:
         raise FieldError(f"{tag}: {error.message}") from None
 
