@@ -209,9 +209,12 @@ def test_the_heights_of_grids_and_points_have_a_datum(tmp_path):
     assert (geopsb["DVR"], geopsb["VDCDVR"]) == ("Unknown", "ZZZ")
 
 
-def test_a_copy_gets_the_vertical_datum_that_its_source_lacks(tmp_path):
+@pytest.mark.parametrize("window", [None, (2, 3, 20, 20)])
+def test_a_copy_gets_the_vertical_datum_that_its_source_lacks(tmp_path, window):
     source = converted(tmp_path, noise(SHAPE, "int16"), meta={"category": "DTEM"}).path
-    path = rio_nsif.convert(source, tmp_path / "a.iif", meta=META | HEIGHTS).path
+    path = rio_nsif.convert(
+        source, tmp_path / "a.iif", meta=META | HEIGHTS, options=rio_nsif.Options(window=window)
+    ).path
     assert (tres(path)["GEOPSB"]["DVR"], rio_nsif.validate(path).findings) == ("EGM96 height", [])
 
 

@@ -41,7 +41,9 @@ def example():
     builder.add_image(noise((224, 400)), IREPBAND1="", IALVL=1, ILOC=(880, 205), **SECOND)
     for number, (*values, length) in enumerate(GRAPHICS, 1):
         fields = dict(zip(("SNAME", "SALVL", "SLOC", "SBND1", "SBND2"), values, strict=True))
-        builder.add_graphic(bytes(length), SID=f"{number:010}", SCOLOR="M", **fields)
+        builder.add_graphic(
+            b"\0\x20".ljust(length, b"\0"), SID=f"{number:010}", SCOLOR="M", **fields
+        )
     for number in range(1, 6):
         fields = {"TEXTID": f"{number:07}", "TXTALVL": 1, "TXTDT": "19960930224530"}
         builder.add_text("x" * 20_000, TXTITL=TITLE, **fields)

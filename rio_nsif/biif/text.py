@@ -15,10 +15,6 @@ FORMATS: dict[str, tuple[Charset, str]] = {
 }
 
 
-def decode_text(data: bytes, text_format: str) -> str:
-    return data.decode(FORMATS.get(text_format, FORMATS["UT1"])[1], errors="replace")
-
-
 def first_stray(text: str, text_format: str) -> int | None:
     """The index of the first character that the format cannot hold."""
     members = re.escape(FORMATS[text_format][0].members.decode("latin-1"))
@@ -33,5 +29,6 @@ def encode_text(text: str, text_format: str | None = None) -> tuple[bytes, str]:
     if text_format not in FORMATS:
         raise FieldError(f"TXTFMT is {text_format!r}; expected {', '.join(FORMATS)}")
     if (stray := first_stray(text, text_format)) is not None:
-        raise FieldError(f"a text segment in TXTFMT {text_format} cannot hold {text[stray]!r}")
+        found = f"{text[stray]!r} (line {text.count(chr(10), 0, stray) + 1})"
+        raise FieldError(f"a text segment in TXTFMT {text_format} cannot hold {found}")
     return re.sub(r"\r\n|\r|\n", "\r\n", text).encode(FORMATS[text_format][1]), text_format

@@ -47,7 +47,7 @@ def describe_parts(
             notes(f"the image has no position, so it gets no {listing(lost)}")
         wanted = [tag for tag in wanted if tag == "FACCBB"]
     elif category == "DTEM":
-        _name_vertical_datum(draft, frame)
+        name_vertical_datum(draft, frame)
     pictures = _pictures(draft, job, storage) if "SOURCB" in wanted else {}
     for segment, layer in parts:
         tres: list[Tre | None] = []
@@ -67,7 +67,7 @@ def describe_parts(
         replace_tres(segment.tres, list(filter(None, tres)))
 
 
-def _name_vertical_datum(draft: Draft, frame: Frame) -> None:
+def name_vertical_datum(draft: Draft, frame: Frame) -> None:
     """A GEOPSB that was carried over may not say what the heights are from."""
     stated = datum_fields(frame.naming.codes)
     for index, tre in enumerate(draft.tres):

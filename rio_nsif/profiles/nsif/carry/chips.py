@@ -20,6 +20,7 @@ from rio_nsif.notes import Notes
 from rio_nsif.product.description import given
 from rio_nsif.profiles.job import Job
 from rio_nsif.profiles.nsif import companion, placement
+from rio_nsif.profiles.nsif.additions import name_vertical_datum
 from rio_nsif.profiles.nsif.carry.polygons import POLYGON_TAGS, Share, clipped
 from rio_nsif.profiles.nsif.carry.recode import drop_tres
 from rio_nsif.profiles.nsif.geosde.frame import Frame
@@ -149,6 +150,8 @@ def place_anew(
     add_position(draft, parts, job, storage, held_tags(first, job))
     if stays:
         draft.tres[:] = before
+        if frame and first.value("ICAT") == "DTEM":
+            name_vertical_datum(draft, frame)
     for part in parts:
         _note_drift(part, job.notes)
 

@@ -78,10 +78,11 @@ def _clear_of_the_origin(
     others: Sequence[DraftSegment], image: DraftSegment, offset: tuple[int, int]
 ) -> bool:
     """Whether all the others can move back by `offset` and stay in the common system."""
-    names = ("NROWS", "NCOLS", "SBND2")
+    names = ("NROWS", "NCOLS", "SBND1", "SBND2")
     fields: list[tuple[str, Any]] = [
         (each.kind.name, {n: each.value(n) for n in (*LEVEL_FIELDS[each.kind.name], *names)})
         for each in (image, *others)
     ]
-    origins = [placed.origin for placed in place(fields) if placed.fields is not fields[0][1]]
-    return all(row >= offset[0] and col >= offset[1] for row, col in origins)
+    rest = [placed for placed in place(fields) if placed.fields is not fields[0][1]]
+    corners = [corner for placed in rest for corner in (placed.origin, placed.near_corner)]
+    return all(row >= offset[0] and col >= offset[1] for row, col in corners)

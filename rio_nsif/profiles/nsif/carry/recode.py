@@ -82,7 +82,7 @@ def recoded(group: Sequence[DraftSegment], job: Job, storage: Storage) -> list[P
     for part in parts:
         new = part.segment
         kept = {n: v for n, v in old.fields.items() if n not in ("COMRAT", "XBANDS", "IDLVL")}
-        if not reshaped and new.value("IREP") == shown:
+        if not (reshaped or job.stated.elevation.unit) and new.value("IREP") == shown:
             new.fields |= {name: old.fields[name] for name in _BAND_FIELDS if name in old.fields}
         new.fields = kept | new.fields
         # Samples are never shifted, so left-justified ones stay so only in the same words.
