@@ -9,11 +9,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 import rasterio
+import sarkit.sidd
 import tifffile
 from affine import Affine
+from lxml import etree
 
 import rio_nsif
-from rio_nsif.profiles.judge_tiff import TIFF_RULES
+from rio_nsif.profiles.judge_tiff import TIFF_RULES, judge_tiff
+from rio_nsif.profiles.nga.entities import ENTITIES
+from rio_nsif.storage import SparseSource
+from rio_nsif.tiff.reader import Tiff
 from tests.nga_support import (
     ASCII,
     BYTE,
@@ -87,6 +92,40 @@ def changed(good, change):
     return rewritten(good.read_bytes(), ifds)
 
 
+def string(name, value):
+    return f"<gmd:{name}><gco:CharacterString>{value}</gco:CharacterString></gmd:{name}>"
+
+
+def added(name, content=""):
+    """A user-defined element in the resource's identification."""
+    return xml("(</gmd:abstract>)", rf'\1<my:{name} xmlns:my="urn:mine">{content}</my:{name}>')
+
+
+def declared(name="cloud", times=1, **given):
+    """The declaration of an extension. An attribute of None is left out."""
+    facts = {"name": name, "shortName": "c", "definition": "Cloud", "obligation": "optional"}
+    facts |= {"dataType": "integer", "maximumOccurrence": "1", "domainValue": "0 to 8"}
+    facts |= {"parentEntity": "MD_DataIdentification", "rule": "New"} | given
+    entry = "".join(string(*fact) for fact in facts.items() if fact[1])
+    entry += '<gmd:source gco:nilReason="unknown"/>'
+    for step in ("MD_ExtendedElementInformation", "extendedElementInformation"):
+        entry = f"<gmd:{step}>{entry}</gmd:{step}>"
+    entry *= times
+    for step in ("MD_MetadataExtensionInformation", "metadataExtensionInfo"):
+        entry = f"<gmd:{step}>{entry}</gmd:{step}>"
+    return xml("<gmd:identificationInfo>", rf"{entry}\g<0>")
+
+
+def matrix(*terms):
+    return both(tag(33550), tag(33922), tag(34264, DOUBLE, *terms))
+
+
+NORTH_UP = 10, 0, 0, 500_005, 0, -10, 0, 5_699_995, 0, 0, 1, 0
+FLAT = both(key(4096), key(4097), key(4099))
+IMAGERY = xml(">elevation</gmd:MD_T", ">imageryBaseMapsEarthCover</gmd:MD_T")
+NO_TOPIC = xml("<gmd:topicCategory>.*</gmd:topicCategory>", "")
+EVENING = "<gco:DateTime>2024-04-30T23:00:00-11:00</gco:DateTime>"
+LOCAL_TIME = xml("<gco:Date>2024-05-01</gco:Date>", EVENING)
 # The rule and field; then the change. A ? marks a warning.
 CASES = [
     ("tiff-ascii Artist", text(315, "\0", "")),
@@ -181,6 +220,38 @@ CASES = [
     ("nmis-marking MD_SecurityConstraints", xml('"unclassified"', '"classified"')),
     ("nmis-marking ism:classification", xml('"unclassified"', '"secret"')),
     ("nmis-date DateTime", text(306, "2024", "2023")),
+    ("geokey-directory GTCitationGeoKey?", text(34737, r"\|", " ")),
+    ("nga-samples SampleFormat", tag(339, SHORT, 1, 1, 2)),
+    *(("nga-range GDAL_NODATA?", tag(42113, ASCII, void)) for void in ("-1", "65536", "nan")),
+    ("nga-grid ModelTransformationTag", matrix(*NORTH_UP, 0, 0, 0, 1)),
+    ("nga-grid ModelTransformationTag", matrix(10, 1, *NORTH_UP[2:], 0, 1, 0, 1)),
+    ("nga-grid ModelTiepointTag?", both(FLAT, tag(33922, DOUBLE, 0, 0, 0, 500_000, 5_700_000, 9))),
+    ("nga-citation VerticalCitationGeoKey", both(key(4096, 32767), key(4097, 34737, 0, 0))),
+    ("nmis-root ism:resourceElement", xml('resourceElement="true"', 'resourceElement="false"')),
+    ("nmis-root ism:classification", xml("<nas:capcoMarking [^>]*>", "<nas:capcoMarking/>")),
+    ("nmis-occurrence topicCategory", NO_TOPIC),
+    ("nmis-occurrence role", xml('(<gmd:pointOfContact>.*?)"originator"', r'\1"user"')),
+    ("nmis-occurrence result", xml("<gmd:result>.*</gmd:result>", "")),
+    ("nmis-occurrence level", xml("<gmd:level>.*</gmd:level>", "")),
+    ("nmis-occurrence definition", declared(definition=None)),
+    ("nmis-entity title", xml("(</gmd:abstract>)", r"\1" + string("title", "Astray"))),
+    ("nmis-type date?", LOCAL_TIME),
+    ("nmis-domain classificationSystem", xml("US CAPCO", "Ours")),
+    ("nmis-standard metadataStandardName?", xml("nsgMetadataFoundation", "iso19115")),
+    ("nmis-standard MD_ScopeCode?", xml('codeList="[^"]*"', 'codeList="urn:mine"')),
+    ("nmis-exclusive purpose", added("purpose")),
+    ("nmis-exclusive CI_Date", added("cloud", "<my:CI_Date/>")),
+    ("nmis-exclusive abstract", declared("abstract")),
+    ("nmis-exclusive cloud", declared(times=2)),
+    ("nmis-definition cloud?", added("cloud")),
+    ("nmis-definition domainValue", declared(domainValue=None)),
+    ("nmis-definition condition", declared(obligation="conditional")),
+    ("nmis-definition domainCode", declared(dataType="codelistElement")),
+    ("nmis-marking MD_Metadata?", xml("<nas:capcoMarking", r'\g<0> ism:SCIcontrols="SI"')),
+    ("nmis-date dateType?", both(IMAGERY, xml('"creation"', '"revision"'))),
+    ("nmis-vertical VerticalCSTypeGeoKey", key(4096, 3855)),
+    ("nmis-vertical VerticalCSTypeGeoKey?", FLAT),
+    ("nmis-extent codeSpace?", xml(">http://metadata.ces.mil/mdr/ns/GSIP/crs<", ">EPSG<")),
     ("nmis-extent referenceSystemInfo", xml("UTM31N", "UTM32N")),
     ("nmis-extent EX_GeographicBoundingBox", tag(33922, DOUBLE, 0, 0, 0, 500_200, 5_699_995, 0)),
     ("nmis-extent EX_GeographicBoundingBox?", xml(r">3\.0<", ">2.0<")),
@@ -214,11 +285,58 @@ def test_every_rule_has_a_case():
         xml("\0", "\0<other/>\0"),
         xml("<gmd:abstract>.*</gmd:abstract>", '<gmd:abstract gco:nilReason="withheld"/>'),
         xml("WGS84E_UTM31N", "urn:ogc:def:crs:EPSG::32631"),
-        both(tag(339, SHORT, 2), tag(280, SHORT, 65000)),
+        both(tag(339, SHORT, 2), tag(280, SHORT, 65000), tag(42113, ASCII, "-32768")),
+        both(NO_TOPIC, xml('"dataset"', '"series"')),
+        both(added("cloud", "<gco:Integer>3</gco:Integer>"), declared()),
+        declared(dataType="codelist", obligation=None, maximumOccurrence=None, domainValue=None),
+        xml("<gco:Real>5.0</gco:Real>", '<my:value xmlns:my="urn:mine">5</my:value>'),
     ],
 )
 def test_what_the_profile_allows_is_accepted(good, change):
     assert findings(changed(good, change)) == []
+
+
+def test_a_local_time_is_compared_in_utc(good):
+    assert named(findings(changed(good, LOCAL_TIME))) == {"nmis-type date?"}
+
+
+def test_nad_needs_no_citation_of_wgs_84(good):
+    found = findings(changed(good, both(key(3072, 26915), text(34737, "NIMA TM", "NAD 83 "))))
+    assert [finding for finding in found if finding.rule == "nga-citation"] == []
+
+
+def test_a_classic_tiff_ends_before_4_gb(good):
+    data = good.read_bytes()
+    tiff = Tiff(SparseSource("long.tif", [(data, 2**32)]))
+    assert named(judge_tiff(tiff).findings) == {"tiff-structure None"}
+
+
+def test_the_entities_are_those_of_iso_19139():
+    """Against sarkit's copy of the schemas: the same properties, none with a looser obligation."""
+    folder = next(Path(sarkit.sidd.__file__).parent.rglob("metadataEntity.xsd")).parent
+    kinds = {
+        kind.get("name"): kind
+        for path in folder.glob("*.xsd")
+        for kind in etree.parse(path).findall("{*}complexType")
+    }
+
+    def properties(name):
+        if (kind := kinds.get(name)) is None:
+            return {}
+        own = {
+            element.get("name"): (
+                int(element.get("minOccurs", 1)),
+                float(element.get("maxOccurs", "1").replace("unbounded", "inf")),
+            )
+            for element in kind.iter("{*}element")
+        }
+        return own | properties(kind.find(".//{*}extension").get("base").partition(":")[2])
+
+    for entity, ours in ENTITIES.items():
+        theirs = properties(f"{entity}_Type")
+        assert set(ours) - {"capcoMarking"} == set(theirs), entity
+        for name, (least, most) in theirs.items():
+            assert least <= ours[name][0] <= ours[name][1] <= most, (entity, name)
 
 
 @pytest.mark.parametrize(("code", "datum"), [(5030, "ellipsoid"), (5171, "EGM96"), (5203, "EGM84")])

@@ -10,11 +10,14 @@ import sarkit.sidd
 import tifffile
 
 import rio_nsif
-from rio_nsif.profiles.sidd import nitf_rules, tiff_rules
+from rio_nsif.profiles.judge import rules_of
+from rio_nsif.profiles.judge_tiff import TIFF_RULES
+from rio_nsif.profiles.sidd.xml_checks import unchecked
 from tests.sidd_support import COLOURS, RADAR, changed, make, pair, saved, sicd, typed
 from tests.support import base, built, findings, noise, patched, run
 
 E, W = "error", "warning"
+INSTALL = 'that needs rio-nsif[sidd]; in its source folder, run pip install ".[sidd]"'
 TARGET = "</GeographicCoverage><TargetInformation><Identifier>PIER</Identifier></TargetInformation>"
 
 
@@ -25,10 +28,11 @@ def files(tmp_path_factory):
     draft = RADAR.replace("</GeographicCoverage>", TARGET).replace("SIDD:1.0.0", "SIDD:0.1.0")
     make(folder / "a.ntf", typed("RGB8LU", COLOURS), small, sicds=[sicd()], legends=key)
     make(folder / "split.ntf", segment_bytes=40_000)
-    make(folder / "draft.ntf", draft, sicds=[sicd()], sidd_edition="0.1")
+    make(folder / "draft.ntf", draft, sicds=[sicd(), sicd(name="2")], sidd_edition="0.1")
+    make(folder / "long.ntf", changed(SensorName="R" * 50), legends=[(noise((3, 4, 4)), "")])
     make(folder / "wavelet.ntf", typed("RGB8LU", COLOURS), compress="jpeg2000")
     make(folder / "a.tif", typed("RGB8LU", COLOURS), RADAR, sicds=[sicd()])
-    make(folder / "draft.tif", sidd_edition="0.1")
+    make(folder / "draft.tif", RADAR, RADAR, sicds=[sicd()], sidd_edition="0.1")
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
@@ -61,6 +65,17 @@ def tag(code, new=None, skip=0, page=0):
             return patched(data, found.offset, struct.pack(order + "H", 65_000))
         raw = new if isinstance(new, str) else struct.pack(order + found.dataformat[-1], new)
         return patched(data, found.valueoffset + skip, raw)
+
+    return spoil
+
+
+def retyped(code, kind, count=None):
+    def spoil(data):
+        with tifffile.TiffFile(io.BytesIO(data)) as tiff:
+            found, order = tiff.pages[0].tags[code], tiff.byteorder
+        return patched(
+            data, found.offset + 2, struct.pack(order + "HI", kind, count or found.count)
+        )
 
     return spoil
 
@@ -156,17 +171,36 @@ CASES = [
     ("sidd-tiff-position", E, "ModelTiepointTag", "a.tif", tag(33922, 3.0, 24)),
     ("sidd-tiff-position", W, "ModelTiepointTag", "a.tif", tag(33550, 1e-5 * 319 / 320)),
     ("sidd-tiff-position", E, "ModelTiepointTag", "draft.tif", tag(33922, 3.0, 24)),
+    ("sidd-image", E, "ICAT", "draft.ntf", field("i1", "ICAT", "DED")),
+    ("sidd-legend", E, "IMODE", "long.ntf", field("i2", "IMODE", "B")),
+    ("sidd-fields", E, "ISORCE", "long.ntf", field("i1", "ISORCE", "X", 41)),
+    ("sidd-des-order", E, "DESID", "draft.ntf", field("d2", "DESID", "OTHER   ")),
+    ("sidd-des-order", W, "DESID", "draft.ntf", field("d3", "DESID", "OTHER   ")),
+    ("sidd-tiff-xml", W, "SICDXMLTag", "draft.tif", tag(52766, page=1)),
+    (
+        "sidd-tiff-xml",
+        W,
+        "SIDDXMLTag",
+        "draft.tif",
+        lambda data: data.replace(b">one<", b">\xf8ne<"),
+    ),
+    ("sidd-tiff-tags", E, "PhotometricInterpretation", "draft.tif", tag(262)),
+    ("sidd-tiff-form", E, "Orientation", "a.tif", retyped(274, 4)),
+    ("sidd-tiff-form", E, "SICDXMLTag", "draft.tif", retyped(52766, 1)),
+    ("sidd-tiff-form", E, "ModelTiepointTag", "draft.tif", retyped(33922, 12, 23)),
+    ("sidd-tiff-pixels", E, "SampleFormat", "a.tif", tag(339, 2)),
+    ("sidd-tiff-fields", W, "ImageDescription", "draft.tif", tag(270, "Other", 6)),
+    ("sidd-tiff-position", E, "ModelTiepointTag", "draft.tif", tag(33922, 320.0)),
     ("sidd-tiff-position", E, "GEO_METADATA", "a.tif", text("GeographicProj", "PolynomialProj")),
 ]
 
 
 def test_every_rule_has_a_case():
-    assert {case[0] for case in CASES} == {
-        r.id for r in nitf_rules.rule.rules + tiff_rules.rule.rules
-    }
+    ids = {r.id for rules in rules_of("sidd") + TIFF_RULES["sidd-geotiff"] for r in rules.rules}
+    assert {case[0] for case in CASES} == {name for name in ids if name.startswith("sidd-")}
 
 
-@pytest.mark.parametrize("name", ["a.ntf", "draft.ntf", "wavelet.ntf", "a.tif", "draft.tif"])
+@pytest.mark.parametrize("name", sorted({case[3] for case in CASES} - {"split.ntf"}))
 def test_the_files_are_sound_before_they_are_spoilt(name, files):
     assert findings(files[name]) == []
 
@@ -177,6 +211,27 @@ def test_the_files_are_sound_before_they_are_spoilt(name, files):
 def test_a_fault_trips_its_rule(rule, severity, part, name, spoil, files):
     found = findings(spoil(files[name]))
     assert (rule, severity, part) in [(f.rule, f.severity, f.field) for f in found]
+
+
+@pytest.mark.parametrize("name", ["Two  spaces", "Two\nlines " * 9, "Ærø " * 30, "港 Æ  ß" * 20])
+@pytest.mark.parametrize(("target", "edition"), [("a.ntf", None), ("a.tif", "0.1")])
+def test_names_that_are_cut_or_respelt_still_agree(name, target, edition, tmp_path):
+    make(tmp_path / target, changed(ProductName=name, SensorName=name), sidd_edition=edition)
+    assert findings(tmp_path / target) == []
+
+
+def test_the_draft_is_cited_for_its_own_des(files):
+    (found,) = findings(field("d1", "DESVER", "02")(files["draft.ntf"]))
+    assert found.clause == "SIDD File Format Tables 2.2-4 and 2.2-5"
+
+
+def test_the_extra_is_named_only_where_it_would_help(monkeypatch):
+    documents = [RADAR.replace("SIDD:1.0.0", "SIDD:0.1"), sicd().replace("0.3.0", "1.3.0")]
+    monkeypatch.setitem(sys.modules, "sarkit.sidd", None)
+    monkeypatch.setitem(sys.modules, "sarkit.sicd", None)
+    draft, radar = unchecked([document.encode() for document in documents], None)
+    assert draft.endswith("XSD; --schema names your own")
+    assert radar.endswith(INSTALL)
 
 
 def test_an_ordinary_file_is_no_sidd():
@@ -193,7 +248,7 @@ def test_without_sarkit_the_schema_is_given_or_said_to_be_unchecked(
     monkeypatch.setitem(sys.modules, "sarkit.sidd", None)
     result = run("validate", path)
     assert result.exit_code == 0
-    assert "not checked: the SIDD XML (urn:SIDD:1.0.0) against its XSD; pass" in result.stdout
+    assert f"not checked: the SIDD XML (urn:SIDD:1.0.0) against its XSD; {INSTALL}" in result.stdout
     result = run("validate", path, "--schema", schema, "--json")
     assert result.exit_code == 1
     assert "ProductGlass" in json.loads(result.stdout)["findings"][0]["message"]

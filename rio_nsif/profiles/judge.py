@@ -14,9 +14,9 @@ _OVERRULED_BY_SIDD = ("category",)
 
 def rules_of(profile: str) -> tuple[RuleSet, ...]:
     if profile == "sidd":
-        from rio_nsif.profiles.sidd import nitf_rules
+        from rio_nsif.profiles.sidd import des_rules, nitf_rules, product_rules
 
-        return (*RULES, nitf_rules.rule)
+        return (*RULES, nitf_rules.rule, product_rules.rule, des_rules.rule)
     return (*RULES, iif.rule) if profile == "iif" else RULES
 
 

@@ -2,7 +2,7 @@
 
 from rio_nsif.findings import Report
 from rio_nsif.profiles.geotiff import rules as structure
-from rio_nsif.profiles.nga import nmis, nmis_rules, tag_rules
+from rio_nsif.profiles.nga import agreement_rules, extension_rules, nmis, nmis_rules, tag_rules
 from rio_nsif.profiles.sidd import tiff_rules, xml_checks
 from rio_nsif.profiles.sidd.parts import tiff_documents
 from rio_nsif.storage import PathLike
@@ -10,7 +10,13 @@ from rio_nsif.tiff.reader import Tiff
 from rio_nsif.xmlfile import load_schema
 
 TIFF_RULES = {
-    "nga-geotiff": (structure.rule, tag_rules.rule, nmis_rules.rule),
+    "nga-geotiff": (
+        structure.rule,
+        tag_rules.rule,
+        nmis_rules.rule,
+        extension_rules.rule,
+        agreement_rules.rule,
+    ),
     "sidd-geotiff": (structure.rule, tiff_rules.rule),
 }
 _NO_NMIS_SCHEMA = (

@@ -8,7 +8,7 @@ from itertools import pairwise
 from rio_nsif.findings import Fault, RuleSet
 from rio_nsif.storage import PathLike
 from rio_nsif.tiff.geokeys import GeoKey, key_name, read_keys
-from rio_nsif.tiff.ifd import Tag, Type
+from rio_nsif.tiff.ifd import MAX_CLASSIC_BYTES, Tag, Type
 from rio_nsif.tiff.reader import Ifd, Tiff, tag_name
 
 rule = RuleSet("TIFF structure")
@@ -44,6 +44,8 @@ def file_is_whole(subject: Subject) -> Iterator[Fault]:
     """The file is a classic TIFF of under 4 GB whose directories can all be read."""
     if subject.tiff.big:
         yield Fault("TIFF header", None, 2, "it is a BigTIFF; expected a classic TIFF")
+    elif subject.tiff.size > MAX_CLASSIC_BYTES:
+        yield Fault("TIFF header", None, None, f"it has {subject.tiff.size:,} bytes, past 4 GB")
     for damage in subject.tiff.damage:
         yield Fault("TIFF header", None, None, f"part of it cannot be read: {damage}")
 
@@ -123,7 +125,10 @@ def pixels_are_all_there(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
 
 @rule("geokey-directory", "GeoTIFF 1.0, 2.4", each=directories)
 def key_directory_is_sound(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
-    """The GeoKey directory is version 1 and holds its keys in order, each value within its tag."""
+    """The GeoKey directory is version 1 and holds its keys in order, each value within its tag.
+
+    A text that does not end with a vertical bar is a warning.
+    """
     entry = ifd.get(Tag.GeoKeyDirectoryTag)
     if entry is None:
         return
@@ -137,8 +142,13 @@ def key_directory_is_sound(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
     for before, key in pairwise(keys):
         if key.code <= before.code:
             yield at_key(ifd, key, f"comes after key {before.code}")
-    for key, location, count in zip(keys, shorts[5::4], shorts[6::4], strict=False):
+    texts = ifd.get(Tag.GeoAsciiParamsTag)
+    for key, location, count, start in zip(keys, *(shorts[n::4] for n in (5, 6, 7)), strict=False):
         if key.value is None:
             yield at_key(ifd, key, "has its value outside the tag that should hold it")
         elif not location and count != 1:
             yield at_key(ifd, key, f"counts {count} values; a SHORT key has 1")
+        elif texts and location == texts.code:
+            end = start + count  # some writers leave the bar out of the count
+            if b"|" not in texts.data[max(end - 1, 0) : end + 1]:
+                yield at_key(ifd, key, "does not end with |").softened()

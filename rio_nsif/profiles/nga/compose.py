@@ -15,8 +15,11 @@ from rio_nsif.product.areas import whole_area
 from rio_nsif.product.description import Description, Source
 from rio_nsif.product.ism import ism_attributes
 from rio_nsif.profiles.nga.nmis import (
+    CAPCO,
     CLASSIFICATION_CODES,
     CLASSIFIED,
+    ELEVATION,
+    IMAGERY,
     MEASURES,
     ROOT,
     SIDES,
@@ -136,7 +139,7 @@ class Parts:
     def security(self, parent: Element) -> None:
         constraints = self.add(parent, "nas:MD_SecurityConstraints")
         self.code(constraints, "classification/MD_ClassificationCode", self.level())
-        self.add(constraints, "classificationSystem/nas:ClassificationSystem", "US CAPCO")
+        self.add(constraints, "classificationSystem/nas:ClassificationSystem", CAPCO)
         self.add(constraints, "nas:capcoMarking", None, **self.marking)
 
     def copyright(self, parent: Element) -> None:
@@ -280,7 +283,7 @@ class _Composer(Parts):
         language = "gmd:LanguageCode" if self.later else "nas:LanguageCode"
         self.code(parent, f"language/{language}", "eng", self.version.languages)
         self.code(parent, "characterSet/MD_CharacterSetCode", "utf8")
-        topic = "elevation" if derived.elevation else "imageryBaseMapsEarthCover"
+        topic = ELEVATION if derived.elevation else IMAGERY
         self.add(parent, "topicCategory/MD_TopicCategoryCode", topic)
         extent = self.add(parent, "extent/EX_Extent")
         self.box(extent, derived.box)

@@ -17,7 +17,7 @@ from rio_nsif.product.marking import Marking
 from rio_nsif.profiles.geotiff.banner import reworded, split_banner
 from rio_nsif.profiles.geotiff.writer import text_entry
 from rio_nsif.profiles.judge_tiff import judge_tiff
-from rio_nsif.profiles.nga import nmis, tables
+from rio_nsif.profiles.nga import agreement_rules, nmis, tables
 from rio_nsif.profiles.nga.restate import differences, restated
 from rio_nsif.profiles.nga.tags import described_texts
 from rio_nsif.profiles.sidd.parts import tiff_documents
@@ -30,7 +30,7 @@ from rio_nsif.xmlfile import parse_xml
 _DESCRIPTIVE = "ImageDescription DateTime Artist Copyright Make Model Software HostComputer".split()
 _IN_TAGS = ("abstract", "originator", "collected", "rights", "security", "sensor")
 _IN_NMIS = ("title", "keywords", "contact", "accuracy", "map", "sources")
-_AGREEMENT_RULES = ("nmis-marking", "nmis-date", "nmis-extent")
+_AGREEMENT_RULES = [rule.id for rule in agreement_rules.rule.rules]
 _IN_THE_TAG = "NMIS in tag 50909"
 
 

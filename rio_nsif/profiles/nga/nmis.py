@@ -27,6 +27,8 @@ CLASSIFICATION_CODES = dict(
     zip("URCST", "unclassified restricted confidential secret topSecret".split(), strict=True)
 )
 CLASSIFIED = "classified"  # NMIS 2.2 has this one code for every level above U
+CAPCO = "US CAPCO"
+IMAGERY, ELEVATION = "imageryBaseMapsEarthCover", "elevation"  # topic categories
 MEASURES = {
     "horizontal_m": "Horizontal Accuracy",
     "vertical_m": "Vertical Accuracy",
@@ -70,6 +72,17 @@ VERSIONS = {
         "evaluationMethodDescription",
     ),
 }
+
+
+def is_registered(address: str) -> bool:
+    """Whether a code list or code space is in one of the NSG's registers, old or new."""
+    return bool(re.match(r"https?://(metadata\.(ces|dod)\.mil|(api\.)?nsgreg\.nga\.mil)/", address))
+
+
+def code_at(element: Element, path: str) -> str | None:
+    """A property's value, whether it is a code or text."""
+    code = find(element, f"{path}/*")
+    return None if code is None else code.get("codeListValue") or text_at(code, ".")
 
 
 def is_metadata(document: bytes) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Literal, NamedTuple
 
 from rio_nsif.tiff.geokeys import Key
-from rio_nsif.tiff.ifd import Tag, Type
+from rio_nsif.tiff.ifd import Tag
 
 
 def clause(part: str) -> str:
@@ -12,61 +12,57 @@ def clause(part: str) -> str:
 
 
 class Use(NamedTuple):
-    """R is required, O optional and C conditional. A `length` of "bands" is one for each band."""
+    """R is required, O optional and C conditional. `length` narrows the count that TIFF allows."""
 
     need: Literal["R", "O", "C"]
-    types: Collection[int]
-    length: int | Literal["bands"] | None = None
     values: Collection[int] = ()
+    length: int | None = None
 
 
-_TEXT, _SHORT, _WHOLE = (Type.ASCII,), (Type.SHORT,), (Type.SHORT, Type.LONG)
-_DOUBLE = (Type.DOUBLE,)
-_SAMPLES = (Type.BYTE, Type.SBYTE, Type.SSHORT, Type.SLONG, Type.FLOAT, Type.DOUBLE, *_WHOLE)
 TAGS = {
-    Tag.NewSubfileType: Use("C", (Type.LONG,), 1),
-    Tag.ImageWidth: Use("R", _WHOLE, 1),
-    Tag.ImageLength: Use("R", _WHOLE, 1),
-    Tag.BitsPerSample: Use("R", _SHORT, "bands"),
-    Tag.Compression: Use("O", _SHORT, 1, (1,)),
-    Tag.PhotometricInterpretation: Use("R", _SHORT, 1, (1, 2, 3, 4)),
-    Tag.Thresholding: Use("O", _SHORT, 1, (1,)),
-    Tag.FillOrder: Use("O", _SHORT, 1, (1,)),
-    Tag.ImageDescription: Use("R", _TEXT),
-    Tag.Make: Use("O", _TEXT),
-    Tag.Model: Use("O", _TEXT),
-    Tag.StripOffsets: Use("C", _WHOLE),
-    Tag.Orientation: Use("O", _SHORT, 1, (1,)),
-    Tag.SamplesPerPixel: Use("R", _SHORT, 1, (1, 3, 4, 5, 6, 7, 8)),
-    Tag.RowsPerStrip: Use("C", _WHOLE, 1),
-    Tag.StripByteCounts: Use("C", _WHOLE),
-    Tag.MinSampleValue: Use("C", _SHORT, "bands"),
-    Tag.MaxSampleValue: Use("C", _SHORT, "bands"),
-    Tag.XResolution: Use("C", (Type.RATIONAL,), 1),
-    Tag.YResolution: Use("C", (Type.RATIONAL,), 1),
-    Tag.PlanarConfiguration: Use("C", _SHORT, 1, (1, 2)),
-    Tag.ResolutionUnit: Use("C", _SHORT, 1),
-    Tag.Software: Use("R", _TEXT),
-    Tag.DateTime: Use("R", _TEXT, 20),
-    Tag.Artist: Use("R", _TEXT),
-    Tag.HostComputer: Use("O", _TEXT),
-    Tag.ColorMap: Use("C", _SHORT),
-    Tag.TileWidth: Use("C", _WHOLE, 1),
-    Tag.TileLength: Use("C", _WHOLE, 1),
-    Tag.TileOffsets: Use("C", (Type.LONG,)),
-    Tag.TileByteCounts: Use("C", _WHOLE),
-    Tag.ExtraSamples: Use("C", _SHORT, None, (0,)),
-    Tag.SampleFormat: Use("R", _SHORT, "bands", (1, 2, 3)),
-    Tag.SMinSampleValue: Use("C", _SAMPLES, "bands"),
-    Tag.SMaxSampleValue: Use("C", _SAMPLES, "bands"),
-    Tag.Copyright: Use("R", _TEXT),
-    Tag.ModelPixelScaleTag: Use("C", _DOUBLE, 3),
-    Tag.ModelTiepointTag: Use("C", _DOUBLE, 6),
-    Tag.ModelTransformationTag: Use("C", _DOUBLE, 16),
-    Tag.GeoKeyDirectoryTag: Use("R", _SHORT),
-    Tag.GeoAsciiParamsTag: Use("R", _TEXT),
-    Tag.GDAL_NODATA: Use("C", _TEXT),
-    Tag.GEO_METADATA: Use("C", (Type.ASCII, Type.BYTE)),  # GDAL writes it as BYTE
+    Tag.NewSubfileType: Use("C"),
+    Tag.ImageWidth: Use("R"),
+    Tag.ImageLength: Use("R"),
+    Tag.BitsPerSample: Use("R"),
+    Tag.Compression: Use("O", (1,)),
+    Tag.PhotometricInterpretation: Use("R", (1, 2, 3, 4)),
+    Tag.Thresholding: Use("O", (1,)),
+    Tag.FillOrder: Use("O", (1,)),
+    Tag.ImageDescription: Use("R"),
+    Tag.Make: Use("O"),
+    Tag.Model: Use("O"),
+    Tag.StripOffsets: Use("C"),
+    Tag.Orientation: Use("O", (1,)),
+    Tag.SamplesPerPixel: Use("R", (1, 3, 4, 5, 6, 7, 8)),
+    Tag.RowsPerStrip: Use("C"),
+    Tag.StripByteCounts: Use("C"),
+    Tag.MinSampleValue: Use("C"),
+    Tag.MaxSampleValue: Use("C"),
+    Tag.XResolution: Use("C"),
+    Tag.YResolution: Use("C"),
+    Tag.PlanarConfiguration: Use("C", (1, 2)),
+    Tag.ResolutionUnit: Use("C"),
+    Tag.Software: Use("R"),
+    Tag.DateTime: Use("R"),
+    Tag.Artist: Use("R"),
+    Tag.HostComputer: Use("O"),
+    Tag.ColorMap: Use("C"),
+    Tag.TileWidth: Use("C"),
+    Tag.TileLength: Use("C"),
+    Tag.TileOffsets: Use("C"),
+    Tag.TileByteCounts: Use("C"),
+    Tag.ExtraSamples: Use("C", (0,)),
+    Tag.SampleFormat: Use("R", (1, 2, 3)),
+    Tag.SMinSampleValue: Use("C"),
+    Tag.SMaxSampleValue: Use("C"),
+    Tag.Copyright: Use("R"),
+    Tag.ModelPixelScaleTag: Use("C"),
+    Tag.ModelTiepointTag: Use("C", length=6),
+    Tag.ModelTransformationTag: Use("C"),
+    Tag.GeoKeyDirectoryTag: Use("R"),
+    Tag.GeoAsciiParamsTag: Use("R"),
+    Tag.GDAL_NODATA: Use("C"),
+    Tag.GEO_METADATA: Use("C"),
 }
 GEO_TAGS = tuple(tag for tag in TAGS if Tag.ModelPixelScaleTag <= tag <= Tag.GeoAsciiParamsTag)
 RESOLUTION_TAGS = (Tag.XResolution, Tag.YResolution, Tag.ResolutionUnit)

@@ -9,16 +9,17 @@ from contextlib import suppress
 from rio_nsif.classification import rank
 from rio_nsif.findings import Fault, RuleSet, listing
 from rio_nsif.profiles.geotiff.banner import split_banner
+from rio_nsif.profiles.geotiff.forms import misform
 from rio_nsif.profiles.geotiff.rules import Subject, at, at_key, directories
 from rio_nsif.profiles.nga import tables
 from rio_nsif.profiles.nga.tables import clause
 from rio_nsif.tiff import geokeys
 from rio_nsif.tiff.geokeys import GeoKey, Key, read_keys
-from rio_nsif.tiff.ifd import TIME_FORMAT, Tag, Type
+from rio_nsif.tiff.ifd import TIME_FORMAT, Tag
 from rio_nsif.tiff.reader import Ifd
 
 rule = RuleSet("NGA GeoTIFF tags and keys")
-_TAGS, _KEYS = clause("Table A.1"), clause("Tables A.2.1 to A.2.4")
+_TAGS, _KEYS = clause("Tables A.1 and A.2"), clause("Tables A.2.1 to A.2.4")
 
 
 def _main(subject: Subject) -> list[Ifd]:
@@ -27,6 +28,12 @@ def _main(subject: Subject) -> list[Ifd]:
 
 def keys_of(ifd: Ifd) -> dict[int, GeoKey]:
     return {key.code: key for key in read_keys(ifd)}
+
+
+def horizontal_code(ifd: Ifd) -> int | None:
+    keys = keys_of(ifd)
+    key = keys.get(Key.ProjectedCSTypeGeoKey) or keys.get(Key.GeographicTypeGeoKey)
+    return key.value if key and isinstance(key.value, int) else None
 
 
 def collected_of(ifd: Ifd) -> dt.datetime | None:
@@ -61,16 +68,8 @@ def tags_have_their_form(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
     for entry in ifd.fields:
         if (use := tables.TAGS.get(entry.code)) is None:  # type: ignore[call-overload]
             continue
-        count = ifd.first(Tag.SamplesPerPixel, 1) if use.length == "bands" else use.length
-        if entry.type not in use.types:
-            found = Type(entry.type).name if entry.type in list(Type) else entry.type
-            yield at(
-                ifd,
-                entry.code,
-                f"has type {found}; expected {listing(Type(t).name for t in use.types)}",
-            )
-        elif count not in (None, entry.count):
-            yield at(ifd, entry.code, f"has {entry.count} values; expected {count}")
+        if words := misform(ifd, entry, use.length):
+            yield at(ifd, entry.code, words)
         elif use.values and (wrong := [n for n in entry.numbers if n not in use.values]):
             yield at(ifd, entry.code, f"is {wrong[0]}; expected {listing(use.values)}")
 
@@ -103,7 +102,7 @@ def conditional_tags_follow_the_image(subject: Subject, ifd: Ifd) -> Iterator[Fa
                 yield at(ifd, tag, f"is only for an image with {words}")
 
 
-@rule("nga-samples", clause("7.11 and 7.12"), each=_main)
+@rule("nga-samples", clause("7.11, 7.12 and Table A.1"), each=_main)
 def samples_are_allowed(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
     """Bands are alike, of 8 or 16-bit integers or 32-bit floats, with the colour space to suit."""
     bands, bits = ifd.whole(Tag.SamplesPerPixel, 1), set(ifd.numbers(Tag.BitsPerSample, (1,)))
@@ -111,6 +110,8 @@ def samples_are_allowed(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
     if len(bits) > 1 or not bits <= set(allowed):
         words = f"is {listing(sorted(bits), 'and')}; this sample format has {listing(allowed)}"
         yield at(ifd, Tag.BitsPerSample, words).softened(bits == {32})
+    if len(set(formats := ifd.numbers(Tag.SampleFormat))) > 1:
+        yield at(ifd, Tag.SampleFormat, f"is {formats}; expected one format for every band")
     space, spaces = ifd.first(Tag.PhotometricInterpretation), (1, 3) if bands == 1 else (2,)
     if space in (1, 2, 3, 4) and space not in spaces:
         yield at(
@@ -125,9 +126,9 @@ def samples_are_allowed(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
         yield at(ifd, Tag.NewSubfileType, "is not 0, but the first IFD is the image itself")
 
 
-@rule("nga-range", _TAGS, each=_main)
+@rule("nga-range", clause("7.4, 7.12 and Table A.1"), each=_main)
 def sample_range_is_sane(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
-    """The maximum is one value for all bands, no minimum exceeds it, and nodata is a number."""
+    """The maximum is one value for all bands, no minimum exceeds it, and nodata fits a sample."""
     # The SHORT values of signed samples may be two's complement.
     wrapping = [Tag.MinSampleValue] * (ifd.first(Tag.SampleFormat) == 2)
     for low, high in (
@@ -142,10 +143,16 @@ def sample_range_is_sane(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
     if len(set(ifd.numbers(Tag.MinSampleValue))) > 1:
         words = "differs between bands: the profile allows it, but libtiff and GDAL refuse the file"
         yield at(ifd, Tag.MinSampleValue, words).softened()
+    text = ifd.text(Tag.GDAL_NODATA)
     try:
-        float(ifd.text(Tag.GDAL_NODATA) or 0)
+        void = float(text or 0)
     except ValueError:
-        yield at(ifd, Tag.GDAL_NODATA, f"is {ifd.text(Tag.GDAL_NODATA)!r}; expected a number")
+        yield at(ifd, Tag.GDAL_NODATA, f"is {text!r}; expected a number")
+        return
+    kind, span = ifd.first(Tag.SampleFormat, 1), 1 << min(ifd.whole(Tag.BitsPerSample, 1), 64)
+    least = -span // 2 if kind == 2 else 0
+    if kind != 3 and not (void.is_integer() and least <= void < least + span):
+        yield at(ifd, Tag.GDAL_NODATA, f"is {text!r}, which no sample can hold").softened()
 
 
 @rule("nga-description", clause("7.3, 7.7 and Table A.1"), each=_main)
@@ -187,7 +194,10 @@ def second_directory_is_the_mask(subject: Subject) -> Iterator[Fault]:
 
 @rule("nga-grid", clause("7.2 and Table A.2"), each=_main)
 def grid_is_rectified(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
-    """The tie point is at the origin, pixels have a size, and only heights have a Z scale."""
+    """Pixels have a size, and are placed by a tie point at the origin or else an affine matrix.
+
+    The matrix is only for a grid that is not north up, and Z terms are only for heights.
+    """
     grid, tie = geokeys.grid_of(ifd), ifd.numbers(Tag.ModelTiepointTag)
     tag = (
         Tag.ModelTransformationTag if Tag.ModelTransformationTag in ifd else Tag.ModelPixelScaleTag
@@ -196,7 +206,14 @@ def grid_is_rectified(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
         yield at(ifd, tag, "does not map pixels to an area")
     if any(tie[:3]):
         yield at(ifd, Tag.ModelTiepointTag, f"is at raster position {tie[:3]}; expected (0, 0, 0)")
+    if grid and len(matrix := ifd.numbers(Tag.ModelTransformationTag)) == 16:
+        if matrix[12:] != (0, 0, 0, 1):
+            yield at(ifd, tag, f"ends with {matrix[12:]}; an affine one ends with (0, 0, 0, 1)")
+        if grid[1] == grid[3] == 0 and grid[0] > 0 > grid[4]:
+            yield at(ifd, tag, "is north up, which needs a tie point and scale instead")
     expected = int(Key.VerticalCSTypeGeoKey in keys_of(ifd))
+    if any(tie[5:6]) and not expected:
+        yield at(ifd, Tag.ModelTiepointTag, f"has Z {tie[5]:g}; imagery has 0").softened()
     if (scale := ifd.numbers(Tag.ModelPixelScaleTag)[2:3]) and scale[0] != expected:
         kind = "elevation" if expected else "imagery"
         yield at(
@@ -257,7 +274,7 @@ def keys_hold_allowed_codes(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
 
 @rule("nga-citation", _KEYS, each=_main)
 def citations_are_the_profiles(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
-    """The citation keys hold the profile's words."""
+    """The citation keys hold the profile's words, and name any user-defined vertical system."""
     citations = {
         Key.GTCitationGeoKey: (tables.PROFILE_CITATION, tables.PROFILE_CITATION),
         Key.GeogCitationGeoKey: ("TR 8350.2", tables.GEOGRAPHIC_CITATION),
@@ -266,12 +283,16 @@ def citations_are_the_profiles(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
     keys = keys_of(ifd)
     if Key.ProjectedCSTypeGeoKey in keys:
         del citations[Key.GeogCitationGeoKey]
+    if horizontal_code(ifd) in tables.NAD_GEOGRAPHIC + tables.NAD_UTM:  # only WGS 84 has set words
+        citations = {Key.GTCitationGeoKey: citations[Key.GTCitationGeoKey]}
     for code, (needed, expected) in citations.items():
         if code in keys and needed.replace(" ", "") not in str(keys[code].value).replace(" ", ""):
             yield at_key(ifd, keys[code], f"is {keys[code].value!r}; expected {expected!r}")
     system, cited = keys.get(Key.VerticalCSTypeGeoKey), keys.get(Key.VerticalCitationGeoKey)
     if cited and not isinstance(cited.value, str):
         yield at_key(ifd, cited, f"is {cited.value}; expected text")
+    elif cited and not cited.value.strip():
+        yield at_key(ifd, cited, "is empty; it must name the vertical system")
     elif cited and system:
         for vertical in tables.VERTICALS.values():
             name = vertical.citation[:3]  # WGS or EGM: the table's own spellings vary

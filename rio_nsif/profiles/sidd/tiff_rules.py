@@ -10,6 +10,7 @@ from rio_nsif.findings import Fault, RuleSet
 from rio_nsif.notes import plain_ascii
 from rio_nsif.product.marking import Marking
 from rio_nsif.profiles.geotiff.banner import split_banner
+from rio_nsif.profiles.geotiff.forms import misform
 from rio_nsif.profiles.geotiff.rules import Subject, at, at_key, directories
 from rio_nsif.profiles.sidd import tables, xml_checks
 from rio_nsif.profiles.sidd.document import Sidd, corners_of, sicd_marking
@@ -34,19 +35,20 @@ DRAFT_KEYS: dict[Key, int | str] = {
 }
 _ONES = (Tag.Compression, Tag.Orientation, Tag.PlanarConfiguration, Tag.ResolutionUnit)
 _REQUIRED = (
+    Tag.BitsPerSample,
+    Tag.PhotometricInterpretation,
     Tag.ImageDescription,
     Tag.StripOffsets,
     Tag.RowsPerStrip,
     Tag.XResolution,
     Tag.YResolution,
-)
-_REQUIRED_TOO = (
     Tag.Software,
     Tag.DateTime,
     Tag.Artist,
     Tag.ModelTiepointTag,
     Tag.GeoKeyDirectoryTag,
 )
+_PUBLISHED = "; SIDD Volume 3"
 
 
 class Product(NamedTuple):
@@ -75,16 +77,30 @@ def _products(subject: Subject) -> Iterator[Product]:
             yield Product(ifd, sidd)
 
 
-@rule("sidd-tiff-xml", clause("3.3"), each=directories)
-def each_directory_has_its_xml(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
-    """Every IFD holds one usable SIDD XML, and after it only SICD XML."""
-    documents = tiff_documents(ifd)
+@rule("sidd-tiff-xml", clause(f"3.3 and 3.5{_PUBLISHED}"))
+def each_directory_has_its_xml(subject: Subject) -> Iterator[Fault]:
+    """Every IFD holds one usable SIDD XML, and after it only SICD XML.
+
+    XML that is not UTF-8 is a warning, and so is an IFD without the SICD XML that another has.
+    """
+    held = [(ifd, tiff_documents(ifd)) for ifd in subject.tiff.directories]
+    from_sicd = any(documents[1:] for _, documents in held)
+    for ifd, documents in held:
+        yield from _xml_faults(ifd, documents, from_sicd=from_sicd)
+
+
+def _xml_faults(ifd: Ifd, documents: list[bytes], *, from_sicd: bool) -> Iterator[Fault]:
     kinds = [root_name(document) for document in documents]
     if kinds[:1] != ["SIDD"] or set(kinds[1:]) - {"SICD"}:
         yield at(
             ifd, _xml_tag(ifd), f"holds {kinds or 'no SIDD XML'}; expected SIDD, then any SICD"
         )
+    if kinds == ["SIDD"] and from_sicd:
+        tag = Tag.SICDXMLTag if _is_draft(ifd) else Tag.GEO_METADATA
+        yield at(ifd, tag, "holds no SICD XML, though another IFD does").softened()
     for document in documents:
+        if document.decode(errors="ignore").encode() != document:
+            yield at(ifd, _xml_tag(ifd), "has XML that is not UTF-8").softened()
         for problem, minor in xml_checks.content_problems(document):
             yield at(ifd, _xml_tag(ifd), f"is flawed: {problem}").softened(minor)
 
@@ -97,11 +113,11 @@ def xml_meets_its_schema(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
             yield at(ifd, _xml_tag(ifd), f"has invalid {root_name(document)} XML: {problem}")
 
 
-@rule("sidd-tiff-tags", clause("Tables 3.2-3 and 3.2-5"), each=directories)
+@rule("sidd-tiff-tags", clause(f"Tables 3.2-3 and 3.2-5{_PUBLISHED}"), each=directories)
 def tags_are_present(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
     """The baseline and GeoTIFF tags are present, for uncompressed, chunky, upright strips."""
     extra = Tag.GeoDoubleParamsTag if _is_draft(ifd) else Tag.ModelPixelScaleTag
-    for tag in (*_ONES, *_REQUIRED, *_REQUIRED_TOO, extra, Tag.GeoAsciiParamsTag):
+    for tag in (*_ONES, *_REQUIRED, extra, Tag.GeoAsciiParamsTag):
         if tag not in ifd:
             unused = tag in (Tag.GeoAsciiParamsTag, Tag.GeoDoubleParamsTag)  # no key needs them
             yield at(ifd, tag, "is missing; SIDD requires it").softened(unused)
@@ -109,6 +125,16 @@ def tags_are_present(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
             yield at(ifd, tag, f"is {ifd.first(tag)}; expected 1")
         elif tag in (Tag.XResolution, Tag.YResolution) and len({*ifd.numbers(tag)[:2]}) != 1:
             yield at(ifd, tag, "is not 1/1").softened()
+
+
+@rule("sidd-tiff-form", clause("Tables 3.2-3, 3.2-5 and 3.3-1"), each=directories)
+def tags_have_their_form(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
+    """Each tag has its type and count, with six values for each tie point."""
+    for entry in ifd.fields:
+        if words := misform(ifd, entry):
+            yield at(ifd, entry.code, words)
+        elif entry.code == Tag.ModelTiepointTag and (entry.count % 6 or not entry.count):
+            yield at(ifd, entry.code, f"has {entry.count} values; expected 6 for each point")
 
 
 @rule("sidd-tiff-keys", clause("Table 3.2-6"), each=directories)
@@ -131,6 +157,7 @@ def pixels_are_the_xmls(subject: Subject, product: Product) -> Iterator[Fault]:
         Tag.BitsPerSample: sidd.pixels.bits,
         Tag.PhotometricInterpretation: sidd.pixels.photometric,
         Tag.SamplesPerPixel: len(sidd.pixels.roles),
+        Tag.SampleFormat: 1,
     }
     for tag, value in expected.items():
         if set(found := ifd.numbers(tag, (1,))) != {value}:
@@ -143,9 +170,16 @@ def pixels_are_the_xmls(subject: Subject, product: Product) -> Iterator[Fault]:
         )
 
 
-@rule("sidd-tiff-fields", clause("Table 3.2-3"), each=_products)
+def _same_words(found: str, wanted: str) -> bool:
+    return len({plain_ascii(" ".join(text.split())) for text in (found, wanted)}) == 1
+
+
+@rule("sidd-tiff-fields", clause(f"Table 3.2-3{_PUBLISHED}"), each=_products)
 def texts_come_from_the_xml(subject: Subject, product: Product) -> Iterator[Fault]:
-    """Software, DateTime and Artist are the XML's, and a banner is no lower than its marking."""
+    """Software, DateTime and Artist are the XML's, and a banner is no lower than its marking.
+
+    An ImageDescription of another form is a warning.
+    """
     ifd, sidd = product
     time = sidd.processed and sidd.processed.strftime(TIME_FORMAT)
     for tag, text in (
@@ -153,29 +187,20 @@ def texts_come_from_the_xml(subject: Subject, product: Product) -> Iterator[Faul
         (Tag.DateTime, time),
         (Tag.Artist, sidd.site),
     ):
-        if (
-            text
-            and tag in ifd
-            and plain_ascii(ifd.text(tag)).split()
-            != plain_ascii(" ".join(str(text).split())).split()
-        ):
+        if text and tag in ifd and not _same_words(ifd.text(tag), str(text)):
             yield at(ifd, tag, f"is {ifd.text(tag)!r}; the XML gives {text!r}")
     banner, text = split_banner(ifd.text(Tag.ImageDescription))
     highest = Marking.highest([sidd.marking, *map(sicd_marking, tiff_documents(ifd)[1:])])
     if banner and rank(banner.classification) < rank(highest.classification):
         yield at(ifd, Tag.ImageDescription, f"is marked lower than the XML's {highest.banner}")
-    elif (
-        not banner
-        and text
-        and not (_is_draft(ifd) and text.startswith(tables.TITLE_PREFIX.strip()))
-    ):
-        form = (
-            "SIDD: and the product name" if _is_draft(ifd) else "SECURITY BANNER: ... ABSTRACT: ..."
-        )
-        yield at(ifd, Tag.ImageDescription, f"is {text!r}; expected {form}").softened()
+    elif not banner and Tag.ImageDescription in ifd:
+        title = tables.TITLE_PREFIX + (sidd.name or "")
+        if not (_is_draft(ifd) and _same_words(text or "", title)):
+            form = repr(title) if _is_draft(ifd) else "SECURITY BANNER: ... ABSTRACT: ..."
+            yield at(ifd, Tag.ImageDescription, f"is {text or ''!r}; expected {form}").softened()
 
 
-@rule("sidd-tiff-position", clause("3.2.4"), each=_products)
+@rule("sidd-tiff-position", clause(f"Table 3.2-5{_PUBLISHED}"), each=_products)
 def position_is_the_xmls(subject: Subject, product: Product) -> Iterator[Fault]:
     """The tags place the image as the XML does; the published layout needs a geographic grid."""
     from rio_nsif.profiles.sidd.model import georeference_of
@@ -184,23 +209,24 @@ def position_is_the_xmls(subject: Subject, product: Product) -> Iterator[Fault]:
     with suppress(ReadError):
         if _is_draft(ifd):
             ties = ifd.numbers(Tag.ModelTiepointTag)
-            points = list(zip(ties[3::6], ties[4::6], strict=False))
             corners = corners_of(sidd.root)
-            if any(
-                min(abs((x - u + 180) % 360 - 180) + abs(y - v) for u, v in corners) > 1e-4
-                for x, y in points
-            ):
-                yield at(ifd, Tag.ModelTiepointTag, "does not hold the XML's corners")
+            for col, row, x, y in zip(*(ties[n::6] for n in (0, 1, 3, 4)), strict=False):
+                right, low = col >= sidd.cols / 2, row >= sidd.rows / 2
+                u, v = corners[3 - right if low else right]
+                if not abs((x - u + 180) % 360 - 180) + abs(y - v) <= 1e-4:
+                    words = f"ties ({col:g}, {row:g}) to ({x}, {y}); the XML has ({u}, {v})"
+                    yield at(ifd, Tag.ModelTiepointTag, words)
+                    break
         elif found := misfit(sidd):
             yield at(ifd, Tag.GEO_METADATA, f"has {found}; expected a whole GeographicProjection")
         elif (grid := geokeys.grid_of(ifd)) and (own := georeference_of(sidd).transform):
-            a, _, c, _, e, f = grid
+            a, b, c, d, e, f = grid
             off = max(
                 max(
-                    abs((c + a * x - own.c - own.a * x + 180) % 360 - 180) / abs(own.a),
-                    abs(f + e * y - own.f - own.e * y) / abs(own.e),
+                    abs((c + a * x + b * y - own.c - own.a * x + 180) % 360 - 180) / abs(own.a),
+                    abs(f + d * x + e * y - own.f - own.e * y) / abs(own.e),
                 )
-                for x, y in ((0, 0), (sidd.cols, sidd.rows))
+                for x, y in ((0, 0), (sidd.cols, 0), (sidd.cols, sidd.rows))
             )
             if not off <= 0.01:  # SIX writes a scale that is short by one pixel in all
                 yield at(

@@ -3,13 +3,11 @@
 from collections.abc import Iterator, Sequence
 from importlib import import_module
 
-from rio_nsif.errors import ReadError
+from rio_nsif.errors import ReadError, UsageError, needing
 from rio_nsif.profiles.sidd.document import Sidd, corners_of
-from rio_nsif.profiles.sidd.tables import SPECIFICATIONS
+from rio_nsif.profiles.sidd.tables import DRAFT_DES, SPECIFICATIONS
 from rio_nsif.storage import PathLike
-from rio_nsif.xmlfile import Element, find, local_name, namespace_of, parse_xml, schema_errors
-
-_INSTALL = 'pass --schema, or install the schemas with pip install "rio-nsif[sidd]"'
+from rio_nsif.xmlfile import Element, local_name, namespace_of, parse_xml, schema_errors
 
 
 def usable(data: bytes) -> Sidd | None:
@@ -41,24 +39,23 @@ def content_problems(data: bytes) -> Iterator[tuple[str, bool]]:
 
 
 def _schema_for(root: Element, given: PathLike | None) -> PathLike | None:
+    """Raises UsageError if the extra would be asked for one, and is not installed."""
     kind, namespace = local_name(root), namespace_of(root)
     if given and kind == "SIDD":
         return given
-    try:
-        listed = (
-            import_module(f"sarkit.{kind.lower()}").VERSION_INFO if kind in ("SIDD", "SICD") else {}
-        )
-    except ImportError:
+    if kind not in DRAFT_DES:
         return None
+    with needing("sidd", "that"):
+        listed = import_module(f"sarkit.{kind.lower()}").VERSION_INFO
     return str(listed[namespace]["schema"]) if namespace in listed else None
 
 
 def schema_problems(data: bytes, given: PathLike | None) -> list[str]:
     try:
         root = parse_xml(data)
-    except ReadError:
+        schema = _schema_for(root, given)
+    except (ReadError, UsageError):
         return []
-    schema = _schema_for(root, given)
     return schema_errors(root, schema) if schema else []
 
 
@@ -70,7 +67,11 @@ def unchecked(documents: Sequence[bytes], given: PathLike | None) -> tuple[str, 
             root = parse_xml(data)
         except ReadError:
             continue
-        if _schema_for(root, given) is None:
-            mend = f"; {_INSTALL}" * (find(root, "Measurement") is not None)
-            found[f"the {local_name(root)} XML ({namespace_of(root)}) against its XSD{mend}"] = None
+        mend = "; --schema names your own" * (local_name(root) == "SIDD")
+        try:
+            if _schema_for(root, given):
+                continue
+        except UsageError as error:
+            mend = f"; {error.message}" * (namespace_of(root) in SPECIFICATIONS) or mend
+        found[f"the {local_name(root)} XML ({namespace_of(root)}) against its XSD{mend}"] = None
     return tuple(found)

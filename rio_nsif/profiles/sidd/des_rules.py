@@ -1,0 +1,117 @@
+"""The DES that hold a NITF file's SIDD and SICD XML (2.2.3 to 2.3)."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from rio_nsif.biif.security import security_name
+from rio_nsif.classification import rank
+from rio_nsif.errors import ReadError
+from rio_nsif.fields.values import slots
+from rio_nsif.findings import Fault, RuleSet
+from rio_nsif.profiles.nsif.rules.subject import Subject, at
+from rio_nsif.profiles.sidd import tables, xml_checks
+from rio_nsif.profiles.sidd.document import corners_of, sicd_marking
+from rio_nsif.profiles.sidd.nitf_rules import (
+    expect,
+    filled_groups,
+    has_draft_layout,
+)
+from rio_nsif.profiles.sidd.parts import Document, documents_of
+from rio_nsif.profiles.sidd.tables import clause
+from rio_nsif.xmlfile import namespace_of, parse_xml, root_name
+
+rule = RuleSet("SIDD in NITF, the XML segments")
+
+
+def _documents(subject: Subject) -> list[Document]:
+    return documents_of(subject.file)
+
+
+@rule("sidd-sicd-marking", clause("Table 2.2-2"), each=_documents)
+def sicd_des_is_marked_as_its_xml(subject: Subject, document: Document) -> Iterator[Fault]:
+    """The DES of a SICD XML is classified no lower than that XML."""
+    name, level = security_name("DES", "CLAS"), sicd_marking(document.read()).classification
+    if rank(found := document.des.fields[name]) < rank(level):
+        yield at(document.des, name, f"is {found!r}; the SICD XML says {level}")
+
+
+@rule("sidd-des-order", clause("2.3, 2.5 and Table 2.2-1"))
+def each_product_has_its_xml(subject: Subject) -> Iterator[Fault]:
+    """The first DES hold one SIDD XML for each product, and SICD XML comes after all of them.
+
+    In the draft's layout the SICD XML follows at once, and a further DES is a warning.
+    """
+    documents = _documents(subject)
+    own = [document.des for document in documents if document.kind == "SIDD"]
+    if len(own) != (count := len(filled_groups(subject))):
+        yield at(subject.file, "NUMDES", f"gives {len(own)} with SIDD XML, for {count} products")
+    for number, des in enumerate(own, 1):
+        if des.number != number:
+            after_sicd = any(d.kind == "SICD" and d.des.number < des.number for d in documents)
+            yield at(
+                des, "DESID", f"holds product {number}'s XML, so it should be DES {number}"
+            ).softened(not after_sicd and not has_draft_layout(subject))
+    if has_draft_layout(subject):
+        numbers = [
+            document.des.number for document in documents if document.kind in tables.DRAFT_DES
+        ]
+        for des in subject.file.des:
+            if des.number not in numbers and "DESID" in des.fields:
+                words = f"is {des.fields['DESID']!r}; edition 0.1 has only SIDD and SICD XML"
+                yield at(des, "DESID", words).softened(des.number > max(numbers))
+
+
+@rule("sidd-des-subheader", tables.XML_SUBHEADER.clause, each=_documents)
+def des_subheader_describes_its_xml(subject: Subject, document: Document) -> Iterator[Fault]:
+    """An XML DES has version 1 and the user subheader of its layout, which matches the XML."""
+    des = document.des
+    if document.kind not in tables.DRAFT_DES:
+        return
+    size = tables.XML_SUBHEADER_SIZE * (des.fields["DESID"] == tables.XML_DES)
+    for fault in expect(des, f"{des.fields['DESID']} has", DESVER=1, DESSHL=size):
+        yield fault if size else fault._replace(clause=clause("Tables 2.2-4 and 2.2-5"))
+    if not size or des.fields["DESSHL"] != size:
+        return
+    values = tables.XML_SUBHEADER.parse(des.fields["DESSHF"], des.fields.offset("DESSHF")).values
+    for slot in slots(values):
+        if flaw := slot.field.check(slot.raw):
+            yield at(des, slot.label, flaw.message, values).softened(flaw.kind == "justify")
+    with suppress(ReadError):
+        root = parse_xml(document.read())
+        if values["DESSHTN"] != (namespace := namespace_of(root)):
+            yield at(
+                des, "DESSHTN", f"is {values['DESSHTN']!r}; the XML is in {namespace!r}", values
+            )
+        version = tables.SPECIFICATIONS.get(namespace, ("",))[0][:3]
+        if not values["DESSHSV"].startswith(version):
+            yield at(
+                des, "DESSHSV", f"is {values['DESSHSV']!r}; {namespace} is {version}", values
+            ).softened()
+        with suppress(ValueError):
+            text = values["DESSHLPG"]
+            points = [
+                (float(text[n + 12 : n + 25]), float(text[n : n + 12])) for n in range(0, 100, 25)
+            ]
+            if any(
+                min(max(abs(x - u), abs(y - v)) for u, v in points) > 1e-5
+                for x, y in corners_of(root)
+            ):
+                yield at(des, "DESSHLPG", "does not hold the XML's corners", values).softened()
+
+
+@rule("sidd-xml", clause("2.3"), each=_documents)
+def xml_is_usable(subject: Subject, document: Document) -> Iterator[Fault]:
+    """The XML is well formed, and SIDD XML gives size, pixel type, corners, time and projection."""
+    if (found := root_name(document.read())) != document.kind:
+        problem = f"the XML's root is {found or 'missing'}, not {document.kind}"
+        yield Fault(str(document.des), "DESDATA", document.des.data_offset, problem)
+    elif document.kind in (*tables.DRAFT_DES, ""):
+        for problem, minor in xml_checks.content_problems(document.read()):
+            yield Fault(str(document.des), "DESDATA", document.des.data_offset, problem, minor)
+
+
+@rule("sidd-schema", "the SIDD and SICD schemas", each=_documents)
+def xml_meets_its_schema(subject: Subject, document: Document) -> Iterator[Fault]:
+    """The XML is valid against its XSD, where one is at hand."""
+    for problem in xml_checks.schema_problems(document.read(), subject.schema):
+        yield Fault(str(document.des), "DESDATA", document.des.data_offset, problem)
