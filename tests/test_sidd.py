@@ -501,3 +501,10 @@ def test_version_2_with_no_table_and_a_blocked_product_both_open(tmp_path):
         assert np.array_equal(read(path), pixels_of(xml))
         assert rio_nsif.locate(path, 0, 0).source == "SIDD PlaneProjection"
     assert ("sidd-image", "NBPR") in [(f.rule, f.field) for f in findings(blocked)]
+
+
+def test_a_site_beyond_latin_1_stays_whole_in_the_xml(tmp_path):
+    written = make(tmp_path / "a.ntf", changed(Site="Łódź"))
+    file = rio_nsif.inspect(tmp_path / "a.ntf")
+    assert (file.header["ONAME"], "Łódź" in file.des[0].read().decode()) == ("Lodz", True)
+    assert any("ONAME cannot hold" in note for note in written.notes)

@@ -9,7 +9,6 @@ UNKNOWN_DATUM = "ZZZ"
 UTM_GRID, UPS_GRID = "UT", "UP"
 ELLIPSOIDAL_HEIGHT, MEAN_SEA_LEVEL = "GEOD", "MSL"
 ELLIPSOIDAL_HEIGHT_NAME = "Geodetic"
-SPECIAL_ELLIPSOIDS = ("NO", "ZY", "ZZ")  # none, another known one, unknown
 UPS_TRUE_SCALE = 81.114517868594  # the latitude at which a polar scale of 0.994 reaches 1
 UPS_SCALE = 0.994
 UPS_ORIGIN = 2_000_000

@@ -52,9 +52,10 @@ def plan_sidd(job: Job, settings: list[Setting]) -> Draft:
     first = contents.items[0].sidd
     highest = contents.covering(*(item.marking for item in contents.items))
     described = merged(job.product.description, job.stated)
-    described = replace(
-        described, title=None, originator=described.originator or first.site, security=highest
+    originator = job.stated.originator or _latin(
+        described.originator or first.site, 24, "Site", "ONAME", notes
     )
+    described = replace(described, title=None, originator=originator or None, security=highest)
     storage = storage_for(job, settings)
     draft = Draft(
         storage.dialect,
