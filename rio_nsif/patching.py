@@ -1,6 +1,8 @@
 """Put an edited file in the place of its source."""
 
 import os
+from contextlib import suppress
+from io import FileIO
 from pathlib import Path
 
 from rio_nsif.errors import WriteError
@@ -32,12 +34,26 @@ def patches(new: Spliced, old: ByteSource) -> list[tuple[int, bytes]] | None:
 
 
 def patch(path: PathLike, changes: list[tuple[int, bytes]]) -> None:
-    """Each header changes in one write, so the file is whole wherever this is stopped."""
+    """Each header changes in one write. If any fails or is interrupted, all are undone."""
     try:
         with Path(path).open("r+b", buffering=0) as file:
-            for offset, data in changes:
-                file.seek(offset)
-                file.write(data)
-            os.fsync(file.fileno())
+            before = []
+            try:
+                for offset, data in changes:
+                    file.seek(offset)
+                    before.append((offset, file.read(len(data))))
+                    _write_at(file, offset, data)
+                os.fsync(file.fileno())
+            except BaseException:
+                for offset, data in before:
+                    with suppress(OSError):
+                        _write_at(file, offset, data)
+                raise
     except OSError as error:
         raise WriteError(f"cannot write it: {error.strerror or error}", name_of(path)) from error
+
+
+def _write_at(file: FileIO, offset: int, data: bytes) -> None:
+    file.seek(offset)
+    while data:  # a full disk first shows as a short write
+        data = data[file.write(data) :]

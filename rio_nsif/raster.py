@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rio_nsif.errors import ReadError
 from rio_nsif.urls import GDAL_PREFIXES
 
 Pixels = NDArray[Any]
+MAX_SAMPLES = 10**13
 _DECIMATED_BYTES = 32 << 20
 _DECIMATED_COLUMNS = 4096
 
@@ -49,6 +51,7 @@ class Raster(ABC):
 
     def read_decimated(self, bands: Sequence[int], height: int, width: int) -> Pixels:
         """The whole raster at another size, by nearest neighbour, a few blocks at a time."""
+        check_size(self)
         out = np.empty((len(bands), height, width), self.dtype)
         rows = ((np.arange(height) + 0.5) * self.height / height).astype(int)
         cols = ((np.arange(width) + 0.5) * self.width / width).astype(int)
@@ -69,6 +72,15 @@ class Raster(ABC):
     def gdal_parts(self) -> list[GdalPart] | None:
         """Where plain GDAL finds these very pixels, if it does."""
         return None
+
+
+def check_size(raster: Raster) -> None:
+    """Refuse to start on more samples than any pass would get through."""
+    if (samples := raster.width * raster.height * raster.count) > MAX_SAMPLES:
+        raise ReadError(
+            f"its {raster.width:,} by {raster.height:,} pixels make {samples:.1e} samples, and "
+            f"the limit is {MAX_SAMPLES:.0e}; take a part with `nsif convert --window`"
+        )
 
 
 def _runs(positions: Pixels, span: int) -> list[slice]:

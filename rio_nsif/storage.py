@@ -2,6 +2,7 @@
 
 import io
 import os
+import shutil
 import sys
 import threading
 import zlib
@@ -19,6 +20,7 @@ PathLike = str | os.PathLike[str]
 COPY_BYTES = 4 << 20
 _AHEAD_BYTES = 32 << 10  # headers are read in many small steps
 _LEAST_RESERVED = 8 << 20
+_SPARE_BYTES = 64 << 10
 _KEEP_SIZE = 1  # FALLOC_FL_KEEP_SIZE
 
 
@@ -240,16 +242,24 @@ class Outputs:
                     yield pipe
             else:
                 check_target(target, overwrite=self._overwrite)
-                with self._partial(Path(target).resolve()) as file:
+                with self._partial(Path(os.path.realpath(target))) as file:
                     yield file
 
     def adopt(self, whole: Path, target: Path) -> None:
-        """Take a finished file that something else wrote on the same disk."""
+        """Take a finished file that something else wrote on the same disk.
+
+        GDAL keeps quiet about its last writes failing, so the file must have room to grow.
+        """
         check_target(target, overwrite=self._overwrite)
         self.names.append(name_of(target))
         self._pending.append((whole, target))
-        if target.exists():
-            with _writing(target), whole.open("r+b") as file:
+        if whole.is_dir():
+            return
+        with _writing(target), whole.open("r+b") as file:
+            size = file.seek(0, os.SEEK_END)
+            file.write(bytes(_SPARE_BYTES))
+            file.truncate(size)
+            if target.exists():
                 os.fsync(file.fileno())
 
     @contextmanager
@@ -290,10 +300,25 @@ def check_target(target: PathLike, *, overwrite: bool) -> None:
     """Refuse a URL, a folder, and a file that was not meant to be replaced."""
     if scheme_of(target):
         raise WriteError("only local files are written; name one, and upload it", name_of(target))
-    if Path(target).is_dir():
-        raise WriteError("it is a folder; name a file", name_of(target))
-    if Path(target).is_file() and not overwrite:
-        raise WriteError("it exists; pass --overwrite to replace it", name_of(target))
+    with _writing(target):
+        if Path(target).is_dir():
+            raise WriteError("it is a folder; name a file", name_of(target))
+        if Path(target).is_file() and not overwrite:
+            raise WriteError("it exists; pass --overwrite to replace it", name_of(target))
+
+
+def check_room(target: PathLike | BinaryIO, length: int) -> None:
+    """Refuse a file that its disk cannot hold. Some network disks tell no size at all."""
+    if not isinstance(target, str | os.PathLike):
+        return
+    with suppress(OSError, RuntimeError):  # writing will name the cause
+        path = Path(target).resolve()
+        if path.is_fifo() or path.is_char_device():
+            return
+        disk = shutil.disk_usage(path if path.is_dir() else path.parent)
+        if disk.total and length > disk.free:
+            cause = f"it needs {length:,} bytes or more, and its disk has {disk.free:,} free"
+            raise WriteError(cause, name_of(target))
 
 
 def same_file(first: object, second: object) -> bool:

@@ -18,7 +18,7 @@ from rio_nsif.biif.file import File
 from rio_nsif.errors import UsageError, naming
 from rio_nsif.notes import Notes
 from rio_nsif.options import Options
-from rio_nsif.pixels.gdal_twin import small_cache
+from rio_nsif.pixels.gdal_twin import reading_once
 from rio_nsif.pixels.pipeline import Run, default_threads
 from rio_nsif.product.description import Description
 from rio_nsif.product.layer import Layer, Product
@@ -28,7 +28,7 @@ from rio_nsif.profiles.job import Job
 from rio_nsif.profiles.judge import judge_file
 from rio_nsif.profiles.nsif.parse import parse
 from rio_nsif.profiles.sidd.parts import claims_sidd
-from rio_nsif.storage import PathLike, check_target, name_of, same_file
+from rio_nsif.storage import PathLike, check_room, check_target, name_of, same_file
 
 Progress = Callable[[int, int], None]
 
@@ -77,7 +77,7 @@ def convert(
         raise UsageError("there is no source to convert", name_of(dst))
     run = Run(options.threads or default_threads(), progress)
     with ExitStack() as stack:
-        stack.enter_context(small_cache())
+        stack.enter_context(reading_once())
         data = own_bytes(sources[0]) if len(sources) == 1 else None
         if data and family_of(data) == "biif":
             file = parse(data)
@@ -150,6 +150,7 @@ def _copy(file: File, request: _Request, stack: ExitStack) -> Written:
     if changes_nothing(file, *start):
         findings = judge_file(file).findings
         refuse_faults(findings, findings, start[0], notes)
+        check_room(request.dst, file.size)
         with naming(name):
             file.write(request.dst, overwrite=request.overwrite)
         return Written(name, start[0], notes.publish(), (name,))
@@ -163,6 +164,18 @@ def _copy(file: File, request: _Request, stack: ExitStack) -> Written:
     return Written(name, start[0], notes.publish(), (name,))
 
 
+def _least_bytes(layer: Layer, profile: str, options: Options) -> int:
+    """What the pixels are sure to take; 0 if they are compressed, or blocks may be left out."""
+    raster = layer.raster
+    by_driver = profile == "cog" or options.driver or options.creation_options
+    has_voids = profile in BIIF and (raster.masked or layer.nodata is not None)
+    if by_driver or has_voids or options.compress not in (None, "none"):
+        return 0
+    repacked = any(key.upper().endswith("BPP") for key in options.fields)
+    bits = 1 if repacked else layer.bits or 8 * raster.dtype.itemsize
+    return raster.width * raster.height * raster.count * bits // 8
+
+
 def _deliver(opened: Sequence[Opened], request: _Request, stack: ExitStack) -> Written:
     start, notes = _start(request), Notes()
     profile, stated, options = start
@@ -174,6 +187,7 @@ def _deliver(opened: Sequence[Opened], request: _Request, stack: ExitStack) -> W
     for each in opened:
         with naming(each.product.name):
             products.append(prepared(each.product, stated, options, notes))
+    check_room(request.dst, sum(_least_bytes(p.layer, profile, options) for p in products))
     job = _job_maker(request, start, notes, stack)(products[0])
     with naming(job.name):
         paths = write_job(replace(job, others=tuple(products[1:])), opened[0])

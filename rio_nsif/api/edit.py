@@ -9,7 +9,7 @@ from typing import Any, BinaryIO, NamedTuple
 from rio_nsif.api.files import Source, bytes_of, family_of
 from rio_nsif.biif.dialect import Dialect
 from rio_nsif.biif.file import File, Segment
-from rio_nsif.biif.redraft import draft_of
+from rio_nsif.biif.redraft import damage_of, draft_of
 from rio_nsif.biif.revision import Mend, revise
 from rio_nsif.changes import Change
 from rio_nsif.edits import Edits
@@ -27,7 +27,16 @@ from rio_nsif.profiles.nsif.editing.repair import mend_fields
 from rio_nsif.profiles.nsif.editing.restate import note_disagreeing_xml
 from rio_nsif.profiles.nsif.parse import parse, pick_image
 from rio_nsif.profiles.nsif.settings import STORAGE_FIELDS
-from rio_nsif.storage import ByteSource, Outputs, PathLike, Spliced, copy_range, name_of, same_file
+from rio_nsif.storage import (
+    ByteSource,
+    Outputs,
+    PathLike,
+    Spliced,
+    check_room,
+    copy_range,
+    name_of,
+    same_file,
+)
 from rio_nsif.textfile import read_bytes
 
 
@@ -86,6 +95,8 @@ def _edit_biif(data: ByteSource, edits: Edits, stated: Description, notes: Notes
     if edits.nmis:
         raise UsageError("--nmis is for an NGA GeoTIFF")
     file = parse(data)
+    if damage := damage_of(file):
+        notes(f"{damage}, and no edit brings back what is lost")
     draft, before = draft_of(file), judge_file(file)
     if edits.repair:
         mend_fields(file, draft)
@@ -129,13 +140,16 @@ def _image_of(content: Any, dialect: Dialect) -> tuple[File, list[Segment]]:
 
 
 def _edit_tiff(data: ByteSource, edits: Edits, stated: Description, notes: Notes) -> _Result:
+    from rio_nsif.api.damage import warn_of_damage
     from rio_nsif.profiles.nga.edit import edit_nga
     from rio_nsif.tiff.reader import Tiff
 
     of_tres = edits.add_tres or edits.replace_tres or edits.remove_tres
     if of_tres or edits.add or edits.replace or edits.remove or edits.repair:
         raise UsageError("a GeoTIFF takes only --set, --meta, --marking and --nmis")
-    return _Result(*edit_nga(Tiff(data), stated, edits.fields, edits.nmis, notes), [])
+    edited = edit_nga(tiff := Tiff(data), stated, edits.fields, edits.nmis, notes)
+    warn_of_damage(tiff)
+    return _Result(*edited, [])
 
 
 def _store(
@@ -156,6 +170,7 @@ def _store(
                     out.write(content)
         few = patches(result.data, old) if in_place else None
         if few is None:
+            check_room(target, result.data.size)
             with outputs.open(target) as out:
                 copy_range(result.data, 0, result.data.size, out)
         elif few and isinstance(target, str | os.PathLike):

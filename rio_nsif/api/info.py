@@ -35,10 +35,10 @@ def inspect(src: Source) -> File:
 def info(src: Source) -> dict[str, Any]:
     """Every segment, field and TRE as plain data: what `info --json` prints."""
     if family_of(data := bytes_of(src)) == "tiff":
+        from rio_nsif.api.damage import read_tiff
         from rio_nsif.api.info_tiff import tiff_info
-        from rio_nsif.tiff.reader import Tiff
 
-        return tiff_info(Tiff(data))
+        return tiff_info(read_tiff(data))
     file = read_biif(data)
     found: dict[str, Any] = {
         "path": file.name,

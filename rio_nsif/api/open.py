@@ -1,5 +1,6 @@
 """Give an image to rasterio, GDAL and QGIS, correctly placed."""
 
+import os
 import weakref
 from contextlib import ExitStack
 from pathlib import Path
@@ -12,6 +13,7 @@ from rio_nsif.bridge.gis_layer import gis_layer
 from rio_nsif.bridge.vrt import vrt_file
 from rio_nsif.errors import UsageError, naming
 from rio_nsif.notes import Notes
+from rio_nsif.raster import check_size
 from rio_nsif.storage import PathLike, name_of, output, same_file
 
 
@@ -27,6 +29,9 @@ def open(src: Source, image: int | None = None, *, as_complex: bool = False) -> 
             from rio_nsif.profiles.sidd.read import complex_layer
 
             layer = complex_layer(product)
+        if layer.raster.masked or not layer.raster.gdal_parts():  # we index its tiles ourselves
+            with naming(product.name):
+                check_size(layer.raster)
         dataset = dataset_of(layer)
         weakref.finalize(dataset, stack.pop_all().close)  # it may read through those handles
     return dataset
@@ -42,7 +47,11 @@ def vrt(src: Source, dst: PathLike, *, image: int | None = None, overwrite: bool
         if image is None and (count := len(opened.images)) > 1:
             notes(f"it has {count} images; image {opened.number} was taken (see --image)")
         with naming(opened.product.name):
-            text = vrt_file(gis_layer(opened.product, notes), Path(dst).resolve().parent, notes)
+            if opened.product.layer.raster.masked:  # the whole mask is read
+                check_size(opened.product.layer.raster)
+            text = vrt_file(
+                gis_layer(opened.product, notes), Path(os.path.realpath(dst)).parent, notes
+            )
     with output(dst, overwrite=overwrite) as out:
         out.write(text.encode())
     notes.publish()

@@ -9,7 +9,7 @@ from rio_nsif.biif.file import File, Segment
 from rio_nsif.errors import naming
 from rio_nsif.geo.georeference import Georeference
 from rio_nsif.product.description import Description
-from rio_nsif.profiles.nsif.headers import describe
+from rio_nsif.profiles.nsif.headers import describe, file_marking
 from rio_nsif.profiles.nsif.parse import is_whole, main_images, pick_image
 from rio_nsif.profiles.nsif.position import read_position
 from rio_nsif.profiles.sidd.parts import documents_of
@@ -43,8 +43,10 @@ def places(source: Source, image: int | None, *, every: bool = False) -> list[Pl
 
 
 def _place(file: File, parts: list[Segment]) -> Place:
-    georeference = read_position(file, parts) if is_whole(parts[0]) else None
-    description = describe(file, parts[0])
+    if not is_whole(parts[0]):
+        known = Description(security=file_marking(file))
+        return Place(parts[0].number, None, known, file, tuple(parts))
+    georeference, description = read_position(file, parts), describe(file, parts[0])
     if documents_of(file):
         from rio_nsif.profiles.sidd.read import from_xml, group_of
 

@@ -13,7 +13,7 @@ from rio_nsif.options import Options
 from rio_nsif.pixels.views import Cast
 from rio_nsif.product.description import Description, merged
 from rio_nsif.product.layer import Layer, Product
-from rio_nsif.raster import holds
+from rio_nsif.raster import check_size, holds
 
 
 def prepared(product: Product, stated: Description, options: Options, notes: Notes) -> Product:
@@ -22,12 +22,14 @@ def prepared(product: Product, stated: Description, options: Options, notes: Not
         layer = layer.picked(options.bidx)
     if options.window:
         layer = layer.window(*options.window)
+    check_size(layer.raster)
     if options.dtype and options.dtype != layer.raster.dtype.name:
         layer = _cast(layer, np.dtype(options.dtype), notes)
     if options.warps:
         from rio_nsif.bridge.warp import warped
 
         layer = warped(layer, options, notes)
+        check_size(layer.raster)
     if stated.elevation.datum and (position := layer.georeference) and position.crs:
         crs = with_vertical(position.crs, stated.elevation.datum)
         layer = replace(layer, georeference=replace(position, crs=crs))

@@ -12,6 +12,7 @@ from rio_nsif.api.files import Source, family_of, read_biif
 from rio_nsif.api.sources import open_product, own_bytes
 from rio_nsif.errors import UsageError, naming
 from rio_nsif.notes import Notes
+from rio_nsif.pixels.gdal_twin import reading_once
 from rio_nsif.render.banner import Banner
 from rio_nsif.render.items import Bitmap, Scene, box_at, compose
 from rio_nsif.render.scene import scene_of
@@ -89,6 +90,7 @@ def _scene(src: Source, image: int | None, stack: ExitStack, notes: Notes) -> Sc
     data = own_bytes(src)
     if data and family_of(data) == "biif":
         return scene_of(read_biif(data), image, notes)
+    stack.enter_context(reading_once())
     opened = open_product(src, image, stack)
     layer, name = opened.product.layer, f"image {opened.number}"
     if image is None and len(opened.images) > 1:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from rio_nsif.api.damage import read_tiff, refuse_cut
 from rio_nsif.api.files import Source, bytes_of, family_of, read_biif
 from rio_nsif.biif.file import File, Segment
 from rio_nsif.errors import NsifWarning, ReadError, UsageError, naming
@@ -59,8 +60,11 @@ def open_product(source: Source, image: int | None, stack: ExitStack, threads: i
         if data and family_of(data) == "biif":
             return open_image(read_biif(data), image)
         tiff = None
-        with suppress(ReadError):  # GDAL has the last word on a damaged TIFF
-            tiff = Tiff(data) if data and family_of(data) == "tiff" else None
+        if data and family_of(data) == "tiff":
+            with suppress(ReadError):  # GDAL has the last word on a damaged TIFF
+                tiff = read_tiff(data)
+        elif data:
+            refuse_cut(data)
         return _open_with_gdal(source, data, tiff, image or 1, stack, threads)
 
 

@@ -1,5 +1,6 @@
 """What every command does with the terminal: results, notes, errors and progress."""
 
+import errno
 import json
 import logging
 import os
@@ -17,6 +18,8 @@ from rio_nsif.errors import NsifError, NsifWarning
 from rio_nsif.notes import log, printable
 
 NOT_CONFORMANT, FAILED = 1, 2
+TRACEBACK_VARIABLE = "RIO_NSIF_TRACEBACK"
+_OF_OUTPUT = (errno.EPIPE, errno.ENOSPC, errno.EFBIG, errno.EDQUOT, errno.EIO, errno.EBADF)
 
 
 def say(line: str = "", *, err: bool = False) -> None:
@@ -75,24 +78,46 @@ def reporting() -> Iterator[None]:
             stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, _interrupt))
         try:
             yield
-        except NsifError as error:
-            complain(error)
-        except KeyboardInterrupt:
-            say("Error: interrupted; nothing was left half written", err=True)
-        except MemoryError:
-            say("Error: there is not enough memory", err=True)
-        except OSError as error:
-            _report_output_failure(error)
-        else:
-            return
-        finish(FAILED)
+        except (click.ClickException, click.Abort, click.exceptions.Exit):
+            raise
+        except (Exception, KeyboardInterrupt) as error:
+            failure = _foreseen(error)
+            if failure is None and os.environ.get(TRACEBACK_VARIABLE):
+                raise
+            with suppress(OSError):  # standard error may be what failed
+                if not isinstance(error.__cause__ or error, BrokenPipeError):
+                    complain(failure or _our_fault(error))
+            _abandon_failed_streams()
+            finish(FAILED)
 
 
-def _report_output_failure(error: OSError) -> None:
-    if not isinstance(error, BrokenPipeError):
-        say(f"Error: {error.filename or 'standard output'}: {error.strerror or error}", err=True)
-    with suppress(OSError, ValueError):  # or Python would try to flush it again on exit
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+def _foreseen(error: BaseException) -> NsifError | None:
+    if isinstance(error, NsifError):
+        return error
+    if isinstance(error, KeyboardInterrupt):
+        return NsifError("interrupted; nothing was left half written")
+    if isinstance(error, MemoryError):
+        return NsifError("there is not enough memory")
+    if isinstance(error, OSError) and (error.filename or error.errno in _OF_OUTPUT):
+        return NsifError(str(error.strerror), str(error.filename or "standard output"))
+    return None
+
+
+def _our_fault(error: BaseException) -> NsifError:
+    words = " ".join(f"{type(error).__name__}: {error}".split())
+    return NsifError(
+        f"this is a fault in rio-nsif ({words}); "
+        f"please report it, with what is printed under {TRACEBACK_VARIABLE}=1"
+    )
+
+
+def _abandon_failed_streams() -> None:
+    """Or Python would try to flush them again on exit."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 @contextmanager

@@ -1,38 +1,27 @@
 """A raster of ours that plain GDAL can open too."""
 
-import logging
-import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
+from rio_nsif.ambient import gdal_cache
+from rio_nsif.ambient import hushed as hushed
 from rio_nsif.errors import ReadError
 from rio_nsif.raster import GdalPart, Pixels, Raster, View
 
+_CACHE_BYTES = 32 << 20
+
 
 @contextmanager
-def hushed() -> Iterator[None]:
-    """Without GDAL's remarks on a file's flaws, which are the validator's business."""
-    logger = logging.getLogger("rasterio._env")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
-    finally:
-        logger.setLevel(level)
-
-
-def small_cache() -> AbstractContextManager[object]:
-    """Blocks are read once, so a large cache in GDAL would only cost memory."""
+def reading_once() -> Iterator[None]:
+    """GDAL with a small cache, as blocks are read once, and with decoders that notice damage."""
     import rasterio
 
-    options = {"GDAL_CACHEMAX": 32 << 20, "GDAL_ERROR_ON_LIBJPEG_WARNING": True}
-    env: AbstractContextManager[object] = rasterio.Env(**options)
-    return env
+    strict = rasterio.Env(GDAL_ERROR_ON_LIBJPEG_WARNING=True, GDAL_PNG_WHOLE_IMAGE_OPTIM=False)
+    with gdal_cache(_CACHE_BYTES), strict:
+        yield
 
 
 class GdalTwin(View):

@@ -3,14 +3,15 @@
 from collections.abc import Collection, Sequence
 from typing import BinaryIO
 
-from rio_nsif.biif.draft import Draft
+from rio_nsif.biif.draft import Copied, Draft
 from rio_nsif.biif.writer import Assembly
 from rio_nsif.errors import WriteError
 from rio_nsif.findings import Finding
 from rio_nsif.notes import Notes
 from rio_nsif.profiles.judge import judge_file
 from rio_nsif.profiles.nsif.parse import parse
-from rio_nsif.storage import PathLike, name_of, output
+from rio_nsif.profiles.nsif.payload import Blocks
+from rio_nsif.storage import PathLike, check_room, name_of, output
 
 _MOST_LISTED = 3
 
@@ -28,6 +29,8 @@ def deliver(
     assembly = Assembly(draft)
     report = judge_file(parse(assembly.outline(name_of(target))), profile)
     refuse_faults(report.findings, inherited, profile, notes)
+    exact = (s.payload for s in draft.segments if isinstance(s.payload, Copied | Blocks))
+    check_room(target, sum(payload.outline()[1] for payload in exact))
     with output(target, overwrite=overwrite) as out:
         # DIGEST and SIDD allow no streaming header; their lengths are worked out first instead.
         if not out.seekable() and profile in ("nsif", "nitf"):

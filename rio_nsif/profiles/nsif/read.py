@@ -42,6 +42,7 @@ def read_layer(file: File, parts: Sequence[Segment]) -> Layer:
 
 
 def read_product(file: File, parts: Sequence[Segment]) -> Product:
+    layer = read_layer(file, parts)  # first, as it refuses a subheader that is cut off
     description = describe(file, parts[0])
     if description.category == "DTEM":
         system = system_of(file, parts[0]).codes
@@ -50,7 +51,6 @@ def read_product(file: File, parts: Sequence[Segment]) -> Product:
         unit = parts[0].fields["ISUBCAT1"] or None
         description = replace(description, elevation=Elevation(unit, datum))
     extras = tuple(str(s) for s in file.segments if s not in parts and not _is_plumbing(s))
-    layer = read_layer(file, parts)
     if layer.rpc is None and tagged(parts[0].tres, "RPC00B"):
         extras += ("the unusable RPC00B",)
     return Product(file.name, layer, description, extras=extras)

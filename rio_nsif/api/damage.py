@@ -1,0 +1,77 @@
+"""Find the cuts in a source that GDAL would pass over in silence."""
+
+import math
+import warnings
+from contextlib import suppress
+from pathlib import Path
+
+from rio_nsif.errors import NsifWarning, ReadError
+from rio_nsif.notes import printable
+from rio_nsif.storage import ByteSource
+from rio_nsif.tiff.ifd import Tag
+from rio_nsif.tiff.reader import Tiff
+
+_PIXEL_TAGS = (Tag.StripOffsets, Tag.StripByteCounts), (Tag.TileOffsets, Tag.TileByteCounts)
+_PNG_OPENING = b"\x89PNG\r\n\x1a\n"
+_PNG_CHUNK_FRAME = 12  # length, type and checksum
+
+
+def read_tiff(data: ByteSource) -> Tiff:
+    """Parse a file, and warn of what is missing from it."""
+    warn_of_damage(tiff := Tiff(data))
+    return tiff
+
+
+def warn_of_damage(tiff: Tiff) -> None:
+    if (missing := _pixels_end(tiff) - tiff.size) > 0:
+        flaw = f"its pixel data is cut off: {missing:,} bytes are missing"
+    elif tiff.damage:
+        flaw = "its tags are cut off or damaged, so a marking or position may be missing"
+    else:
+        return
+    message = f"{tiff.name}: {flaw}; see `nsif validate`"
+    warnings.warn(printable(message), NsifWarning, stacklevel=4)
+
+
+def _pixels_end(tiff: Tiff) -> int:
+    ends = (
+        start + length
+        for ifd in tiff.directories
+        for starts, lengths in _PIXEL_TAGS
+        for start, length in zip(ifd.numbers(starts), ifd.numbers(lengths), strict=False)
+        if isinstance(start + length, int)
+    )
+    return max(ends, default=0)
+
+
+def refuse_cut(data: ByteSource) -> None:
+    """GDAL makes up the rest of a PNG or ENVI file that is cut off."""
+    is_png = data.read(0, len(_PNG_OPENING)) == _PNG_OPENING
+    if (_png_end(data) if is_png else _envi_end(getattr(data, "path", None))) > data.size:
+        raise ReadError("its pixel data is cut off", data.name)
+
+
+def _png_end(data: ByteSource) -> int:
+    at = len(_PNG_OPENING)
+    while True:
+        head = data.read(at, 8)
+        at += int.from_bytes(head[:4]) + _PNG_CHUNK_FRAME
+        if head[4:] == b"IEND" or not head[4:].isalpha():
+            return at
+
+
+def _envi_end(path: Path | None) -> int:
+    import numpy as np
+    import rasterio
+
+    from rio_nsif.ambient import hushed
+
+    stems = (path, path.with_suffix("")) if path else ()
+    if any(Path(f"{stem}.{hdr}").exists() for stem in stems for hdr in ("hdr", "HDR")):
+        unusable = suppress(rasterio.errors.RasterioError, ValueError)
+        with unusable, hushed(), rasterio.open(path) as dataset:
+            header = dataset.tags(ns="ENVI")
+            if dataset.driver == "ENVI" and not int(header.get("file_compression", 0)):
+                plane = math.prod(dataset.shape) * np.dtype(dataset.dtypes[0]).itemsize
+                return int(header.get("header_offset", 0)) + int(plane * dataset.count)
+    return 0
