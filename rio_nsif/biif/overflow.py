@@ -83,7 +83,7 @@ def _in_area(tres: Sequence[Tre], area: Area, areas: Sequence[Area]) -> list[Tre
 
 def _fill(fields: dict[str, Any], area: Area, tres: Sequence[Tre], *, has_des: bool) -> bytes:
     """Set an area's fields, and return what overflows: whole TREs, in order."""
-    held, spilt = b"", b""
+    held, spilt = bytearray(), bytearray()
     for tre in tres:
         data = tre_bytes(tre)
         full = OVERFLOW_FIELD_SIZE + len(held) + len(data) > area.capacity
@@ -94,8 +94,8 @@ def _fill(fields: dict[str, Any], area: Area, tres: Sequence[Tre], *, has_des: b
     for name in area[:3]:
         fields.pop(name, None)
     if held or spilt:
-        fields |= {area.length: OVERFLOW_FIELD_SIZE + len(held), area.name: held}
-    return spilt
+        fields |= {area.length: OVERFLOW_FIELD_SIZE + len(held), area.name: bytes(held)}
+    return bytes(spilt)
 
 
 def _new_des(draft: Draft, owner: Owner, area: Area) -> DraftSegment:

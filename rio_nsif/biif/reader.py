@@ -105,10 +105,12 @@ def _read_segments(
     segments: list[Segment] = []
     offset = header.length if starts_at(0, header.length) else max(header.values["HL"] or 0, 0)
     remaining = sum(entry.subheader_length + entry.data_length for entry in listed)
+    allowance = 2 * source.size  # lengths of zero could have one subheader parsed 999 times
     for index, entry in enumerate(listed):
-        if not starts_at(index, offset):
+        if allowance < 0 or not starts_at(index, offset):
             return segments, Lost(entry.kind, entry.number, offset)
         parsed = _parse(layouts.subheader(entry.kind, dialect), source, offset)
+        allowance -= parsed.length
         remaining -= entry.subheader_length + entry.data_length
         # Believe the lengths that lead to the next segment: the declared ones first.
         guesses = [(entry.subheader_length, entry.data_length), (parsed.length, entry.data_length)]

@@ -12,8 +12,9 @@ from rio_nsif.biif.redraft import damage_of, streaming_des
 from rio_nsif.biif.writer import subheader_bytes
 from rio_nsif.errors import UsageError
 from rio_nsif.fields.kinds import Raw
+from rio_nsif.fields.record import Parsed
 from rio_nsif.fields.values import editable
-from rio_nsif.storage import Span, Spliced
+from rio_nsif.storage import ByteSource, Span, Spliced
 
 _PADDING = b"\0 "
 _LONGEST_PADDING = 1 << 20
@@ -59,7 +60,7 @@ def revise(file: File, draft: Draft, mend: Mend) -> Revision:
     record = layouts.file_header(file._dialect)
     moved = [each.segment.origin for each in laid] != file.segments
     fields = flat.fields | (_lengths(file, laid, mend, recount=moved) if not file._lost else {})
-    header_length = len(record.build(fields)) + gap.length
+    header_length = len(_cut(record.build(fields), file._parsed, first, "the file")) + gap.length
     resized = header_length != first or moved or any(each.resized for each in laid)
     if resized and damage:
         raise UsageError(f"{damage}, so only changes of the same length can be made")
@@ -75,7 +76,8 @@ def revise(file: File, draft: Draft, mend: Mend) -> Revision:
     if not damage and (level := _new_level(file, laid, size, mend)):
         fields["CLEVEL"] = level
     header = record.build(fields)
-    runs: list[bytes | Span] = [_opening(file, header) if closing else header, gap]
+    opening = _opening(file, header) if closing else header
+    runs: list[bytes | Span] = [opening[: header_length - gap.length], gap]
     for each in laid:
         is_closing = closing and each.segment.origin is closing[0].origin
         runs += [each.head, streaming.framed(header) if is_closing else each.data]
@@ -87,7 +89,7 @@ def _laid(file: File, draft: Draft, segment: DraftSegment, mend: Mend) -> _Laid:
     data: bytes | Span = payload.outline()[0]
     if isinstance(payload, Copied):
         source, offset, length = payload.span
-        data = Span(_stored(source), offset, max(0, min(length, source.size - offset)))
+        data = Span(_stored(source, offset), offset, max(0, min(length, source.size - offset)))
     if old and old._parsed.problem:
         if segment.fields != editable(old.fields, raw=True):
             raise UsageError(f"the subheader of {old} is damaged, so it cannot be changed")
@@ -96,13 +98,24 @@ def _laid(file: File, draft: Draft, segment: DraftSegment, mend: Mend) -> _Laid:
     head = subheader_bytes(segment, number, draft.dialect)
     if old:
         slack = _kept(file, old.offset + old._parsed.length, old.data_offset, mend)
-        overrun = max(0, old.offset + old._parsed.length - old.data_offset)
-        head = head[: len(head) - overrun] + slack.source.read(slack.offset, slack.length)
+        head = _cut(head, old._parsed, old.data_offset - old.offset, old)
+        head += slack.source.read(slack.offset, slack.length)
     return _Laid(segment, head, data)
 
 
-def _stored(source: Any) -> Any:
-    return source.original if isinstance(source, streaming.Replaced) else source
+def _cut(head: bytes, old: Parsed, room: int, owner: object) -> bytes:
+    """A header without the last bytes that, by a wrong length, belong to what follows it."""
+    shared = old.to_bytes()[room:]
+    if not head.endswith(shared):
+        raise UsageError(f"the header of {owner} runs into what follows, so its end cannot change")
+    return head.removesuffix(shared)
+
+
+def _stored(source: ByteSource, offset: int) -> ByteSource:
+    """The file itself, unless a streaming header's replacement reaches as far as `offset`."""
+    if isinstance(source, streaming.Replaced) and offset >= len(source.opening):
+        return source.original
+    return source
 
 
 def _kept(file: File, start: int, end: int, mend: Mend) -> Span:
@@ -113,7 +126,7 @@ def _kept(file: File, start: int, end: int, mend: Mend) -> Span:
         and length <= _LONGEST_PADDING
         and not file._source.read(start, length).strip(_PADDING)
     )
-    return Span(_stored(file._source), start, 0 if blank else length)
+    return Span(_stored(file._source, start), start, 0 if blank else length)
 
 
 def _lengths(file: File, laid: Sequence[_Laid], mend: Mend, *, recount: bool) -> dict[str, Any]:

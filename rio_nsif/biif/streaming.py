@@ -50,10 +50,13 @@ def find_replacement(source: ByteSource) -> bytes | None:
         while (at := tail.rfind(_CLOSING, 0, at)) >= 0:
             end = at + len(_CLOSING) + _DIGITS
             digits = tail[end - _DIGITS : end]
-            length = int(digits) + _FRAME if digits.isdigit() else 0
-            if 0 < length <= start + end and (
-                found := unframed(source.read(start + end - length, length))
-            ):
+            if len(digits) < _DIGITS or not digits.isdigit():
+                continue
+            length = int(digits) + _FRAME
+            first, head = start + end - length, digits + _OPENING
+            # The head is checked alone first, or each false ending would cost megabytes.
+            opens = first >= 0 and source.read(first, len(head)) == head
+            if opens and (found := unframed(source.read(first, length))):
                 return found
     return None
 
@@ -65,8 +68,8 @@ class Replaced:
         self.original = source
         self.name = source.name
         self.size = source.size
-        self._opening = opening
+        self.opening = opening
 
     def read(self, offset: int, length: int) -> bytes:
-        replaced = self._opening[offset : offset + length]
+        replaced = self.opening[offset : offset + length]
         return replaced + self.original.read(offset + len(replaced), length - len(replaced))

@@ -2,11 +2,15 @@
 
 from collections.abc import Mapping
 from enum import IntEnum
+from functools import cache
 from typing import Any, NamedTuple
 
+from rio_nsif.errors import ReadError
 from rio_nsif.tiff.ifd import Entry, Tag, Type, ascii_entry
 from rio_nsif.tiff.reader import Ifd
 
+#: Of all keys together: each of 65,535 keys could name the same 65,535 numbers.
+MAX_KEY_VALUES = 1 << 18
 _ENTRY_SHORTS = 4
 
 
@@ -44,12 +48,14 @@ class GeoKey(NamedTuple):
 
 
 def key_name(code: int) -> str:
+    return _key_names().get(code, f"GeoKey{code}")
+
+
+@cache
+def _key_names() -> dict[int, str]:
     from tifffile import TIFF
 
-    for known in (Key, TIFF.GEO_KEYS):
-        if code in list(known):
-            return str(known(code).name)
-    return f"GeoKey{code}"
+    return {key.value: key.name for key in (*TIFF.GEO_KEYS, *Key)}
 
 
 def read_keys(ifd: Ifd) -> list[GeoKey]:
@@ -57,7 +63,7 @@ def read_keys(ifd: Ifd) -> list[GeoKey]:
     field = ifd.get(Tag.GeoKeyDirectoryTag)
     if field is None or field.type != Type.SHORT:
         return []
-    shorts, keys = field.numbers, []
+    shorts, keys, total = field.numbers, [], 0
     for at in range(_ENTRY_SHORTS, len(shorts) - 3, _ENTRY_SHORTS)[
         : shorts[3] if shorts[3:] else 0
     ]:
@@ -66,6 +72,9 @@ def read_keys(ifd: Ifd) -> list[GeoKey]:
             home = ifd.get(location)
             values = () if home is None else home.data if home.is_text else home.numbers
             held = values[value : value + count]
+            if (total := total + len(held)) > MAX_KEY_VALUES:
+                cause = f"the GeoKeys of {ifd} hold more than {MAX_KEY_VALUES:,} values"
+                raise ReadError(cause, field._file.name)
             if home is None or len(held) < count:
                 value = None
             else:

@@ -16,6 +16,7 @@ from rio_nsif.tiff.ifd import Tag, Type
 
 MAX_DIRECTORIES = 1000
 MAX_VALUE_BYTES = 256 << 20
+_SHARED_BYTES = 16 << 20  # directories may share values, but not without end
 _FORMATS = dict(zip(range(1, 19), "B s H I 2I b s h i 2i f d I s s Q q Q".split(), strict=True))
 _NAMES = {tag.value: tag.name for tag in Tag}
 
@@ -153,6 +154,7 @@ class Tiff:
         import tifffile
 
         plain: dict[str, Any] = dict.fromkeys(("is_lsm", "is_ndpi", "is_scanimage"), False)
+        allowance = self.size + _SHARED_BYTES
         with tifffile.TiffFile(io.BufferedReader(SourceFile(self.source)), **plain) as tiff:
             for page in islice(tiff.pages, MAX_DIRECTORIES):
                 if any(page.offset == earlier.offset for earlier in self.directories):
@@ -163,6 +165,9 @@ class Tiff:
                     Field(t.code, int(t.dtype), t.count, t.offset, t.valueoffset, self)
                     for t in tags
                 ]
+                if (allowance := allowance - sum(field.size for field in fields)) < 0:
+                    self.damage.append(f"the tag values at byte {page.offset} exceed the file")
+                    return
                 self.directories.append(Ifd(len(self.directories) + 1, page.offset, fields))
             if len(self.directories) == MAX_DIRECTORIES:
                 self.damage.append(f"only the first {MAX_DIRECTORIES} directories are read")

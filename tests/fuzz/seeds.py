@@ -37,7 +37,14 @@ def assembled(draft, *, streamed=False):
     return out.getvalue()
 
 
-def _converted(profile, array=None, options=None, **source):
+def with_last_data(data, content):
+    """The file with other data in its last segment."""
+    draft = draft_of(inspected(data))
+    draft.segments[-1].payload = Held(content)
+    return assembled(draft)
+
+
+def converted(profile, array=None, options=None, **source):
     with tempfile.TemporaryDirectory() as folder:
         array = noise((12, 16)) if array is None else array
         path, out = geotiff(Path(folder, "in.tif"), array, **source), Path(folder, "out")
@@ -69,12 +76,12 @@ def _placed():
     points = [GroundControlPoint(r, c, 3 + c / 99, 51 - r / 99) for r in (0, 9) for c in (0, 5, 9)]
     return [
         _gridded(),
-        _converted("iif"),
-        _converted("iif", crs="EPSG:4326", transform=grid(3, 51, 0.001)),
-        _converted("iif", transform=grid(500_000, 5_700_000, 10) * Affine.rotation(20)),
-        _converted("iif", crs="EPSG:4326", transform=None, gcps=points),
-        _converted("nsif", crs="EPSG:3035", transform=grid(4_000_000, 3_000_000, 10)),
-        _converted("nitf", crs=None, transform=None, rpcs=rpcs()),
+        converted("iif"),
+        converted("iif", crs="EPSG:4326", transform=grid(3, 51, 0.001)),
+        converted("iif", transform=grid(500_000, 5_700_000, 10) * Affine.rotation(20)),
+        converted("iif", crs="EPSG:4326", transform=None, gcps=points),
+        converted("nsif", crs="EPSG:3035", transform=grid(4_000_000, 3_000_000, 10)),
+        converted("nitf", crs=None, transform=None, rpcs=rpcs()),
     ]
 
 
@@ -89,17 +96,17 @@ def _every_segment():
     return built(builder)
 
 
-def _overflowing():
+def overflowing(content=b"NOTE  00003abc"):
     draft = draft_of(inspected(built(base(tres=[rio_nsif.Tre("BIG", bytes(60_000))] * 2))))
     draft.segments[0].fields |= {"IXSHDL": 3, "IXSHD": b""}
-    draft.segments[1].payload = Held(b"NOTE  00003abc")
+    draft.segments[1].payload = Held(content)
     return assembled(draft)
 
 
 def containers():
     every = _every_segment()
     streamed = assembled(draft_of(inspected(built(base()))), streamed=True)
-    return [every, streamed, _overflowing(), *_placed(), *_corpus()]
+    return [every, streamed, overflowing(), *_placed(), *_corpus()]
 
 
 def tres():
@@ -127,7 +134,7 @@ def tre_host():
 
 def _quantised(mask=b""):
     head = struct.pack(">IIBHHHIHHIHHI", 2, 2, 8, 1, 1, 0, 6, 14, 5, 2, 16, 8, 20)
-    draft = draft_of(inspected(_converted("nitf", noise((8, 8)))))
+    draft = draft_of(inspected(converted("nitf", noise((8, 8)))))
     draft.segments[0].fields |= {"IC": "M4" if mask else "C4", "COMRAT": "0.75"}
     draft.segments[0].payload = Held(mask + head + bytes(range(32)) + b"\0\1\1\0")
     return assembled(draft)
@@ -137,11 +144,11 @@ def images():
     holed = noise((3, 40, 40))
     holed[:, :32, :32] = 0
     made = [
-        _converted("nitf", array, {"compress": compress, "blocksize": 32}, nodata=nodata)
+        converted("nitf", array, {"compress": compress, "blocksize": 32}, nodata=nodata)
         for compress in ("none", "jpeg", "jpeg-lossless", "jpeg2000")
         for array, nodata in ((noise((9, 40)), None), (holed, 0))
     ]
-    fax = _converted("nitf", (noise((9, 16)) > 99).astype(np.uint8), {"compress": "bilevel"})
+    fax = converted("nitf", (noise((9, 16)) > 99).astype(np.uint8), {"compress": "bilevel"})
     masks = b"", mask_bytes(b"\0", 8, [0], [ABSENT])
     coded = [d for d in _corpus() if any(i.fields.get("IC") != "NC" for i in inspected(d).images)]
     return [*made, fax, *map(_quantised, masks), *coded]
@@ -166,9 +173,9 @@ def tiffs():
         options = rio_nsif.Options(sidd_xml=[FIXTURES / "radar.xml"])
         rio_nsif.convert(radar, sidd := io.BytesIO(), profile="sidd-geotiff", options=options)
     return [
-        _converted("nga-geotiff"),
-        _converted("nga-geotiff", noise((3, 12, 16)), {"strips": True}, nodata=0),
-        _converted("gtiff", **turned),
+        converted("nga-geotiff"),
+        converted("nga-geotiff", noise((3, 12, 16)), {"strips": True}, nodata=0),
+        converted("gtiff", **turned),
         plain,
         big.getvalue(),
         sidd.getvalue(),

@@ -45,9 +45,14 @@ def _described(data, *profiles):
 
 def container(data):
     _described(data, (None, "iif", "sidd")[sum(data) % 3])
-    inspected(data).write(out := io.BytesIO())
+    file = inspected(data)
+    file.write(out := io.BytesIO())
     assert out.getvalue() == data, "it does not write back the same"
-    assert edited(data) == data, "an empty edit changes it"
+    if file._replaced:  # an edit may move an unusual streaming header to the front
+        before, after = ([i.read() for i in f.images] for f in (file, inspected(edited(data))))
+        assert before == after, "an empty edit changes its pixels"
+    else:
+        assert edited(data) == data, "an empty edit changes it"
     edited(data, repair=True)
 
 

@@ -89,7 +89,7 @@ def _part(source: ByteSource, chunk: bytes, base: int, at: int, length: int) -> 
 
 def _streams(source: ByteSource, start: int, end: int) -> Iterator[Stream]:
     """The whole streams in a range, in order."""
-    first, tables, app6 = None, {_DQT: b"", _DHT: b""}, None
+    first, tables, app6 = None, {_DQT: bytearray(), _DHT: bytearray()}, None
     frame: tuple[int, int, int, int, bool] | None = None
     for at, code, body in _markers(source, start, end):
         if code == _SOI:
@@ -98,7 +98,7 @@ def _streams(source: ByteSource, start: int, end: int) -> Iterator[Stream]:
             first, frame, app6 = at, None, None
         elif code in tables:
             tables[code] += _segment(code, body)
-        elif code in _FRAMES and len(body) >= 6:
+        elif code in _FRAMES and len(body) >= 6 and not frame:  # the decoder heeds the first
             bits, rows, cols, bands = struct.unpack_from(">BHHB", body)
             frame = bits, rows, cols, bands, code == _LOSSLESS
         elif code == _APP6 and body.startswith(_APP6_NAME) and len(body) >= _APP6_FIELDS.size:
@@ -108,7 +108,7 @@ def _streams(source: ByteSource, start: int, end: int) -> Iterator[Stream]:
                 colour, quality = (app6[10], app6[9]) if app6 else (None, 0)
                 joined, quantised = b"".join(tables.values()), bool(tables[_DQT])
                 yield Stream(first, at + 2, *frame, joined, quantised, colour, quality)
-                tables = {_DQT: b"", _DHT: b""}
+                tables = {_DQT: bytearray(), _DHT: bytearray()}
             first = None
 
 

@@ -1,5 +1,6 @@
 """The pixels of compressed image segments."""
 
+from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -82,9 +83,10 @@ def _bilevel(data: _Data) -> Coded:
     if layout.bands > 1 or (layout.blocks > 1 and not data.offsets):
         raise ReadError("it has several bands or blocks, and nothing says where each starts")
     starts = data.offsets or [data.start]
+    ends = sorted({*starts, data.end})
 
     def decode(unit: int) -> Pixels:
-        end = min((at for at in starts if at > starts[unit]), default=data.end)
+        end = ends[min(bisect_right(ends, starts[unit]), len(ends) - 1)]
         rows = min(layout.block_height, layout.height - unit // layout.across * layout.block_height)
         held = data.read(starts[unit], end - starts[unit])
         return fax.decode(held, rows, layout.block_width, data.rate)

@@ -1,5 +1,6 @@
 """List what differs between a file and its revision."""
 
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Sequence
 
 from rio_nsif.biif.draft import Copied, DraftSegment
@@ -54,17 +55,21 @@ def _shown(values: Values) -> dict[str, str]:
     }
 
 
+def _unmatched(tres: Sequence[Tre], others: Sequence[Tre]) -> Iterator[Tre]:
+    spare = Counter(others)
+    for tre in tres:
+        spare[tre] -= 1
+        if spare[tre] < 0:
+            yield tre
+
+
 def _tres(where: str, old: Sequence[Tre], new: Sequence[Tre]) -> Iterator[Change]:
-    gone, come = list(old), []
-    for tre in new:
-        if tre in gone:
-            gone.remove(tre)
-        else:
-            come.append(tre)
-    for tre in gone:
-        successor = next((each for each in come if each.tag == tre.tag), None)
-        if successor:
-            come.remove(successor)
+    come = dict(enumerate(_unmatched(new, old)))
+    by_tag: defaultdict[str, deque[int]] = defaultdict(deque)
+    for index, tre in come.items():
+        by_tag[tre.tag].append(index)
+    for tre in _unmatched(old, new):
+        successor = come.pop(by_tag[tre.tag].popleft()) if by_tag[tre.tag] else None
         before, after = whole_fields(tre), whole_fields(successor) if successor else None
         if before and after:
             yield from _fields(f"{where}, {tre.tag}", before, after)
@@ -72,7 +77,7 @@ def _tres(where: str, old: Sequence[Tre], new: Sequence[Tre]) -> Iterator[Change
             yield Change(
                 where, f"TRE {tre.tag}", _brief(tre), _brief(successor) if successor else None
             )
-    for tre in come:
+    for tre in come.values():
         yield Change(where, f"TRE {tre.tag}", None, _brief(tre))
 
 

@@ -13,10 +13,10 @@ from rio_nsif.fields.values import Slot, slot_of
 
 def mend_fields(file: File, draft: Draft) -> None:
     _adopt_overflow(file, draft)
-    _mend(file.header, draft.fields)
+    _mend(file.header, draft.fields, file.segments[0].offset if file.segments else file.size)
     for segment in draft.segments:
         if segment.origin and not segment.origin._parsed.problem:
-            _mend(segment.origin.fields, segment.fields)
+            _mend(segment.origin.fields, segment.fields, segment.origin.data_offset)
 
 
 def _adopt_overflow(file: File, draft: Draft) -> None:
@@ -32,12 +32,15 @@ def _adopt_overflow(file: File, draft: Draft) -> None:
             des.continues = claims[0]
 
 
-def _mend(values: Values, fields: dict[str, Any]) -> None:
+def _mend(values: Values, fields: dict[str, Any], end: int) -> None:
+    """A field that a wrong length puts past `end` is made of other bytes, and stays."""
     for name, value in values.items():
         if isinstance(value, list):
             for entry, held in zip(value, fields[name], strict=True):
-                _mend(entry, held)
-        elif (mended := _repadded(slot_of(values, name))) is not None:
+                _mend(entry, held, end)
+            continue
+        slot = slot_of(values, name)
+        if slot.offset + len(slot.raw) <= end and (mended := _repadded(slot)) is not None:
             fields[name] = mended
 
 
