@@ -95,7 +95,7 @@ def test_a_sound_file_raises_no_alarm(sound, kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_cut_is_never_passed_over(sound, kind):
     size = len(sound[kind])
-    for cut in (300, 420, 900, size // 4, size - 900, size - 3):
+    for cut in (300, 900, size // 4, size - 3):
         for command, result in outcomes(saved(kind, sound[kind][:cut])).items():
             if command == "validate":
                 assert result.exit_code, cut

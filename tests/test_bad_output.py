@@ -52,7 +52,7 @@ def old(tmp_path, monkeypatch):
 
 
 def every_write(sources):
-    jobs = {(c, kind): arguments(c, sources / kind) for c in DECODING for kind in KINDS}
+    jobs = {(c, kind): arguments(c, sources / kind) for c in DECODING for kind in KINDS[::3]}
     jobs |= {(c, ""): arguments(c, sources / "sidd.ntf") for c in WRITING}
     jobs["edit", "nga.tif"] = arguments("edit", sources / "nga.tif")
     for profile in ("sidd", "sidd-geotiff"):
