@@ -36,10 +36,10 @@ def _shared(setting: str, saving: Callable[[], AbstractContextManager[object]]) 
 
 
 @contextmanager
-def ignoring(category: type[Warning]) -> Iterator[None]:
-    """It holds for all threads, so name no category that covers NsifWarning."""
+def ignoring(category: type[Warning], opening: str = "") -> Iterator[None]:
+    """It holds for all threads, so it must not cover NsifWarning."""
     with _shared("warnings", warnings.catch_warnings):
-        warnings.simplefilter("ignore", category)
+        warnings.filterwarnings("ignore", opening, category)
         yield
 
 

@@ -101,7 +101,7 @@ def test_a_cut_is_never_passed_over(sound, kind):
                 assert result.exit_code, cut
             elif command in DECODING and cut <= size // 4:
                 assert result.exit_code == 2, (cut, command)
-            elif (command, kind[-3:]) != ("extract", "tif"):
+            else:
                 told = ("Error: ", "Warning: ", "what is lost")
                 assert any(words in result.stderr for words in told), (cut, command)
 
@@ -293,7 +293,7 @@ def test_oversized_input_under_caps_on_memory_and_time(sound):
     jobs = {(n, c): arguments(c, saved(n, data)) for n, data in vast.items() for c in COMMANDS}
     many = {
         "ifds.tif": _sparse_tiff(16, directories=3000),
-        "bands.tif": _sparse_tiff(1_000_000, bands=500),
+        "bands.tif": _sparse_tiff(1_000_000, bands=65_535),
         "overflow.ntf": _many_overflows(),
     }
     few = "validate", "info", "to-nsif"

@@ -57,7 +57,7 @@ def every_write(sources):
     jobs["edit", "nga.tif"] = arguments("edit", sources / "nga.tif")
     for profile in ("sidd", "sidd-geotiff"):
         jobs[profile, ""] = ["convert", str(sources / "sidd.tif"), "out.new", "--profile", profile]
-    for driver in ("PNG", "JPEG", "HFA"):
+    for driver in ("PNG", "JPEG", "ENVI", "HFA"):
         jobs[driver, ""] = ["convert", str(sources / "sidd.ntf"), "out.new", "--driver", driver]
     return jobs
 
@@ -65,7 +65,8 @@ def every_write(sources):
 def test_a_full_disk(sources, old):
     jobs = every_write(sources)
     jobs["batch"] = ["batch", "convert", str(BRIEFING), ".", "--jobs", "1"]
-    found = in_child(jobs, FSIZE=1200)
+    jobs["new folder"] = ["extract", str(sources / "sidd.ntf"), "parts/new/deep"]
+    found = in_child(jobs, FSIZE=100)
     batch = found.pop("batch")
     assert (batch.exit_code, "File too large" in batch.stdout) == (2, True)
     for job, result in found.items():

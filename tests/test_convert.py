@@ -364,6 +364,7 @@ def test_real_rasters_keep_their_pixels(name, out):
 
 
 @pytest.mark.parametrize("layout", [{}, {"interleave": "band"}, {"endianness": "big"}])
+@pytest.mark.filterwarnings("ignore:.*its pixel data is cut off")
 def test_long_strips_are_read_directly_and_a_cut_in_them_is_found(tmp_path, layout):
     pixels = noise((2, 20, 9000), "uint16", 4000)
     source = geotiff(tmp_path / "wide.tif", pixels, **layout)

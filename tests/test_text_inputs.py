@@ -314,3 +314,11 @@ def test_any_path_serves_every_command(name, suffix, profile, source, tmp_path):
         done(command, file, made)
         with rasterio.open(made) as dataset:
             assert (dataset.read() == PIXELS).all()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "nearest"),
+    [(["convrt"], "convert"), (["footprint", "a", "--layer", "bonds"], "bounds")],
+)
+def test_a_misspelt_command_or_layer_suggests_the_nearest(arguments, nearest):
+    assert f"did you mean {nearest}?" in run(*arguments).stderr

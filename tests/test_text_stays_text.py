@@ -200,3 +200,8 @@ def test_a_file_name_is_text_too(name, tmp_path):
 )
 def test_a_usage_error_repeats_an_argument_as_text(arguments):
     said(*arguments, statuses=(2,))
+
+
+def test_a_usage_error_shows_no_control_code():
+    result = run("info", "a", "\x1b[2J\a")
+    assert (result.exit_code, "\a" in result.stderr, "\\x1b" in result.stderr) == (2, False, True)

@@ -102,4 +102,4 @@ def test_exports_at_once_each_get_their_own_remarks(tmp_path):
         first, second = map(" ".join, pool.map(export, ["APPLE", "PEAR"]))
     assert ("APPLE" in first, "PEAR" in first) == (True, False)
     assert ("APPLE" in second, "PEAR" in second) == (False, True)
-    assert shared_settings()[:2] == before[:2]
+    assert shared_settings() == before

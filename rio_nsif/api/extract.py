@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
+from rio_nsif.api.damage import read_tiff
 from rio_nsif.api.files import Source, bytes_of, family_of, read_biif
 from rio_nsif.biif.dialect import GRAPHIC
 from rio_nsif.biif.draft import Copied, Held, Payload
@@ -22,23 +24,32 @@ def extract(src: Source, folder: PathLike, *, overwrite: bool = False) -> list[P
     """Text, CGM, DES, RES, TRE and XML payloads, byte for byte, and each graphic as SVG too."""
     data, notes = bytes_of(src), Notes()
     found = list(
-        _of_tiff(Tiff(data)) if family_of(data) == "tiff" else _of_biif(read_biif(data), notes)
+        _of_tiff(read_tiff(data)) if family_of(data) == "tiff" else _of_biif(read_biif(data), notes)
     )
     paths = [Path(folder) / name for name, _ in found]
     for path in paths:
         check_target(path, overwrite=overwrite)
     if not found:
         notes(f"{data.name} holds nothing to extract")
-    try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise WriteError(f"cannot make the folder: {error.strerror}", name_of(folder)) from error
-    with Outputs(overwrite=overwrite) as outputs:
-        for path, (_, payload) in zip(paths, found, strict=True):
-            with outputs.open(path) as out:
-                payload.write(out)
+    with ExitStack() as undo:
+        _make_folder(Path(folder), undo)
+        with Outputs(overwrite=overwrite) as outputs:
+            for path, (_, payload) in zip(paths, found, strict=True):
+                with outputs.open(path) as out:
+                    payload.write(out)
+        undo.pop_all()
     notes.publish()
     return paths
+
+
+def _make_folder(folder: Path, undo: ExitStack) -> None:
+    try:
+        for each in (*reversed(folder.parents), folder):
+            if not each.is_dir():
+                each.mkdir(exist_ok=True)
+                undo.callback(each.rmdir)
+    except OSError as error:
+        raise WriteError(f"cannot make the folder: {error.strerror}", name_of(folder)) from error
 
 
 def _name(*parts: object) -> str:

@@ -91,7 +91,8 @@ def _copy(layer: Layer, path: Path, driver: str, options: dict[str, Any], job: J
         except Exception as error:  # GDAL's errors have no public base class
             if failures:
                 raise failures[0] from None
-            if not isinstance(error, RasterioError | OSError) and "CPLE" not in repr(type(error)):
+            of_gdal = isinstance(error, RasterioError | OSError | SystemError)
+            if not of_gdal and "CPLE" not in repr(type(error)):
                 raise
             cause = cause_of(error).replace(f"{path.parent}{os.sep}", "")
             raise WriteError(f"the {driver} driver cannot write it: {cause}") from error

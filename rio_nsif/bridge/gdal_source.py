@@ -110,7 +110,7 @@ def _product(source: Any, stack: ExitStack, threads: int, image: int) -> Product
     bits = dataset.tags(1, "IMAGE_STRUCTURE").get("NBITS", "")
     layer = Layer(
         raster,
-        tuple(_band(dataset, index) for index in range(dataset.count)),
+        _bands(dataset),
         dataset_position(dataset),
         dataset.nodata,
         int(bits) if bits.isdigit() and raster.dtype.kind in "ui" else None,
@@ -159,8 +159,17 @@ def _with_older_vertical(position: Georeference, source: Any, dataset: Any) -> G
     return position
 
 
-def _band(dataset: Any, index: int) -> Band:
-    role, tables = dataset.colorinterp[index].name, ()
+def _bands(dataset: Any) -> tuple[Band, ...]:
+    """Each of these properties goes through all the bands, so it is asked for once."""
+    facts = dataset.descriptions, dataset.units, dataset.scales, dataset.offsets
+    rows = zip((role.name for role in dataset.colorinterp), *facts, strict=True)
+    return tuple(_band(dataset, index, *row) for index, row in enumerate(rows))
+
+
+def _band(
+    dataset: Any, index: int, role: str, name: str, unit: str, scale: float, offset: float
+) -> Band:
+    tables = ()
     if role == "palette":
         with suppress(ValueError):
             colours = dataset.colormap(index + 1)
@@ -169,13 +178,13 @@ def _band(dataset: Any, index: int) -> Band:
             )  # type: ignore[assignment]
     return Band(
         role.replace("grey", "gray"),
-        dataset.descriptions[index] or "",
+        name or "",
         _wavelength(dataset.tags(index + 1), dataset.tags(index + 1, "IMAGERY")),
         dataset.tags(index + 1).get(f"{TAG_PREFIX}ISUBCAT", ""),
         tables,
-        dataset.units[index] or "",
-        dataset.scales[index],
-        dataset.offsets[index],
+        unit or "",
+        scale,
+        offset,
     )
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from lxml import etree
 from pyproj import CRS
 
+from rio_nsif.ambient import hushed
 from rio_nsif.geo import models
 from rio_nsif.geo.georeference import Georeference, simplest
-from rio_nsif.pixels.gdal_twin import hushed
 from rio_nsif.product.layer import Band, Layer
 from rio_nsif.profiles.nsif.read import TRE_DOMAIN
 from rio_nsif.raster import GdalPart, Raster

@@ -4,7 +4,7 @@ import click
 
 import rio_nsif
 from rio_nsif.api.walk import files_in
-from rio_nsif.cli import terminal
+from rio_nsif.cli import shared, terminal
 from rio_nsif.storage import name_of
 
 
@@ -12,7 +12,7 @@ from rio_nsif.storage import name_of
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
 @click.option(
     "--layer",
-    type=click.Choice(["image", "bounds", "accuracy", "sources", "points"]),
+    type=shared.Choice(["image", "bounds", "accuracy", "sources", "points"]),
     default="image",
     help="The image's outline (the default), BNDPLB, accuracy regions, sources or REGPTB.",
 )

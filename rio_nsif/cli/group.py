@@ -45,6 +45,10 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
+            from rio_nsif.errors import suggestion
+
+            if not ctx.resilient_parsing:
+                ctx.fail(f"there is no command {cmd_name!r}{suggestion(cmd_name, COMMANDS)}")
             return None
         command: click.Command = getattr(import_module(f"rio_nsif.cli.{cmd_name}"), cmd_name)
         return command

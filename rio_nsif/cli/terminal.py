@@ -78,7 +78,10 @@ def reporting() -> Iterator[None]:
             stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, _interrupt))
         try:
             yield
-        except (click.ClickException, click.Abort, click.exceptions.Exit):
+        except click.ClickException as error:
+            error.message = "\n".join(map(printable, error.message.split("\n")))
+            raise
+        except (click.Abort, click.exceptions.Exit):
             raise
         except (Exception, KeyboardInterrupt) as error:
             failure = _foreseen(error)

@@ -1,6 +1,5 @@
 """From a coordinate system to the DIGEST codes that come closest to it."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
@@ -12,6 +11,7 @@ from pyproj import CRS
 from pyproj.crs import Ellipsoid
 from pyproj.exceptions import ProjError
 
+from rio_nsif.ambient import ignoring
 from rio_nsif.geo import digest_codes as table
 from rio_nsif.geo.corners import zone_crs
 from rio_nsif.geo.decode import Codes, build_projected, decode, zone_of, zone_projection
@@ -160,8 +160,7 @@ def _projections(plane: CRS, codes: Codes) -> Iterator[tuple[Codes, Affine]]:
 
 
 def _proj_parameters(plane: CRS) -> dict[str, Any]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # that PROJ strings lose detail: the caller checks
+    with ignoring(UserWarning, "You will likely lose"):  # the caller checks what is lost
         try:
             given: dict[str, Any] = plane.to_dict()
         except ProjError:

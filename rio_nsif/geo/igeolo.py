@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from rio_nsif.ambient import ignoring
 from rio_nsif.errors import FieldError
 
 CORNER_SIZE = 15
@@ -99,12 +100,9 @@ def _sexagesimal(latitude: str, north: str, longitude: str, east: str) -> Corner
 
 
 def _from_mgrs(reference: str, unit: float) -> Corner | None:
-    import warnings
-
     import mgrs
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of a square that strays over its band's edge
+    with ignoring(RuntimeWarning):  # of a square that strays over its band's edge
         try:
             if reference[0].isalpha():  # the polar caps have no zone number
                 latitude, longitude = mgrs.MGRS().toLatLon(reference)

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rio_nsif.ambient import gdal_cache
-from rio_nsif.ambient import hushed as hushed
+from rio_nsif.ambient import gdal_cache, hushed
 from rio_nsif.errors import ReadError
 from rio_nsif.raster import GdalPart, Pixels, Raster, View
 

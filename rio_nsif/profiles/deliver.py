@@ -55,4 +55,6 @@ def refuse_faults(
     if fatal:
         more = f"; and {len(fatal) - _MOST_LISTED} more" * (len(fatal) > _MOST_LISTED)
         listed = "; ".join(fatal[:_MOST_LISTED])
+        if any("[security-system]" in words for words in fatal):
+            more += '; in a --meta file, give owner = "..." under [security]'
         raise WriteError(f"it would not conform to profile {profile}: {listed}{more}")

@@ -11,7 +11,7 @@ import numpy as np
 import rasterio
 
 import rio_nsif
-from rio_nsif.pixels.gdal_twin import hushed
+from rio_nsif.ambient import hushed
 from tests.benchmarks.conversions import RIO
 from tests.benchmarks.timing import in_turn, once
 from tests.places import CORPUS, EXPECTED, FIXTURES
