@@ -105,7 +105,9 @@ def commands():
         words = inspect.cleandoc(command.help).partition("\b")[0].strip()
         usage = " ".join([context.command_path, *command.collect_usage_pieces(context)])
         yield f"## {context.command_path.removeprefix('nsif ')}\n\n`{usage}`\n\n{words}"
-        options = [p.get_help_record(context) for p in command.params if isinstance(p, click.Option)]
+        options = [
+            p.get_help_record(context) for p in command.params if isinstance(p, click.Option)
+        ]
         if context.parent.parent and (shared := [o for o in options if o in listed]):
             yield f"It also takes the options of [`{command.name}`](#{command.name})."
             options = [option for option in options if option not in shared]

@@ -2,20 +2,27 @@
 
 import io
 import struct
+from pathlib import Path
 from random import Random
 
+import numpy as np
 import pytest
+import shapely
+from pyproj import CRS
 
 import rio_nsif
 from rio_nsif import ReadError, UsageError
 from rio_nsif.biif import streaming
 from rio_nsif.biif.redraft import draft_of
+from rio_nsif.geo.models import fit_affine
+from rio_nsif.geo.outlines import to_geojson
 from rio_nsif.storage import StreamSource
 from rio_nsif.tiff.geokeys import read_keys
 from rio_nsif.tiff.reader import Tiff
 from tests.fuzz import seeds, targets
 from tests.fuzz.targets import TARGETS
 from tests.nga_support import DOUBLE, LONG, SHORT, rewritten
+from tests.sidd_support import make
 from tests.support import base, built, edited, findings, inspected, noise, patched
 
 pytestmark = pytest.mark.filterwarnings("ignore::rio_nsif.NsifWarning")
@@ -135,3 +142,20 @@ def test_directories_that_share_their_values_without_end_are_damage():
     links = [struct.pack("<I", start) for start in (*starts, 0)]
     file = tiff(b"II*\0" + links[0] + bytes(shared) + b"".join(table + to for to in links[1:]))
     assert (len(file.directories), "exceed the file" in file.damage[0]) == (17, True)
+
+
+def test_points_that_fit_only_a_flat_transform_fit_none():
+    pixels = np.array([(0, 0), (9, 0), (0, 9), (9, 9)], float)
+    assert fit_affine(pixels, pixels * (1, 5e-10)) is None
+
+
+def test_a_boundary_far_off_the_earth_is_left_out_of_the_footprint():
+    polygon = shapely.Polygon([(5e5, 5e6), (1e99, 5e6), (5e5, 6e6)])
+    assert to_geojson([polygon], CRS.from_epsg(32631)) is None
+
+
+def test_a_sidd_cut_anywhere_in_a_des_subheader_gets_findings(tmp_path):
+    data = Path(make(tmp_path / "a.ntf").path).read_bytes()
+    for kept in (2, 20, 27, 28, 30, 199):
+        cut = data[: inspected(data).des[0].offset + kept]
+        assert "subheader-length" in {found.rule for found in findings(cut, "sidd")}

@@ -1,7 +1,6 @@
 """Paint shapes on a picture, with smooth edges and a bound on the work."""
 
 import math
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
@@ -11,6 +10,7 @@ from PIL import Image, ImageChops
 from rasterio.errors import NotGeoreferencedWarning
 from rasterio.features import rasterize
 
+from rio_nsif.ambient import ignoring
 from rio_nsif.cgm import lettering
 from rio_nsif.cgm.outlines import outline
 from rio_nsif.cgm.shapes import HATCH_SPACING, Box, Colour, Fill, Point, Shape, Stroke, Text
@@ -90,8 +90,7 @@ class Painter:
             self._charge(rows * (columns / 32 + _EDGE_ROW_WORK * sum(map(len, polygon))))
         self._charge(width * height * fine**2)
         # GDAL samples at pixel centres; Pillow would widen every polygon by its boundary.
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+        with ignoring(NotGeoreferencedWarning):
             samples = rasterize(
                 [
                     {"type": "Polygon", "coordinates": [[*ring, ring[0]] for ring in polygon]}

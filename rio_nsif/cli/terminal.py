@@ -78,10 +78,12 @@ def reporting() -> Iterator[None]:
             stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, _interrupt))
         try:
             yield
-        except click.ClickException as error:
-            error.message = "\n".join(map(printable, error.message.split("\n")))
-            raise
-        except (click.Abort, click.exceptions.Exit):
+        except click.UsageError as error:
+            lines = error.format_message().split("\n")
+            if all(line.isprintable() for line in lines):
+                raise
+            raise click.UsageError("\n".join(map(printable, lines)), error.ctx) from None
+        except (click.ClickException, click.Abort, click.exceptions.Exit):
             raise
         except (Exception, KeyboardInterrupt) as error:
             failure = _foreseen(error)

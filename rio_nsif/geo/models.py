@@ -45,9 +45,9 @@ def fit_affine(pixels: Array, ground: Array) -> Affine | None:
         return None
     pixel_mean, ground_mean = pixels.mean(axis=0), ground.mean(axis=0)
     linear, _, rank, _ = np.linalg.lstsq(pixels - pixel_mean, ground - ground_mean, rcond=1e-10)
+    linear[np.abs(linear) < 1e-9 * np.abs(linear).max()] = 0  # rounding noise is no rotation
     if rank < 2 or np.linalg.matrix_rank(linear, rtol=1e-10) < 2:
         return None
-    linear[np.abs(linear) < 1e-9 * np.abs(linear).max()] = 0  # rounding noise is no rotation
     (a, d), (b, e) = linear.tolist()
     c, f = (ground_mean - pixel_mean @ linear).tolist()
     return Affine(a, b, c, d, e, f)

@@ -100,7 +100,8 @@ def _on_the_earth(polygon: Polygon, crs: CRS | None) -> list[Polygon]:
     left, bottom, right, top = polygon.bounds
     points = np.column_stack(lattice(right - left, top - bottom, 129)) + np.array([left, bottom])
     known = np.isfinite(reproject(crs, wgs84(), *points.T)[0])
-    return polygons_in(shapely.make_valid(polygon) & shapely.multipoints(points[known]).convex_hull)
+    hull = shapely.multipoints(points[known]).convex_hull
+    return polygons_in(shapely.make_valid(polygon) & hull) if hull.area else []
 
 
 def _on_the_globe(polygon: Polygon, crs: CRS | None) -> list[Polygon]:

@@ -3,13 +3,12 @@
 import io
 import logging
 import struct
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from typing import Any
 
+from rio_nsif.ambient import overheard
 from rio_nsif.errors import ReadError
 from rio_nsif.storage import ByteSource, SourceFile
 from rio_nsif.tiff.ifd import Tag, Type
@@ -113,24 +112,6 @@ class Ifd:
         return [text for field in fields for text in field.data.split(b"\0") if text.strip()]
 
 
-@contextmanager
-def _complaints() -> Iterator[list[str]]:
-    """tifffile reads past damage, and logs what it skipped."""
-    found: list[str] = []
-
-    def keep(record: logging.LogRecord) -> bool:
-        if record.levelno >= logging.ERROR:
-            found.append(record.getMessage())
-        return False
-
-    logger = logging.getLogger("tifffile")
-    logger.addFilter(keep)
-    try:
-        yield found
-    finally:
-        logger.removeFilter(keep)
-
-
 class Tiff:
     """`damage` says what could not be read."""
 
@@ -139,13 +120,15 @@ class Tiff:
         opening = source.read(0, 4)
         self.order, self.big = "<" if opening[:2] == b"II" else ">", b"+" in opening
         self.directories: list[Ifd] = []
-        with _complaints() as self.damage:
+        self.damage: list[str] = []
+        with overheard("tifffile") as skipped:  # it reads past damage, and logs what it skipped
             try:
                 self._read()
             except ReadError:
                 raise
             except Exception as error:  # tifffile raises whatever its parsing happens to meet
                 self.damage.append(f"{type(error).__name__}: {error}")
+        self.damage[:0] = [r.getMessage() for r in skipped if r.levelno >= logging.ERROR]
         if not self.directories:
             cause = self.damage[0] if self.damage else "it has no image"
             raise ReadError(f"the TIFF structure is cut off or damaged: {cause}", self.name)

@@ -11,7 +11,7 @@ SOC, EOC = b"\xff\x4f", b"\xff\xd9"
 SIZ, TLM, PLM, PPM, COM, SOT = 0xFF51, 0xFF55, 0xFF57, 0xFF60, 0xFF64, 0xFF90
 MAX_TILES = 65535
 TILE_HEAD = struct.Struct(">HHHIBB")  # SOT, its length, tile, bytes, part and parts
-_SIZ_FIELDS = struct.Struct(">H8IH")
+SIZ_FIELDS = struct.Struct(">H8IH")
 
 
 class Axis(NamedTuple):
@@ -47,7 +47,7 @@ class Size(NamedTuple):
     def to_bytes(self) -> bytes:
         grid = (value for pair in zip(self.x[:4], self.y[:4], strict=True) for value in pair)
         components = b"".join(bytes((depth, self.x.step, self.y.step)) for depth in self.depths)
-        return segment(SIZ, _SIZ_FIELDS.pack(self.profile, *grid, len(self.depths)) + components)
+        return segment(SIZ, SIZ_FIELDS.pack(self.profile, *grid, len(self.depths)) + components)
 
 
 class MainHeader(NamedTuple):
@@ -97,8 +97,8 @@ def read_main_header(source: ByteSource, start: int, end: int) -> MainHeader:
 
 
 def _size(body: bytes) -> Size:
-    profile, *grid, count = _SIZ_FIELDS.unpack_from(body.ljust(_SIZ_FIELDS.size, b"\0"))
-    components = body[_SIZ_FIELDS.size :]
+    profile, *grid, count = SIZ_FIELDS.unpack_from(body.ljust(SIZ_FIELDS.size, b"\0"))
+    components = body[SIZ_FIELDS.size :]
     if not count or len(components) != 3 * count:
         raise ReadError("its SIZ marker is damaged")
     if len({*components[1::3]}) > 1 or len({*components[2::3]}) > 1:

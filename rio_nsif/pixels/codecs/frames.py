@@ -4,15 +4,23 @@ import struct
 from typing import NamedTuple
 
 from rio_nsif.errors import ReadError
-from rio_nsif.pixels.codecs.codestream import SIZ, SOC, find_codestream
+from rio_nsif.pixels.codecs.codestream import SIZ, SIZ_FIELDS, SOC, find_codestream
+from rio_nsif.pixels.codecs.jpeg_markers import (
+    APP6,
+    APP6_NAME,
+    DQT,
+    EOI,
+    FRAME_FIELDS,
+    FRAMES,
+    LOSSLESS_FRAMES,
+    SOI,
+    SOS,
+)
 from rio_nsif.storage import ByteSource
 
-_SOI, _EOI, _SOS, _DQT, _APP6 = 0xD8, 0xD9, 0xDA, 0xDB, 0xE6
-_FRAMES = {*range(0xC0, 0xD0)} - {0xC4, 0xC8, 0xCC}
-_LOSSLESS_FRAMES = (0xC3, 0xC7, 0xCB, 0xCF)
 _APP6_QUALITY = 16
 _STEP_BYTES, _MOST_STEPS = 64, 1024
-_SIZ_HEAD = struct.Struct(">2sHHH8IH")
+_SIZ_HEAD = struct.Struct(">2sHH" + SIZ_FIELDS.format[1:])  # after SOC, the marker and its length
 
 
 class JpegFrame(NamedTuple):
@@ -48,17 +56,17 @@ def jpeg_frame(source: ByteSource, at: int, end: int) -> JpegFrame:
         if code == 0xFF:  # fill bytes may precede any marker
             at += len(piece) - len(piece.lstrip(b"\xff")) - 1
             continue
-        opened = opened or code == _SOI
+        opened = opened or code == SOI
         if not opened:
             break
-        if code == _SOS and frame:
+        if code == SOS and frame:
             return frame._replace(quantised=quantised)
-        if code in _FRAMES and len(body) >= 6:
-            bits, rows, cols, bands = struct.unpack_from(">BHHB", body)
-            frame = JpegFrame(bits, rows, cols, bands, code in _LOSSLESS_FRAMES, False)
-        described = code == _APP6 and body.startswith(b"NITF\0")
-        quantised |= code == _DQT or (described and any(body[_APP6_QUALITY:][:1]))
-        at += 2 if code in (_SOI, _EOI) else 2 + int.from_bytes(piece[2:4])
+        if code in FRAMES and len(body) >= FRAME_FIELDS.size:
+            bits, rows, cols, bands = FRAME_FIELDS.unpack_from(body)
+            frame = JpegFrame(bits, rows, cols, bands, code in LOSSLESS_FRAMES, False)
+        described = code == APP6 and body.startswith(APP6_NAME)
+        quantised |= code == DQT or (described and any(body[_APP6_QUALITY:][:1]))
+        at += 2 if code in (SOI, EOI) else 2 + int.from_bytes(piece[2:4])
     raise ReadError("its markers lead to no frame and scan" if opened else "it has no SOI marker")
 
 

@@ -12,6 +12,20 @@ import numpy as np
 from PIL import Image
 
 from rio_nsif.errors import ReadError
+from rio_nsif.pixels.codecs.jpeg_markers import (
+    ADOBE,
+    APP6,
+    APP6_FIELDS,
+    APP6_NAME,
+    DHT,
+    DQT,
+    EOI,
+    FRAME_FIELDS,
+    FRAMES,
+    JFIF,
+    LOSSLESS_FRAMES,
+    SOI,
+)
 from rio_nsif.pixels.coded import planes
 from rio_nsif.pixels.layout import BlockLayout
 from rio_nsif.raster import Pixels
@@ -19,16 +33,9 @@ from rio_nsif.storage import ByteSource
 
 DEFAULT_QUALITY = 85
 MONO, RGB, YCBCR = range(3)  # APP6's colour codes
-_SOI, _EOI, _SOS, _DQT, _DHT, _APP6 = 0xD8, 0xD9, 0xDA, 0xDB, 0xC4, 0xE6
-_JFIF, _ADOBE, _LOSSLESS = 0xE0, 0xEE, 0xC3
-_FRAMES = {*range(0xC0, 0xD0)} - {_DHT, 0xC8, 0xCC}
-_START = bytes((0xFF, _SOI))
+_START = bytes((0xFF, SOI))
 _MARKER = re.compile(rb"\xff[^\x00\x01\xd0-\xd7\xff]")
 _CHUNK_BYTES = 256 << 10
-# Version, IMODE, blocks across and down, colour, bits, class, process, quality, the stream's
-# colour and bits, horizontal and vertical filtering, and flags.
-_APP6_FIELDS = struct.Struct(">5sHcHH9BH")
-_APP6_NAME = b"NITF\0"
 # The 8-bit general-purpose tables for quality levels 1 to 5, in zigzag order; a*n is n of a.
 _DEFAULT_TABLES = (
     "8 72*9 78 74 76 74 78 89 81 84 84 81 89 106 93 94 99 94 93 106 129 111 108 116 116 108 111 "
@@ -75,11 +82,11 @@ def _markers(source: ByteSource, start: int, end: int) -> Iterator[tuple[int, in
                 return
             continue
         at, code, body = base + found.start(), found[0][1], b""
-        if code not in (_SOI, _EOI):
+        if code not in (SOI, EOI):
             length = max(0, int.from_bytes(_part(source, chunk, base, at + 2, 2)) - 2)
             body = _part(source, chunk, base, at + 4, length)
         yield at, code, body
-        at += 2 if code in (_SOI, _EOI) else 4 + len(body)
+        at += 2 if code in (SOI, EOI) else 4 + len(body)
 
 
 def _part(source: ByteSource, chunk: bytes, base: int, at: int, length: int) -> bytes:
@@ -89,26 +96,28 @@ def _part(source: ByteSource, chunk: bytes, base: int, at: int, length: int) -> 
 
 def _streams(source: ByteSource, start: int, end: int) -> Iterator[Stream]:
     """The whole streams in a range, in order."""
-    first, tables, app6 = None, {_DQT: bytearray(), _DHT: bytearray()}, None
+    first, tables, app6 = None, {DQT: bytearray(), DHT: bytearray()}, None
     frame: tuple[int, int, int, int, bool] | None = None
     for at, code, body in _markers(source, start, end):
-        if code == _SOI:
+        if code == SOI:
             if first is not None:
                 return
             first, frame, app6 = at, None, None
         elif code in tables:
             tables[code] += _segment(code, body)
-        elif code in _FRAMES and len(body) >= 6 and not frame:  # the decoder heeds the first
-            bits, rows, cols, bands = struct.unpack_from(">BHHB", body)
-            frame = bits, rows, cols, bands, code == _LOSSLESS
-        elif code == _APP6 and body.startswith(_APP6_NAME) and len(body) >= _APP6_FIELDS.size:
-            app6 = _APP6_FIELDS.unpack_from(body)
-        elif code == _EOI and first is not None:
+        elif (
+            code in FRAMES and len(body) >= FRAME_FIELDS.size and not frame
+        ):  # the decoder heeds the first
+            bits, rows, cols, bands = FRAME_FIELDS.unpack_from(body)
+            frame = bits, rows, cols, bands, code in LOSSLESS_FRAMES
+        elif code == APP6 and body.startswith(APP6_NAME) and len(body) >= APP6_FIELDS.size:
+            app6 = APP6_FIELDS.unpack_from(body)
+        elif code == EOI and first is not None:
             if frame:  # a stream without one holds only tables, for the next
                 colour, quality = (app6[10], app6[9]) if app6 else (None, 0)
-                joined, quantised = b"".join(tables.values()), bool(tables[_DQT])
+                joined, quantised = b"".join(tables.values()), bool(tables[DQT])
                 yield Stream(first, at + 2, *frame, joined, quantised, colour, quality)
-                tables = {_DQT: bytearray(), _DHT: bytearray()}
+                tables = {DQT: bytearray(), DHT: bytearray()}
             first = None
 
 
@@ -147,7 +156,7 @@ def default_tables(first: Stream, rate: str) -> bytes:
         )
     runs = (word.partition("*") for word in _DEFAULT_TABLES[level - 1].split())
     table = b"".join(bytes([int(value)]) * int(count or 1) for value, _, count in runs)
-    return _segment(_DQT, b"\0" + table + b"\1" + table + b"\2" + table)
+    return _segment(DQT, b"\0" + table + b"\1" + table + b"\2" + table)
 
 
 def decode(data: bytes, tables: bytes, colour: int | None) -> Pixels:
@@ -182,7 +191,7 @@ def encode(block: Pixels, bits: int, colour: int, quality: int | None) -> bytes:
             file.seek(0)
             data = file.read()
     at = 2
-    while data[at + 1] in (_JFIF, _ADOBE):
+    while data[at + 1] in (JFIF, ADOBE):
         at += 2 + int.from_bytes(data[at + 2 : at + 4])
     return _START + data[at:]
 
@@ -192,5 +201,5 @@ def with_app6(stream: bytes, layout: BlockLayout, colour: int, *, lossless: bool
     process = 14 if lossless else 4 if layout.bits > 8 else 1
     blocks = layout.interleave.encode(), layout.across, layout.down
     coding = min(colour, RGB), layout.bits, 0, process, 0, colour, layout.bits, 1, 1, 0
-    body = _APP6_FIELDS.pack(_APP6_NAME, 0x0200, *blocks, *coding)
-    return _START + _segment(_APP6, body) + stream[2:]
+    body = APP6_FIELDS.pack(APP6_NAME, 0x0200, *blocks, *coding)
+    return _START + _segment(APP6, body) + stream[2:]

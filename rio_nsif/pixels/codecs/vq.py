@@ -5,37 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from rio_nsif.errors import ReadError
-from rio_nsif.fields import Record, Unsigned, Values
+from rio_nsif.fields import Record, Values
+from rio_nsif.pixels.codecs.vq_header import HEAD, SIDES, TABLE
 from rio_nsif.pixels.decoder import unpacked
 from rio_nsif.raster import Pixels
 from rio_nsif.storage import ByteSource
 
-_CLAUSE = "DIGEST Annex D Table D-6"
-_HEAD = Record(
-    "VQ header",
-    Unsigned("NIR", 4, "Rows of codes"),
-    Unsigned("NICR", 4, "Codes in a row"),
-    Unsigned("ICBL", 1, "Bits in a code"),
-    Unsigned("CAI", 2, "Algorithm"),
-    Unsigned("NCLT", 2, "Look-up tables"),
-    Unsigned("NCPOR", 2, "Parameter records"),
-    Unsigned("CLOTO", 4, "Offset of the table descriptions from this field"),
-    Unsigned("CLTDL", 2, "Length of a table description"),
-    clause=_CLAUSE,
-)
-_TABLE = Record(
-    "VQ table description",
-    Unsigned("CLTI", 2, "Which part of a kernel the table holds"),
-    Unsigned("NCLR", 4, "Rows"),
-    Unsigned("NVCLR", 2, "Values in a row"),
-    Unsigned("CLVBL", 2, "Bits in a value"),
-    Unsigned("CLTO", 4, "Offset of the table from CLOTO"),
-    clause=_CLAUSE,
-)
 _LOOKUP_START = 15  # where CLOTO is
 _LONGEST_RECORD = 32
-#: The side of a kernel, by the identifiers of the tables and the values in a row of each.
-_SIDES = {((1, 4), (2, 4), (3, 4), (4, 4)): 4, ((5, 16),): 4, ((6, 4),): 2}
 
 
 class Codebook(NamedTuple):
@@ -68,12 +45,12 @@ def read_codebook(source: ByteSource, start: int, end: int) -> Codebook:
             raise ReadError("its header is cut off")
         return parsed.values
 
-    head, base = record(_HEAD, start), start + _LOOKUP_START
+    head, base = record(HEAD, start), start + _LOOKUP_START
     if head["NCLT"] not in (1, 4) or not 0 < head["ICBL"] <= 32:
         raise ReadError(f"its header has {head['NCLT']} tables and {head['ICBL']}-bit codes")
-    found = (record(_TABLE, base + head["CLOTO"] + n * head["CLTDL"]) for n in range(head["NCLT"]))
+    found = (record(TABLE, base + head["CLOTO"] + n * head["CLTDL"]) for n in range(head["NCLT"]))
     tables = sorted(found, key=lambda table: table["CLTI"])
-    side = _SIDES.get(tuple((table["CLTI"], table["NVCLR"]) for table in tables))
+    side = SIDES.get(tuple((table["CLTI"], table["NVCLR"]) for table in tables))
     count, bits = tables[0]["NCLR"], tables[0]["CLVBL"]
     alike = all((table["NCLR"], table["CLVBL"]) == (count, bits) for table in tables)
     if side is None or not alike or not 0 < bits <= 16 or not count:

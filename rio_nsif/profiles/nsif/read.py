@@ -1,8 +1,10 @@
 """One image of a file, as a product."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import count
 
 from rio_nsif.biif import codes
 from rio_nsif.biif.dialect import STREAMING_FILE_HEADER
@@ -91,9 +93,10 @@ def _tags(file: File, image: Segment) -> dict[str, dict[str, str]]:
     }
     fields[f"{TAG_PREFIX}FHDR"] = file.format
     tres: dict[str, str] = {}
+    numbers: defaultdict[str, Iterator[int]] = defaultdict(lambda: count(1))
     for tre in (*file.tres, *image.tres):
         tag = "".join(c if c.isascii() and c.isalnum() else "_" for c in tre.tag) or "_"
-        names = (tag if n == 1 else f"{tag}_{n}" for n in range(1, len(tres) + 2))
+        names = (tag if n == 1 else f"{tag}_{n}" for n in numbers[tag])
         tres[next(name for name in names if name not in tres)] = _escaped(tre.data)
     return {"": fields, TRE_DOMAIN: tres}
 

@@ -24,7 +24,7 @@ rule = RuleSet("SIDD in NITF, the XML segments")
 
 
 def _documents(subject: Subject) -> list[Document]:
-    return documents_of(subject.file)
+    return [each for each in documents_of(subject.file) if not each.des._parsed.problem]
 
 
 @rule("sidd-sicd-marking", clause("Table 2.2-2"), each=_documents)
