@@ -455,7 +455,10 @@ def test_a_map_is_north_up_and_keeps_the_xml_as_the_sources(profile, tmp_path):
 @pytest.mark.filterwarnings("ignore:.*SampleSpacing is 0")
 @pytest.mark.parametrize("path", sorted(SIX.glob("*.nitf")), ids=lambda path: path.name)
 def test_the_files_of_six_open_list_and_extract(path, tmp_path):
-    assert np.array_equal(read(path), gdal_read(path), equal_nan=True)
+    theirs = gdal_read(path)
+    if np.iscomplexobj(theirs):  # later GDAL joins the two bands
+        theirs = np.concatenate([theirs.real, theirs.imag])
+    assert np.array_equal(read(path), theirs, equal_nan=True)
     kind = "SIDD" if "sidd" in path.name else "SICD"
     assert f"XML in des 1: {kind}" in run("info", path).stdout
     des = rio_nsif.inspect(path).des[0]
@@ -463,7 +466,7 @@ def test_the_files_of_six_open_list_and_extract(path, tmp_path):
     assert run("extract", path, tmp_path).exit_code == 0
     assert (tmp_path / f"des_1-{kind}.xml").read_bytes() == stored
     if kind == "SICD":
-        real, imaginary = gdal_read(path)
+        real, imaginary = theirs
         assert np.array_equal(read(path, as_complex=True), [real + 1j * imaginary], equal_nan=True)
 
 

@@ -45,9 +45,12 @@ def use(dataset):
     assert (dataset.overviews(1), dataset.rpcs, dataset.gcps[0]) == ([], None, [])
     assert dataset.profile["transform"] == UTM["transform"]
     assert dataset.files
-    with WarpedVRT(dataset, crs="EPSG:4326") as warped:
-        assert warped.read().any()
     dataset.close()
+
+
+def test_a_dataset_is_warped_on_the_thread_that_opened_it(stream):
+    with rio_nsif.open(stream) as dataset, WarpedVRT(dataset, crs="EPSG:4326") as warped:
+        assert warped.read().any()
 
 
 def test_a_dataset_serves_another_thread(stream):

@@ -32,7 +32,7 @@ def batch() -> None:
 
     \b
     Example:
-      nsif batch validate fixtures
+      nsif batch validate scene.nsf briefing.nsf
     """
 
 

@@ -3,6 +3,7 @@
 import io
 import logging
 import struct
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -129,9 +130,18 @@ class Tiff:
             except Exception as error:  # tifffile raises whatever its parsing happens to meet
                 self.damage.append(f"{type(error).__name__}: {error}")
         self.damage[:0] = [r.getMessage() for r in skipped if r.levelno >= logging.ERROR]
+        self.damage = self.damage or list(self._unread_entries())
         if not self.directories:
             cause = self.damage[0] if self.damage else "it has no image"
             raise ReadError(f"the TIFF structure is cut off or damaged: {cause}", self.name)
+
+    def _unread_entries(self) -> Iterator[str]:
+        """Not every version of tifffile logs as an error that it left out a tag."""
+        layout = struct.Struct(self.order + ("Q" if self.big else "H"))
+        for ifd in self.directories:
+            (stated,) = layout.unpack(self.source.read(ifd.offset, layout.size))
+            if lost := stated - len(ifd.fields):
+                yield f"{lost} of the {stated} tags of {ifd} are cut off or damaged"
 
     def _read(self) -> None:
         import tifffile
