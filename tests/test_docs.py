@@ -39,14 +39,18 @@ def run_example(language, code, folder):
     assert done.returncode == 0, f"{code}\n{done.stderr}"
 
 
-@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if examples(page)], ids=lambda page: page.name
+)
 def test_the_examples_of_a_page_run_in_order(page, tmp_path):
     shutil.copytree(FIXTURES, tmp_path / "fixtures")
     for language, code in examples(page):
         run_example(language, code, tmp_path)
 
 
-@pytest.mark.parametrize("context", GENERATE["all_commands"](), ids=lambda each: each.command_path)
+@pytest.mark.parametrize(
+    "context", list(GENERATE["all_commands"]()), ids=lambda each: each.command_path
+)
 def test_each_help_has_an_example_that_runs(context, tmp_path):
     shutil.copytree(FIXTURES, tmp_path / "fixtures")
     shutil.copytree(FIXTURES, tmp_path, dirs_exist_ok=True)
