@@ -151,7 +151,7 @@ def test_points_that_fit_only_a_flat_transform_fit_none():
 
 def test_a_boundary_far_off_the_earth_is_left_out_of_the_footprint():
     polygon = shapely.Polygon(
-        [(5e5, 586968277765), (5e5, 5699880), (1e99, 5699880), (500160, 57e5)]
+        [(5e5, 586968277765), (5e5, 5699880), (1e99, 5699880), (500160, 57e5), (5e5, 57e5)]
     )
     assert to_geojson([polygon], CRS.from_epsg(32631)) is None
 
