@@ -8,7 +8,6 @@ from random import Random
 import numpy as np
 import pytest
 import shapely
-from pyproj import CRS
 
 import rio_nsif
 from rio_nsif import ReadError, UsageError
@@ -149,11 +148,11 @@ def test_points_that_fit_only_a_flat_transform_fit_none():
     assert fit_affine(pixels, pixels * (1, 5e-10)) is None
 
 
-def test_a_boundary_far_off_the_earth_is_left_out_of_the_footprint():
+def test_a_wild_boundary_in_no_known_system_has_no_footprint():
     polygon = shapely.Polygon(
         [(5e5, 586968277765), (5e5, 5699880), (1e99, 5699880), (500160, 57e5), (5e5, 57e5)]
     )
-    assert to_geojson([polygon], CRS.from_epsg(32631)) is None
+    assert to_geojson([polygon], None) is None
 
 
 def test_a_sidd_cut_anywhere_in_a_des_subheader_gets_findings(tmp_path):
