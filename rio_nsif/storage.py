@@ -21,6 +21,7 @@ COPY_BYTES = 4 << 20
 _AHEAD_BYTES = 32 << 10  # headers are read in many small steps
 _LEAST_RESERVED = 8 << 20
 _SPARE_BYTES = 64 << 10
+_WRITE_BYTES = 256 << 10
 _KEEP_SIZE = 1  # FALLOC_FL_KEEP_SIZE
 
 
@@ -186,12 +187,19 @@ def reserve(out: BinaryIO, length: int) -> None:
             ctypes.CDLL(None).fallocate64(out.fileno(), _KEEP_SIZE, *sizes)
 
 
+def write_in_steps(out: BinaryIO, data: bytes | memoryview) -> None:
+    """Larger writes take large pages of cache, which a virtual machine may be slow to supply."""
+    view = memoryview(data)
+    for start in range(0, len(view), _WRITE_BYTES):
+        out.write(view[start : start + _WRITE_BYTES])
+
+
 def copy_range(source: ByteSource, offset: int, length: int, out: BinaryIO) -> None:
     """Copy a range without holding all of it."""
     end = min(offset + length, source.size)
     reserve(out, end - offset)
     for start in range(offset, end, COPY_BYTES):
-        out.write(source.read(start, min(COPY_BYTES, end - start)))
+        write_in_steps(out, source.read(start, min(COPY_BYTES, end - start)))
 
 
 @contextmanager

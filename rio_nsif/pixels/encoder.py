@@ -11,7 +11,7 @@ from rio_nsif.errors import WriteError
 from rio_nsif.pixels.layout import AXES, BlockLayout
 from rio_nsif.pixels.pipeline import Run, in_order, slot_count
 from rio_nsif.raster import Pixels, Raster, equals
-from rio_nsif.storage import reserve
+from rio_nsif.storage import reserve, write_in_steps
 
 MEMORY_BYTES = 60 << 20  # shared by the buffers of all threads
 _PIECE_BYTES = 3 << 20  # small enough to stay in cache, large enough to hide Python's overhead
@@ -80,7 +80,7 @@ class BlockEncoder:
                 if out is not None:
                     empty = (known or found).empty[span]
                     for part in data[~empty] if skip_empty and empty.any() else [data]:
-                        out.write(part.reshape(-1).data)
+                        write_in_steps(out, part.reshape(-1).data)
                     self._run.advance(self._pixels_in(piece))
         return found
 
