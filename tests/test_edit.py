@@ -316,7 +316,7 @@ edits = Edits(marking="NATO SECRET", add=[("text", b"More")] * int(sys.argv[3]))
 def count(frame, event, function):
     global left
     if event == "c_return" and function.__name__ in ("write", "flush", "fsync", "urandom"):
-        if frame.f_code.co_filename.endswith(("storage.py", "patching.py")):
+        if frame.f_code.co_filename.endswith(("outputs.py", "patching.py")):
             if (left := left - 1) < 0:
                 os._exit(9)
 sys.setprofile(count)

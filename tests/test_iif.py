@@ -293,3 +293,17 @@ def test_an_edge_that_degrees_cannot_follow_gets_no_boundary(tmp_path, crs, tran
     assert "BNDPLB" not in tres(written.path)
     assert any("BNDPLB is left out" in note for note in written.notes)
     assert rio_nsif.open(written.path).transform == transform
+
+
+def test_plain_nsif_with_the_extensions_of_iif_is_not_held_to_its_rules(tmp_path):
+    options = {"compress": "jpeg"}
+    path = converted(tmp_path, noise((3, *SHAPE[-2:])), meta=META, options=options).path
+    report = rio_nsif.validate(path)
+    assert (report.profile, report.valid, "--profile iif" in report.unchecked[0]) == (
+        "nsif",
+        True,
+        True,
+    )
+    assert [found.rule for found in rio_nsif.validate(path, profile="iif").errors] == [
+        "iif-category"
+    ]

@@ -15,8 +15,9 @@ from rio_nsif.api.profiles import CHECKED, EXTENSIONS, known_profile, profile_fo
 from rio_nsif.api.walk import Found, walk
 from rio_nsif.errors import UsageError
 from rio_nsif.options import Options
+from rio_nsif.outputs import clear_partials
 from rio_nsif.pixels.pipeline import core_count
-from rio_nsif.storage import PathLike, clear_partials, name_of
+from rio_nsif.storage import PathLike, name_of
 from rio_nsif.urls import scheme_of
 from rio_nsif.workers import spread
 

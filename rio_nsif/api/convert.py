@@ -18,6 +18,7 @@ from rio_nsif.biif.file import File
 from rio_nsif.errors import UsageError, naming
 from rio_nsif.notes import Notes
 from rio_nsif.options import Options
+from rio_nsif.outputs import check_room, check_target
 from rio_nsif.pixels.gdal_twin import reading_once
 from rio_nsif.pixels.pipeline import Run, default_threads
 from rio_nsif.product.description import Description
@@ -28,7 +29,7 @@ from rio_nsif.profiles.job import Job
 from rio_nsif.profiles.judge import judge_file
 from rio_nsif.profiles.nsif.parse import parse
 from rio_nsif.profiles.sidd.parts import claims_sidd
-from rio_nsif.storage import PathLike, check_room, check_target, name_of, same_file
+from rio_nsif.storage import PathLike, name_of, same_file
 
 Progress = Callable[[int, int], None]
 

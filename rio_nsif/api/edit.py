@@ -16,6 +16,7 @@ from rio_nsif.edits import Edits
 from rio_nsif.errors import ReadError, UsageError, naming
 from rio_nsif.findings import Finding
 from rio_nsif.notes import Notes, UncutNotes
+from rio_nsif.outputs import Outputs, check_room, copy_range
 from rio_nsif.patching import patch, patches
 from rio_nsif.product.description import Description, given
 from rio_nsif.product.marking import parse_banner
@@ -27,16 +28,7 @@ from rio_nsif.profiles.nsif.editing.repair import mend_fields
 from rio_nsif.profiles.nsif.editing.restate import note_disagreeing_xml
 from rio_nsif.profiles.nsif.parse import parse, pick_image
 from rio_nsif.profiles.nsif.settings import STORAGE_FIELDS
-from rio_nsif.storage import (
-    ByteSource,
-    Outputs,
-    PathLike,
-    Spliced,
-    check_room,
-    copy_range,
-    name_of,
-    same_file,
-)
+from rio_nsif.storage import ByteSource, PathLike, Spliced, name_of, same_file
 from rio_nsif.textfile import read_bytes
 
 

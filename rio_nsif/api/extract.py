@@ -12,9 +12,10 @@ from rio_nsif.biif.draft import Copied, Held, Payload
 from rio_nsif.biif.file import File, Segment
 from rio_nsif.errors import WriteError
 from rio_nsif.notes import Notes
+from rio_nsif.outputs import Outputs, check_target
 from rio_nsif.profiles.nsif.marking import read_marking
 from rio_nsif.profiles.sidd.parts import documents_of
-from rio_nsif.storage import Outputs, PathLike, check_target, name_of
+from rio_nsif.storage import PathLike, name_of
 from rio_nsif.tiff.reader import Tiff
 
 Named = tuple[str, Payload]

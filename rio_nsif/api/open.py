@@ -13,8 +13,9 @@ from rio_nsif.bridge.gis_layer import gis_layer
 from rio_nsif.bridge.vrt import vrt_file
 from rio_nsif.errors import UsageError, naming
 from rio_nsif.notes import Notes
+from rio_nsif.outputs import output
 from rio_nsif.raster import check_size
-from rio_nsif.storage import PathLike, name_of, output, same_file
+from rio_nsif.storage import PathLike, name_of, same_file
 
 
 def open(src: Source, image: int | None = None, *, as_complex: bool = False) -> Any:

@@ -12,12 +12,13 @@ from rio_nsif.api.files import Source, family_of, read_biif
 from rio_nsif.api.sources import open_product, own_bytes
 from rio_nsif.errors import UsageError, naming
 from rio_nsif.notes import Notes
+from rio_nsif.outputs import check_target, output
 from rio_nsif.pixels.gdal_twin import reading_once
 from rio_nsif.render.banner import Banner
 from rio_nsif.render.items import Bitmap, Scene, box_at, compose
 from rio_nsif.render.scene import scene_of
 from rio_nsif.render.tones import displayed
-from rio_nsif.storage import PathLike, check_target, name_of, output, same_file
+from rio_nsif.storage import PathLike, name_of, same_file
 
 SIZES = range(100, 8192 + 1)
 

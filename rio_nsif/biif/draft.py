@@ -10,7 +10,8 @@ from rio_nsif.biif.extension import Tre
 from rio_nsif.biif.file import File, Segment
 from rio_nsif.fields.kinds import Raw
 from rio_nsif.fields.record import field_of
-from rio_nsif.storage import ByteSource, Span, copy_range
+from rio_nsif.outputs import copy_range
+from rio_nsif.storage import ByteSource, Span
 
 
 class Payload(Protocol):

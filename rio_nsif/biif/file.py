@@ -7,7 +7,8 @@ from rio_nsif.biif.dialect import KINDS, Dialect, Kind
 from rio_nsif.biif.extension import Tre
 from rio_nsif.fields import Values
 from rio_nsif.fields.record import Parsed
-from rio_nsif.storage import ByteSource, PathLike, copy_range, output
+from rio_nsif.outputs import copy_range, output
+from rio_nsif.storage import ByteSource, PathLike
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,12 +19,13 @@ from rio_nsif.bridge.dataset import served
 from rio_nsif.bridge.gdal_raster import cause_of
 from rio_nsif.errors import UsageError, WriteError
 from rio_nsif.findings import listing
+from rio_nsif.outputs import Outputs
 from rio_nsif.pixels.views import Counted
 from rio_nsif.product.layer import RGB, Layer
 from rio_nsif.profiles.geotiff.writer import Arrangement
 from rio_nsif.profiles.job import Job
 from rio_nsif.profiles.nsif.read import TRE_DOMAIN
-from rio_nsif.storage import Outputs, same_file
+from rio_nsif.storage import same_file
 
 #: Without this, GDAL's TIFF drivers copy only the default metadata domain.
 ALL_DOMAINS = {"COPY_SRC_MDD": "YES"}

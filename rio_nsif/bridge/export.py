@@ -16,12 +16,13 @@ from rio_nsif.bridge.gis_layer import gis_layer
 from rio_nsif.bridge.markup import side_car, vrt_text
 from rio_nsif.errors import UsageError
 from rio_nsif.findings import listing
+from rio_nsif.outputs import Outputs
 from rio_nsif.pixels.views import Mask
 from rio_nsif.product.layer import Layer
 from rio_nsif.profiles.geotiff.writer import Arrangement, Page, PlannedTiff, mask_tags
 from rio_nsif.profiles.job import Job
 from rio_nsif.raster import View
-from rio_nsif.storage import Outputs, StreamSource, same_file
+from rio_nsif.storage import StreamSource, same_file
 from rio_nsif.tiff.ifd import Entry, Tag, Type
 from rio_nsif.tiff.reader import Tiff
 

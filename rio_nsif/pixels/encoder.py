@@ -8,10 +8,10 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 
 from rio_nsif.errors import WriteError
+from rio_nsif.outputs import reserve, write_in_steps
 from rio_nsif.pixels.layout import AXES, BlockLayout
 from rio_nsif.pixels.pipeline import Run, in_order, slot_count
 from rio_nsif.raster import Pixels, Raster, equals
-from rio_nsif.storage import reserve, write_in_steps
 
 MEMORY_BYTES = 60 << 20  # shared by the buffers of all threads
 _PIECE_BYTES = 3 << 20  # small enough to stay in cache, large enough to hide Python's overhead

@@ -8,10 +8,11 @@ from rio_nsif.biif.writer import Assembly
 from rio_nsif.errors import WriteError
 from rio_nsif.findings import Finding
 from rio_nsif.notes import Notes
+from rio_nsif.outputs import check_room, output
 from rio_nsif.profiles.judge import judge_file
 from rio_nsif.profiles.nsif.parse import parse
 from rio_nsif.profiles.nsif.payload import Blocks
-from rio_nsif.storage import PathLike, check_room, name_of, output
+from rio_nsif.storage import PathLike, name_of
 
 _MOST_LISTED = 3
 

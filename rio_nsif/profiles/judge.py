@@ -35,6 +35,8 @@ def judge_file(file: File, profile: str | None = None, schema: PathLike | None =
     unchecked: tuple[str, ...] = ()
     if file._dialect.legacy:
         unchecked = ("NITF 2.0 against MIL-STD-2500A; only its structure and fields are checked",)
+    if not profile and subject.profile == "nsif" and iif.looks_like_iif(file):
+        unchecked += ("DIGEST IIF, whose extensions it has but which it breaks; see --profile iif",)
     if subject.profile == "sidd":
         from rio_nsif.profiles.sidd import xml_checks
 

@@ -42,9 +42,15 @@ def layers(file: File) -> list[Segment]:
 
 
 def claims_iif(file: File) -> bool:
-    """Whether a file says that it is IIF, or is NSIF with all that sets IIF apart."""
+    """Whether a file says that it is IIF, or looks like IIF and breaks none of its own rules."""
     if file.header["OSTAID"] == IIF_STATION:
         return True
+    findings = rule.judge(Subject(file, "iif")) if looks_like_iif(file) else None
+    return findings is not None and all(found.severity != "error" for found in findings)
+
+
+def looks_like_iif(file: File) -> bool:
+    """Whether it is NSIF with the extensions that set IIF apart, which plain NSIF may have too."""
     found = layers(file)
     described = (
         tagged(image.tres, *ACCURACY_TAGS)

@@ -15,6 +15,7 @@ from rio_nsif.errors import UsageError, WriteError, naming
 from rio_nsif.findings import listing
 from rio_nsif.geo.georeference import nearest_turn, wgs84
 from rio_nsif.notes import counted, plain_ascii
+from rio_nsif.outputs import Outputs, check_target
 from rio_nsif.pixels.views import Mask, Padded, Ranged
 from rio_nsif.product.description import Description, merged
 from rio_nsif.product.layer import Layer
@@ -28,7 +29,7 @@ from rio_nsif.profiles.nga import nmis, tables, tags
 from rio_nsif.profiles.nga.compose import Derived, compose
 from rio_nsif.profiles.nga.extent import bounding_box, sources_on
 from rio_nsif.profiles.nga.shape import fitted
-from rio_nsif.storage import Outputs, PathLike, check_target, name_of, same_file
+from rio_nsif.storage import PathLike, name_of, same_file
 from rio_nsif.tiff import ifd
 from rio_nsif.tiff.ifd import Tag, ascii_entry
 from rio_nsif.tiff.reader import Tiff

@@ -5,6 +5,7 @@ from pathlib import PurePath
 
 from rio_nsif.classification import rank
 from rio_nsif.errors import UsageError, WriteError
+from rio_nsif.outputs import output
 from rio_nsif.product.marking import Marking
 from rio_nsif.profiles.deliver import refuse_faults
 from rio_nsif.profiles.geotiff.banner import with_banner
@@ -22,7 +23,6 @@ from rio_nsif.profiles.sidd.document import corners_of, full_tables
 from rio_nsif.profiles.sidd.gather import Contents, Item, gather, inherited_faults
 from rio_nsif.profiles.sidd.model import georeference_of
 from rio_nsif.profiles.sidd.tiff_rules import DRAFT_KEYS, KEYS, misfit
-from rio_nsif.storage import output
 from rio_nsif.tiff import geokeys
 from rio_nsif.tiff.ifd import TIME_FORMAT, Entry, Tag, Type, ascii_entry
 from rio_nsif.tiff.reader import Tiff
