@@ -40,8 +40,13 @@ def _each(work: Callable[[Task], Result], chunk: Sequence[Task]) -> list[Result]
 
 
 def _each_until_stopped(work: Callable[[Task], Result], chunk: Sequence[Task]) -> list[Result]:
+    """SIGTERM unwinds only a task. Raised in the pool's own code, it could leave a lock held."""
     try:
-        return _each(work, chunk)
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
+        try:
+            return _each(work, chunk)
+        finally:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
     except SystemExit:  # its output has been cleared away; the pool would carry on
         os._exit(1)
 
@@ -49,7 +54,6 @@ def _each_until_stopped(work: Callable[[Task], Result], chunk: Sequence[Task]) -
 def _start_worker() -> None:
     """The parent handles Ctrl-C. A worker stops when it is told to, or when the parent is gone."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
 
     def watch(parent: multiprocessing.process.BaseProcess) -> None:
         parent.join()

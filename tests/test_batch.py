@@ -237,3 +237,12 @@ def test_stac_items_are_read_by_pystac(archive):
         None,
         "file",
     )
+
+
+def test_a_worker_raises_nothing_on_sigterm_between_tasks():
+    usual = signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    try:
+        (during,) = workers._each_until_stopped(signal.getsignal, [signal.SIGTERM])
+        assert (callable(during), signal.getsignal(signal.SIGTERM)) == (True, signal.SIG_DFL)
+    finally:
+        signal.signal(signal.SIGTERM, usual)
