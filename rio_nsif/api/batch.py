@@ -16,13 +16,12 @@ from rio_nsif.api.walk import Found, walk
 from rio_nsif.errors import UsageError
 from rio_nsif.options import Options
 from rio_nsif.outputs import clear_partials
-from rio_nsif.pixels.pipeline import core_count
+from rio_nsif.pixels.pipeline import Progress, core_count
 from rio_nsif.storage import PathLike, name_of
 from rio_nsif.urls import scheme_of
 from rio_nsif.workers import spread
 
 Paths = PathLike | Iterable[PathLike]
-Progress = Callable[[int, int], None]
 _RASTERS = (*EXTENSIONS, *".jp2 .img .vrt .png .jpg .jpeg .dt0 .dt1 .dt2 .hgt .asc".split())
 _CHUNK_FILES, _CHUNK_BYTES = 64, 16 << 20
 _CHUNKS_A_JOB = 8  # enough that the last ones leave no worker idle for long

@@ -9,10 +9,10 @@ from typing import Any, BinaryIO, NamedTuple
 
 from rio_nsif.api.arrays import array_layer
 from rio_nsif.api.copying import can_copy, changes_nothing, effective, plan_copy, source_faults
-from rio_nsif.api.files import Source, family_of, read_biif
+from rio_nsif.api.files import Source, family_of, warn_of_lengths
 from rio_nsif.api.prepare import prepared
 from rio_nsif.api.profiles import BIIF, SIDD, profile_for
-from rio_nsif.api.sources import Opened, open_product, own_bytes
+from rio_nsif.api.sources import Opened, open_image, open_product, own_bytes
 from rio_nsif.api.writers import write_job
 from rio_nsif.biif.file import File
 from rio_nsif.errors import UsageError, naming
@@ -20,7 +20,7 @@ from rio_nsif.notes import Notes
 from rio_nsif.options import Options
 from rio_nsif.outputs import check_room, check_target
 from rio_nsif.pixels.gdal_twin import reading_once
-from rio_nsif.pixels.pipeline import Run, default_threads
+from rio_nsif.pixels.pipeline import Progress, Run, default_threads
 from rio_nsif.product.description import Description
 from rio_nsif.product.layer import Layer, Product
 from rio_nsif.product.metafile import Meta, read_meta
@@ -30,8 +30,6 @@ from rio_nsif.profiles.judge import judge_file
 from rio_nsif.profiles.nsif.parse import parse
 from rio_nsif.profiles.sidd.parts import claims_sidd
 from rio_nsif.storage import PathLike, name_of, same_file
-
-Progress = Callable[[int, int], None]
 
 
 @dataclass(frozen=True)
@@ -84,10 +82,14 @@ def convert(
             file = parse(data)
             chosen = profile_for(name_of(dst), profile, options, sidd=claims_sidd(file))
             asked = effective(file, options)
+            warn_of_lengths(file)
             if can_copy(file, chosen, asked):
                 request = _Request(dst, chosen, meta, asked, overwrite, run)
-                return _copy(read_biif(data), request, stack)
-        opened = [open_product(source, options.image, stack, run.threads) for source in sources]
+                return _copy(file, request, stack)
+            with naming(name_of(sources[0])):
+                opened = [open_image(file, options.image)]
+        else:
+            opened = [open_product(each, options.image, stack, run.threads) for each in sources]
         first = opened[0]
         chosen = profile_for(name_of(dst), profile, options, sidd=first.is_sidd)
         if chosen in SIDD and len(sources) == 1 and options.image is None and not options.window:

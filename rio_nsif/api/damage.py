@@ -8,10 +8,8 @@ from pathlib import Path
 from rio_nsif.errors import NsifWarning, ReadError
 from rio_nsif.notes import printable
 from rio_nsif.storage import ByteSource
-from rio_nsif.tiff.ifd import Tag
 from rio_nsif.tiff.reader import Tiff
 
-_PIXEL_TAGS = (Tag.StripOffsets, Tag.StripByteCounts), (Tag.TileOffsets, Tag.TileByteCounts)
 _PNG_OPENING = b"\x89PNG\r\n\x1a\n"
 _PNG_CHUNK_FRAME = 12  # length, type and checksum
 
@@ -37,8 +35,7 @@ def _pixels_end(tiff: Tiff) -> int:
     ends = (
         start + length
         for ifd in tiff.directories
-        for starts, lengths in _PIXEL_TAGS
-        for start, length in zip(ifd.numbers(starts), ifd.numbers(lengths), strict=False)
+        for start, length in ifd.blocks()
         if isinstance(start + length, int)
     )
     return max(ends, default=0)

@@ -39,10 +39,13 @@ def family_of(data: ByteSource) -> str | None:
 
 def read_biif(data: ByteSource) -> File:
     """Parse a file, and warn of lengths that had to be worked around."""
-    file = parse(data)
+    warn_of_lengths(file := parse(data))
+    return file
+
+
+def warn_of_lengths(file: File) -> None:
     flaws = [f for f in lengths.rule.judge(Subject(file, "nitf")) if f.severity == "error"]
     if flaws:
         more = f" ({len(flaws) - 1} more like it; see `nsif validate`)" * (len(flaws) > 1)
         message = f"{file.name}: {flaws[0].where}: {flaws[0].message}{more}"
-        warnings.warn(printable(message), NsifWarning, stacklevel=3)
-    return file
+        warnings.warn(printable(message), NsifWarning, stacklevel=4)

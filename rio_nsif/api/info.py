@@ -6,7 +6,7 @@ from typing import Any
 
 from rio_nsif.api.files import Source, bytes_of, family_of, read_biif
 from rio_nsif.biif import codes
-from rio_nsif.biif.dialect import HEADER_AREAS, KINDS
+from rio_nsif.biif.dialect import AREA_FIELDS
 from rio_nsif.biif.extension import Tre
 from rio_nsif.biif.file import File, Segment, kind_of
 from rio_nsif.errors import FieldError, NsifError
@@ -22,9 +22,6 @@ from rio_nsif.profiles.sidd.parts import documents_of, groups_of
 
 LISTS = {"image": "images", "graphic": "graphics", "label": "labels", "text": "texts"}
 LISTS |= {"des": "des", "res": "res"}
-_AREAS = {
-    area.name for areas in (HEADER_AREAS, *(k.areas for k in KINDS.values())) for area in areas
-}
 
 
 def inspect(src: Source) -> File:
@@ -84,7 +81,7 @@ def _flat(values: Values) -> dict[str, Any]:
     """Fields by their numbered names. One that holds no usable number is given as its text."""
     found = {}
     for slot in slots(values):
-        if slot.label not in _AREAS:
+        if slot.label not in AREA_FIELDS:
             value = slot.field.decode(slot.raw)
             found[slot.label] = (
                 slot.raw.decode("latin-1").strip() or None if value is None else _plain(value)

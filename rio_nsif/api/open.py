@@ -30,10 +30,8 @@ def open(src: Source, image: int | None = None, *, as_complex: bool = False) -> 
             from rio_nsif.profiles.sidd.read import complex_layer
 
             layer = complex_layer(product)
-        if layer.raster.masked or not layer.raster.gdal_parts():  # we index its tiles ourselves
-            with naming(product.name):
-                check_size(layer.raster)
-        dataset = dataset_of(layer)
+        with naming(product.name):
+            dataset = dataset_of(layer)
         weakref.finalize(dataset, stack.pop_all().close)  # it may read through those handles
     return dataset
 

@@ -59,6 +59,8 @@ TEXT = Kind("text", "TE", "TS", "NUMT", ("LTSH", 4), ("LT", 5), 282, _TEXT_AREAS
 DES = Kind("des", "DE", "DES", "NUMDES", ("LDSH", 4), ("LD", 9), 200)
 RES = Kind("res", "RE", "RE", "NUMRES", ("LRESH", 4), ("LRE", 7), 200)
 KINDS = {kind.name: kind for kind in (IMAGE, GRAPHIC, LABEL, TEXT, DES, RES)}  # in file order
+ALL_AREAS = (*HEADER_AREAS, *(area for kind in KINDS.values() for area in kind.areas))
+AREA_FIELDS = frozenset(area.name for area in ALL_AREAS)
 
 TRE_OVERFLOW = "TRE_OVERFLOW"
 STREAMING_FILE_HEADER = "STREAMING_FILE_HEADER"

@@ -10,6 +10,7 @@ from rio_nsif.ambient import ignoring
 from rio_nsif.bridge.markup import side_car, vrt_parts, vrt_text
 from rio_nsif.bridge.virtual import NAME, Failed, Folder, VirtualTiff, portable
 from rio_nsif.product.layer import Layer
+from rio_nsif.raster import check_size
 from rio_nsif.storage import SparseSource
 
 
@@ -30,6 +31,7 @@ def needs_mask(layer: Layer) -> bool:
 
 def served(layer: Layer, failed: Failed | None = None) -> Any:
     """A dataset that reads through our own raster."""
+    check_size(layer.raster)  # every tile is indexed
     text = side_car(layer).encode()
     beside = SparseSource(f"{NAME}.aux.xml", [(text, len(text))])
     folder = Folder(

@@ -9,13 +9,14 @@ from typing import TypeVar
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+Progress = Callable[[int, int], None]
 _MOST_USEFUL_THREADS = 4  # beyond this the disk is the limit
 
 
 class Run:
     """The threads of a job, and its progress: `report` is told of samples done and in all."""
 
-    def __init__(self, threads: int, report: Callable[[int, int], None] | None = None) -> None:
+    def __init__(self, threads: int, report: Progress | None = None) -> None:
         self.threads = threads
         self._report = report
         self._done = self._total = 0

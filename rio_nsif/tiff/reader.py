@@ -18,6 +18,7 @@ MAX_DIRECTORIES = 1000
 MAX_VALUE_BYTES = 256 << 20
 _SHARED_BYTES = 16 << 20  # directories may share values, but not without end
 _FORMATS = dict(zip(range(1, 19), "B s H I 2I b s h i 2i f d I s s Q q Q".split(), strict=True))
+_BLOCK_TAGS = (Tag.StripOffsets, Tag.StripByteCounts), (Tag.TileOffsets, Tag.TileByteCounts)
 _NAMES = {tag.value: tag.name for tag in Tag}
 
 
@@ -107,6 +108,11 @@ class Ifd:
         field = self.get(code)
         return field.text if field else ""
 
+    def blocks(self) -> Iterator[tuple[Any, Any]]:
+        """The offset and length of each strip or tile."""
+        for tags in _BLOCK_TAGS:
+            yield from zip(*map(self.numbers, tags), strict=False)
+
     def documents(self, *codes: int) -> list[bytes]:
         """The NUL-separated texts of some tags, repeated entries included."""
         fields = (field for code in codes for field in self.fields if field.code == code)
@@ -135,11 +141,15 @@ class Tiff:
             cause = self.damage[0] if self.damage else "it has no image"
             raise ReadError(f"the TIFF structure is cut off or damaged: {cause}", self.name)
 
+    def entry_count(self, ifd: Ifd) -> int:
+        """As the directory states it, which is more than its fields if any cannot be read."""
+        layout = struct.Struct(self.order + ("Q" if self.big else "H"))
+        return int(layout.unpack(self.source.read(ifd.offset, layout.size))[0])
+
     def _unread_entries(self) -> Iterator[str]:
         """Not every version of tifffile logs as an error that it left out a tag."""
-        layout = struct.Struct(self.order + ("Q" if self.big else "H"))
         for ifd in self.directories:
-            (stated,) = layout.unpack(self.source.read(ifd.offset, layout.size))
+            stated = self.entry_count(ifd)
             if lost := stated - len(ifd.fields):
                 yield f"{lost} of the {stated} tags of {ifd} are cut off or damaged"
 

@@ -11,7 +11,6 @@ from rio_nsif.tiff.reader import Field, Ifd, Tiff
 
 #: New bytes by directory number and tag, one for each entry of that tag. None at all removes it.
 Texts = Mapping[tuple[int, int], list[bytes]]
-_BLOCK_TAGS = ((Tag.StripOffsets, Tag.StripByteCounts), (Tag.TileOffsets, Tag.TileByteCounts))
 
 
 def _overlaid(tiff: Tiff, writes: Mapping[int, bytes], end: int, tail: bytes = b"") -> Spliced:
@@ -70,7 +69,7 @@ class _Revision:
         self.end = tiff.size
 
     def _table(self, ifd: Ifd) -> range:
-        (count,) = self.count.unpack(self.tiff.source.read(ifd.offset, self.count.size))
+        count = self.tiff.entry_count(ifd)
         size = self.count.size + count * self.entry.size + self.word.size
         if count != len(ifd.fields) or ifd.offset + size > self.tiff.size:
             raise ReadError(f"{ifd} is damaged, so it cannot be edited; see `nsif validate`")
@@ -82,9 +81,8 @@ class _Revision:
         yield from (_span(f) for f in self.fields.values() if f.offset not in self.values)
         for ifd in self.tiff.directories:
             yield self._table(ifd)
-            for tags in _BLOCK_TAGS:
-                for start, length in zip(*map(ifd.numbers, tags), strict=False):
-                    yield range(int(start), int(start + length))
+            for start, length in ifd.blocks():
+                yield range(int(start), int(start + length))
 
     def spliced(self) -> Spliced:
         moved = self._vacate()

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from rio_nsif.biif import layouts
-from rio_nsif.biif.dialect import HEADER_AREAS, IMAGE, KINDS, LABEL, Dialect, Kind
+from rio_nsif.biif.dialect import ALL_AREAS, IMAGE, KINDS, LABEL, Dialect, Kind
 from rio_nsif.biif.draft import Draft, DraftSegment
 from rio_nsif.biif.extension import Tre, whole_fields
 from rio_nsif.classification import with_letters
@@ -19,12 +19,10 @@ from rio_nsif.tre.registry import BUILT_IN, layout_of
 
 #: These decide how pixels are stored, so they are heeded when an image is encoded.
 STORAGE_FIELDS = ("IMODE", "NBPP", "NPPBH", "NPPBV", "COMRAT")
-_AREAS = [*HEADER_AREAS, *(area for kind in KINDS.values() for area in kind.areas)]
-AREA_FIELDS = frozenset(area.name for area in _AREAS)
 _COUNTS = {"ICOM": "NICOM", "DESSHF": "DESSHL", "RESSHF": "RESSHL"}
 _IN_CAPITALS = ("IREPBAND", "COMRAT")  # codes that their fields do not list
 DERIVED_FIELDS = frozenset(
-    [name for area in _AREAS for name in area[:3]]
+    [name for area in ALL_AREAS for name in area[:3]]
     + [
         name
         for k in KINDS.values()
@@ -33,7 +31,9 @@ DERIVED_FIELDS = frozenset(
     + "FHDR FVER FL HL CLEVEL NROWS NCOLS PVTYPE IC NBANDS XBANDS NBPR NBPC NICOM".split()
     + "DESOFLW DESITEM DESSHL RESSHL".split()
 )
-_KEY = re.compile(rf"(?:(file|{'|'.join(KINDS)})\.(?:(\d+)\.)?)?(?:(\w+)\.)?(\w+)", re.I)
+#: How a key may open: "file.", "image." or "image.2.". Its groups are the kind and the number.
+OWNER_PREFIX = rf"(?:(file|{'|'.join(KINDS)})\.(?:(\d+)\.)?)?"
+_KEY = re.compile(OWNER_PREFIX + r"(?:(\w+)\.)?(\w+)", re.I)
 
 
 class Setting(NamedTuple):

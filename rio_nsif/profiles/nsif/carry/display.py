@@ -8,7 +8,7 @@ from rio_nsif.biif.draft import Draft, DraftSegment
 from rio_nsif.biif.levels import LEVEL_FIELDS, place
 from rio_nsif.notes import Notes
 from rio_nsif.profiles.nsif.carry.chips import named_in
-from rio_nsif.profiles.nsif.editing.segments import moved, reattach
+from rio_nsif.profiles.nsif.editing.segments import moved, reattach, shift
 from rio_nsif.profiles.nsif.parse import AUXILIARY_CATEGORIES
 
 _LEAST_OFFSET = -9999
@@ -40,9 +40,7 @@ def keep_overlays(
     stays = not parent and _clear_of_the_origin(others, chip[0], offset)
     if stays and all(min(moved(_levels(each)[2], back)) >= _LEAST_OFFSET for each in attached):
         for segment in (*roots, *attached):
-            for name in (LEVEL_FIELDS[segment.kind.name].location, "SBND1", "SBND2"):
-                if corner := segment.value(name):
-                    segment.fields[name] = moved(corner, back)
+            shift(segment, back)
     elif max(moved(location, offset)) > MAX_LOCATION:
         notes("the chip lies too far out for its overlays to keep their place on it")
     else:

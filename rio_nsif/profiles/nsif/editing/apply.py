@@ -19,7 +19,13 @@ from rio_nsif.profiles.nsif import finish
 from rio_nsif.profiles.nsif.editing import segments
 from rio_nsif.profiles.nsif.editing.restate import mark, restate
 from rio_nsif.profiles.nsif.parse import main_images
-from rio_nsif.profiles.nsif.settings import Setting, apply_settings, owners_of, read_settings
+from rio_nsif.profiles.nsif.settings import (
+    OWNER_PREFIX,
+    Setting,
+    apply_settings,
+    owners_of,
+    read_settings,
+)
 from rio_nsif.profiles.nsif.tres import make_tre
 from rio_nsif.storage import name_of
 from rio_nsif.textfile import read_bytes
@@ -27,7 +33,7 @@ from rio_nsif.tre.registry import SYSTEM_TAGS, layout_of
 
 #: Opens any raster as the segments of an image in an NSIF or NITF file.
 ImageOpener = Callable[[Any], tuple[File, list[Segment]]]
-_TRE_KEY = re.compile(rf"(?:(file|{'|'.join(KINDS)})\.(?:(\d+)\.)?)?([^.]{{1,6}})", re.I)
+_TRE_KEY = re.compile(OWNER_PREFIX + r"([^.]{1,6})", re.I)
 _NOT_EDITED = ("accuracy", "elevation", "map", "bands", "sources", "attributes", "category")
 
 

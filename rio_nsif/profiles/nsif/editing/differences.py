@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Sequence
 
+from rio_nsif.biif.dialect import AREA_FIELDS
 from rio_nsif.biif.draft import Copied, DraftSegment
 from rio_nsif.biif.extension import Tre, whole_fields
 from rio_nsif.biif.file import File, end_of_segments
@@ -10,16 +11,15 @@ from rio_nsif.changes import Change
 from rio_nsif.fields import Binary, Values
 from rio_nsif.fields.values import slots
 from rio_nsif.notes import counted
-from rio_nsif.profiles.nsif.settings import AREA_FIELDS
+from rio_nsif.profiles.nsif.rules.subject import HEADER
 
-_HEADER = "file header"
 _LONGEST_SHOWN = 40
 
 
 def differences(old: File, new: File, drafts: Sequence[DraftSegment]) -> Iterator[Change]:
     """`drafts` gave the segments of `new`."""
-    yield from _fields(_HEADER, old.header, new.header)
-    yield from _tres(_HEADER, old.tres, new.tres)
+    yield from _fields(HEADER, old.header, new.header)
+    yield from _tres(HEADER, old.tres, new.tres)
     kept = [draft.origin for draft in drafts]
     for segment in old.segments:
         if segment not in kept:

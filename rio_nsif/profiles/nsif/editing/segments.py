@@ -100,9 +100,15 @@ def reattach(draft: Draft, level: int, parent: int, offset: tuple[int, int]) -> 
         attachment = names.attachment if names else "TXTALVL"
         if level and segment.value(attachment) == level:
             segment.fields[attachment] = parent
-            for name in (names.location, "SBND1", "SBND2") if names else ():
-                if place := segment.value(name):
-                    segment.fields[name] = moved(place, offset)
+            if names:
+                shift(segment, offset)
+
+
+def shift(segment: DraftSegment, offset: tuple[int, int]) -> None:
+    """Move a displayed segment, and a graphic's bounds with it."""
+    for name in (LEVEL_FIELDS[segment.kind.name].location, "SBND1", "SBND2"):
+        if place := segment.value(name):
+            segment.fields[name] = moved(place, offset)
 
 
 def moved(place: Any, offset: tuple[int, int]) -> tuple[int, int]:
