@@ -4,6 +4,9 @@ import re
 
 import numpy as np
 import rasterio
+import sarkit.sidd
+from lxml import etree
+from sarkit.verification import SiddConsistency
 
 import rio_nsif
 from tests.places import CORPUS, FIXTURES
@@ -11,6 +14,7 @@ from tests.support import geotiff, noise
 
 RADAR = (FIXTURES / "radar.xml").read_text()
 EXAMPLES = CORPUS / "sar-xml"
+KEY = noise((12, 20))
 SHAPE = 240, 320
 RAMP = np.arange(256)
 COLOURS = np.stack([RAMP, 255 - RAMP, RAMP // 2], axis=1)
@@ -114,3 +118,48 @@ def xml_in(path):
     """The XML documents that `extract` gives, in order."""
     files = rio_nsif.extract(path, path.with_name(f"{path.name}.parts"))
     return [file.read_bytes().decode() for file in files if file.suffix == ".xml"]
+
+
+def example(version):
+    return (EXAMPLES / f"example-sidd-{version}.xml").read_text()
+
+
+def siddcheck(path):
+    """The names of the checks that fail or warn."""
+    with path.open("rb") as file:
+        checker = SiddConsistency.from_file(file)
+        checker.check()
+    assert checker.passes()
+    return set(checker.failures())
+
+
+def written_by_sarkit(path, xml, table=None):
+    """Two products, a legend, an elevation grid, support XML and a SICD."""
+    sidd, security = sarkit.sidd, {"security": {"clas": "U"}}
+    tree = etree.ElementTree(etree.fromstring(xml.encode()))
+    legend = sidd.NitfLegendMetadata(5, 7, *KEY.shape, sidd.NitfImSubheaderPart(**security))
+    images = [
+        sidd.NitfProductImageMetadata(
+            xmltree=tree,
+            im_subheader_part=security,
+            de_subheader_part=security,
+            legends=legends,
+            lookup_table=table,
+        )
+        for legends in ([legend], [])
+    ]
+    support = etree.ElementTree(etree.fromstring('<Notes xmlns="urn:notes"/>'))
+    source = etree.parse(EXAMPLES / "example-sicd-1.3.0.xml")
+    metadata = sidd.NitfMetadata(
+        file_header_part={"ostaid": "there"} | security,
+        images=images,
+        ded=sidd.NitfDedMetadata(4, 5, sidd.NitfImSubheaderPart(**security)),
+        product_support_xmls=[sidd.NitfProductSupportXmlMetadata(support, security)],
+        sicd_xmls=[sidd.NitfSicdXmlMetadata(source, security)],
+    )
+    with path.open("wb") as file, sidd.NitfWriter(file, metadata) as writer:
+        for number in (0, 1):
+            writer.write_image(number, pixels_of(xml)[0])
+        writer.write_legend(0, 0, KEY)
+        writer.write_ded(noise((4, 5), "int16"))
+    return path

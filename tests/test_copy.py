@@ -10,7 +10,7 @@ import rasterio
 import rio_nsif
 from rio_nsif import Builder, Tre
 from tests import sidd_support
-from tests.copy_support import copied, saved, tags, tre_of
+from tests.copy_support import assert_the_rest_is_kept, copied, held, saved, stored, tags, tre_of
 from tests.geo_support import META, converted
 from tests.places import CORPUS, EXPECTED, FIXTURES
 from tests.sidd_support import gdal_read, read, xml_in
@@ -46,14 +46,6 @@ def own_profile(name):
 
 def corpus_file(name):
     return CORPUS / next(path for path in EXPECTED if short(path) == name)
-
-
-def stored(path, segment):
-    return path.read_bytes()[segment.offset : segment.data_offset + segment.data_length]
-
-
-def held(owner, but=()):
-    return [(tre.tag, tre.area, tre.data) for tre in owner.tres if tre.tag not in but]
 
 
 def lasting(file):
@@ -236,17 +228,6 @@ def full(tmp_path):
     builder.add_des(b"two", DESID="ANOTHER")
     builder.add_res(EVERY_BYTE, RESID="RESERVED")
     return saved(builder, tmp_path / "full.nsf")
-
-
-def assert_the_rest_is_kept(source, target):
-    old, new = rio_nsif.inspect(source), rio_nsif.inspect(target)
-    assert held(new) == held(old)
-    for before, after in zip(old.segments, new.segments, strict=True):
-        assert held(after, ["J2KLRA"]) == held(before, ["J2KLRA"])
-        if before.kind == "image":
-            assert after.fields["comments"] == before.fields["comments"]
-        else:
-            assert stored(target, after) == stored(source, before)
 
 
 @pytest.mark.parametrize(

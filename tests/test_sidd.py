@@ -10,7 +10,6 @@ import sarkit.sicd
 import sarkit.sidd
 import tifffile
 from lxml import etree
-from sarkit.verification import SiddConsistency
 
 import rio_nsif
 from rio_nsif import Options
@@ -18,10 +17,12 @@ from tests.places import CORPUS
 from tests.sidd_support import (
     COLOURS,
     EXAMPLES,
+    KEY,
     RADAR,
     RAMP,
     changed,
     column,
+    example,
     gdal_read,
     make,
     marked,
@@ -31,8 +32,10 @@ from tests.sidd_support import (
     read,
     saved,
     sicd,
+    siddcheck,
     typed,
     vector,
+    written_by_sarkit,
     xml_in,
 )
 from tests.support import findings, geotiff, needs_corpus, needs_tool, noise, run, tool
@@ -52,21 +55,7 @@ PLANE = projected(
     f"<ProductPlane>{vector('RowUnitVector', (0.8, 0, -0.6))}"
     f"{vector('ColUnitVector', (0, 1, 0))}</ProductPlane>",
 )
-KEY = noise((12, 20))
 SIX = CORPUS / "nitf" / "six"
-
-
-def example(version):
-    return (EXAMPLES / f"example-sidd-{version}.xml").read_text()
-
-
-def siddcheck(path):
-    """The names of the checks that fail or warn."""
-    with path.open("rb") as file:
-        checker = SiddConsistency.from_file(file)
-        checker.check()
-    assert checker.passes()
-    return set(checker.failures())
 
 
 def banded(array):
@@ -244,38 +233,6 @@ def test_sarkit_reads_our_legends(tmp_path):
         (legend,) = reader.metadata.images[0].legends
         assert (legend.attach_row, legend.attach_col) == (5, 7)
         assert np.array_equal(reader.read_legend(0, 0), KEY)
-
-
-def written_by_sarkit(path, xml, table=None):
-    """Two products, a legend, an elevation grid, support XML and a SICD."""
-    sidd, security = sarkit.sidd, {"security": {"clas": "U"}}
-    tree = etree.ElementTree(etree.fromstring(xml.encode()))
-    legend = sidd.NitfLegendMetadata(5, 7, *KEY.shape, sidd.NitfImSubheaderPart(**security))
-    images = [
-        sidd.NitfProductImageMetadata(
-            xmltree=tree,
-            im_subheader_part=security,
-            de_subheader_part=security,
-            legends=legends,
-            lookup_table=table,
-        )
-        for legends in ([legend], [])
-    ]
-    support = etree.ElementTree(etree.fromstring('<Notes xmlns="urn:notes"/>'))
-    source = etree.parse(EXAMPLES / "example-sicd-1.3.0.xml")
-    metadata = sidd.NitfMetadata(
-        file_header_part={"ostaid": "there"} | security,
-        images=images,
-        ded=sidd.NitfDedMetadata(4, 5, sidd.NitfImSubheaderPart(**security)),
-        product_support_xmls=[sidd.NitfProductSupportXmlMetadata(support, security)],
-        sicd_xmls=[sidd.NitfSicdXmlMetadata(source, security)],
-    )
-    with path.open("wb") as file, sidd.NitfWriter(file, metadata) as writer:
-        for number in (0, 1):
-            writer.write_image(number, pixels_of(xml)[0])
-        writer.write_legend(0, 0, KEY)
-        writer.write_ded(noise((4, 5), "int16"))
-    return path
 
 
 @needs_corpus

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from rio_nsif.api.prepare import check_marking, prepared
 from rio_nsif.api.profiles import BIIF
@@ -27,11 +28,14 @@ from rio_nsif.profiles.nsif.plan import dialect_of, is_in_version
 from rio_nsif.profiles.nsif.read import read_product
 from rio_nsif.profiles.nsif.samples import sample_type
 from rio_nsif.profiles.nsif.settings import read_settings
-from rio_nsif.profiles.sidd.parts import claims_sidd, documents_of
+from rio_nsif.profiles.sidd.parts import claims_sidd, documents_of, group_of
+from rio_nsif.profiles.sidd.tables import DRAFT_DES
+
+if TYPE_CHECKING:
+    from rio_nsif.profiles.nsif.carry.plan import Carry
 
 _RESHAPING = ("window", "bidx", "dtype", "image")
-_OF_STORAGE = ("compress", "segment_bytes", "blocksize")
-_OF_SIDD = ("sidd_xml", "sicd_xml", "legend", "sidd_edition")
+_REMAKING_SIDD = ("sidd_xml", "sicd_xml", "legend", "sidd_edition", "bidx", "dtype")
 _WORKED_OUT = ("complexity-level", "file-length", "header-length", "subheader-length")
 
 
@@ -58,14 +62,22 @@ def _reshapes(file: File, options: Options) -> bool:
 
 
 def can_copy(file: File, profile: str, options: Options) -> bool:
-    """Whether the file's own segments still hold. A SIDD that changes is written from its XML."""
+    """Whether the file's own segments still hold. If not, it is written afresh."""
     if profile not in BIIF or options.warps:
         return False
-    reshapes = _reshapes(file, options)
     if profile == "sidd":
-        asked = any(getattr(options, name) for name in (*_OF_STORAGE, *_OF_SIDD))
-        return claims_sidd(file) and not (asked or reshapes)
-    return not (reshapes and claims_sidd(file))
+        return claims_sidd(file) and _stays_the_same_sidd(file, options)
+    return not (_reshapes(file, options) and claims_sidd(file))
+
+
+def _stays_the_same_sidd(file: File, options: Options) -> bool:
+    if any(getattr(options, name) for name in _REMAKING_SIDD):
+        return False
+    draft = any(des.fields.get("DESID") == DRAFT_DES["SIDD"] for des in file.des)
+    if (draft and options.compress == "jpeg2000") or (options.window and file.graphics):
+        return False  # the draft has no JPEG 2000, and a SIDD chip cannot move under its graphics
+    changes = options.window or options.image or options.compress or options.segment_bytes
+    return not changes or bool(group_of(file, pick_image(file, options.image)))
 
 
 def changes_nothing(file: File, profile: str, stated: Description, options: Options) -> bool:
@@ -98,8 +110,6 @@ def plan_copy(
     notes: Notes,
     job_of: Callable[[Product], Job],
 ) -> Draft:
-    from rio_nsif.profiles.nsif.carry.plan import Carry
-
     def job_for(parts: Sequence[Segment], facts: Description, chosen: Options) -> Job:
         product = prepared(read_product(file, parts), facts, chosen, notes)
         return replace(job_of(product), stated=facts, options=chosen)
@@ -115,12 +125,22 @@ def plan_copy(
             f"the SICD XML in {des} describes the whole image as it was, so it is dropped: "
             "the result is no SICD. `nsif extract` saves the XML"
         )
-    draft = Carry(file, profile, stated, options, notes, job_for, check, stale).plan()
+    draft = _planner(profile)(file, profile, stated, options, notes, job_for, check, stale).plan()
     if sicds and not stale and any(_is_no_sicd(image) for image in draft.of(IMAGE)):
         notes("the XML is kept, but SICD readers take only one uncompressed block a segment")
     if given(stated.security):
         note_disagreeing_xml(parse(Assembly(draft).outline(file.name)), notes)
     return draft
+
+
+def _planner(profile: str) -> "type[Carry]":
+    if profile == "sidd":
+        from rio_nsif.profiles.sidd.carry import SiddCarry
+
+        return SiddCarry
+    from rio_nsif.profiles.nsif.carry.plan import Carry
+
+    return Carry
 
 
 def _is_no_sicd(image: DraftSegment) -> bool:

@@ -12,7 +12,7 @@ from rio_nsif.product.description import Description
 from rio_nsif.profiles.nsif.headers import describe, file_marking
 from rio_nsif.profiles.nsif.parse import is_whole, main_images, pick_image
 from rio_nsif.profiles.nsif.position import read_position
-from rio_nsif.profiles.sidd.parts import documents_of
+from rio_nsif.profiles.sidd.parts import documents_of, group_of
 from rio_nsif.storage import name_of
 
 
@@ -48,7 +48,7 @@ def _place(file: File, parts: list[Segment]) -> Place:
         return Place(parts[0].number, None, known, file, tuple(parts))
     georeference, description = read_position(file, parts), describe(file, parts[0])
     if documents_of(file):
-        from rio_nsif.profiles.sidd.read import from_xml, group_of
+        from rio_nsif.profiles.sidd.read import from_xml
 
         if (group := group_of(file, parts)) and group.document:
             size = parts[0].fields["NCOLS"], sum(part.fields["NROWS"] or 0 for part in parts)

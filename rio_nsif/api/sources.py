@@ -15,7 +15,7 @@ from rio_nsif.notes import printable
 from rio_nsif.product.layer import Product
 from rio_nsif.profiles.nsif.parse import main_images, pick_image
 from rio_nsif.profiles.nsif.read import read_product
-from rio_nsif.profiles.sidd.parts import documents_of, tiff_documents
+from rio_nsif.profiles.sidd.parts import documents_of, group_of, tiff_documents
 from rio_nsif.storage import ByteSource, SourceFile, name_of
 from rio_nsif.tiff.ifd import Tag
 from rio_nsif.tiff.reader import Tiff
@@ -74,7 +74,7 @@ def open_image(file: File, image: int | None) -> Opened:
     if documents_of(file):
         from rio_nsif.profiles.sidd import read as sidd
 
-        product, is_sidd = sidd.nitf_product(product, file, parts), bool(sidd.group_of(file, parts))
+        product, is_sidd = sidd.nitf_product(product, file, parts), bool(group_of(file, parts))
     images = tuple(group[0].number for group in main_images(file))
     return Opened(product, file, tuple(parts), parts[0].number, images, is_sidd)
 

@@ -12,10 +12,11 @@ from rio_nsif.profiles.sidd.document import CHIP, CORNER_PATHS, Sidd, numbers
 from rio_nsif.profiles.sidd.model import CHIP_CORNERS, chip_to_product, georeference_of
 from rio_nsif.xmlfile import Element, find, find_all, local_name, namespace_of, serialised
 
+Window = tuple[int, int, int, int]
 _BEFORE_REPROCESSING = ("ExploitationFeatures", "AdvancedExploitation", "Measurement")
 
 
-def chipped(sidd: Sidd, window: tuple[int, int, int, int]) -> Sidd:
+def chipped(sidd: Sidd, window: Window) -> Sidd:
     """The projection stays; size, corners and valid data follow; GeometricChip links them."""
     col, row, width, height = window
     part = georeference_of(sidd).window(*window)
@@ -68,7 +69,7 @@ def _resized(polygon: Element, count: int) -> list[Element]:
     return new
 
 
-def _clipped(ring: list[tuple[float, ...]], window: tuple[int, int, int, int]) -> models.Array:
+def _clipped(ring: list[tuple[float, ...]], window: Window) -> models.Array:
     """The valid area within a window, clockwise on the page from its first row and column."""
     frame = shapely.box(0, 0, *window[2:])
     area = shapely.MultiPoint(np.reshape(ring, (-1, 2)) - window[:2]).convex_hull & frame

@@ -1,6 +1,7 @@
 """Pair each raster with its SIDD XML, and gather what else goes into the file."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from rio_nsif.product.layer import RGB, Band, Layer, Legend, Product
 from rio_nsif.product.marking import Marking
 from rio_nsif.profiles.geotiff.banner import split_banner
 from rio_nsif.profiles.job import Job
-from rio_nsif.profiles.sidd.chip import chipped
+from rio_nsif.profiles.sidd.chip import Window, chipped
 from rio_nsif.profiles.sidd.document import Sidd, corners_of, full_tables, sicd_marking
 from rio_nsif.profiles.sidd.tables import ELEVATION, PIXEL_TYPES
 from rio_nsif.raster import View
@@ -112,11 +113,9 @@ def _item(product: Product, path: PathLike | None, job: Job) -> Item:
     with naming(name_of(path) if path else product.name):
         sidd = Sidd(read_bytes(path) if path else own or b"")
         corners_of(sidd.root)
-        window, legends = job.options.window, list(product.legends)
+        window = job.options.window
         if window and (sidd.cols, sidd.rows) != product.layer.size:
-            _check_size(_uncut_size(product.layer), sidd, product.name)
-            sidd = chipped(sidd, window)
-            job.notes("the SIDD XML is rewritten with the chip's size, corners and GeometricChip")
+            sidd = chip_of(sidd, _uncut_size(product.layer), window, product.name, job.notes)
         layer = _fitted(product.layer, sidd, product.name, job.notes)
     marking = merged(sidd.marking_in(product.description.security), job.stated.security)
     if rank(marking.classification) < rank(sidd.marking.classification):
@@ -125,18 +124,29 @@ def _item(product: Product, path: PathLike | None, job: Job) -> Item:
         )
     if not marking.classification:
         job.notes("the source has no security marking, so the file is marked U (unclassified)")
-    if window and legends:
-        job.notes("the legends are moved with the window, and kept on the chip")
-        legends = [_kept_on(window, legend) for legend in legends]
+    legends = legends_on(window, product.legends, job.notes)
     return Item(sidd, layer, legends, marking, product.description)
 
 
-def _kept_on(window: tuple[int, int, int, int], legend: Legend) -> Legend:
-    (col, row, width, height), (wide, tall) = window, legend.layer.size
-    return legend._replace(
-        row=max(0, min(legend.row - row, height - tall)),
-        col=max(0, min(legend.col - col, width - wide)),
-    )
+def chip_of(sidd: Sidd, size: tuple[int, int], window: Window, name: str, notes: Notes) -> Sidd:
+    """The XML of a window of a raster that has `size`."""
+    _check_size(size, sidd, name)
+    notes("the SIDD XML is rewritten with the chip's size, corners and GeometricChip")
+    return chipped(sidd, window)
+
+
+def legends_on(window: Window | None, legends: Sequence[Legend], notes: Notes) -> list[Legend]:
+    if not (window and legends):
+        return list(legends)
+    notes("the legends are moved with the window, and kept on the chip")
+    col, row, width, height = window
+    return [
+        legend._replace(
+            row=max(0, min(legend.row - row, height - legend.layer.size[1])),
+            col=max(0, min(legend.col - col, width - legend.layer.size[0])),
+        )
+        for legend in legends
+    ]
 
 
 def _uncut_size(layer: Layer) -> tuple[int, int]:

@@ -1,5 +1,6 @@
 """Find the products, legends and XML documents of a SIDD file."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from rio_nsif.biif.file import File, Segment
@@ -63,6 +64,11 @@ def groups_of(file: File) -> list[Group]:
             group = groups.setdefault(number, Group(number, [], [], document))
             (group.legends if image.fields["ICAT"] == "LEG" else group.segments).append(image)
     return list(groups.values())
+
+
+def group_of(file: File, parts: Sequence[Segment]) -> Group | None:
+    """The SIDD product that some segments make up, if they do."""
+    return next((g for g in groups_of(file) if g.document and g.segments == list(parts)), None)
 
 
 def tiff_documents(ifd: Ifd) -> list[bytes]:

@@ -16,14 +16,9 @@ from rio_nsif.product.layer import Band, Layer, Legend, Product
 from rio_nsif.profiles.nsif.read import read_layer
 from rio_nsif.profiles.sidd.document import Sidd
 from rio_nsif.profiles.sidd.model import georeference_of
-from rio_nsif.profiles.sidd.parts import Group, documents_of, groups_of
+from rio_nsif.profiles.sidd.parts import Group, documents_of, group_of
 from rio_nsif.raster import Pixels, Raster, View
 from rio_nsif.xmlfile import find_all, parse_xml, root_name
-
-
-def group_of(file: File, parts: Sequence[Segment]) -> Group | None:
-    """The SIDD product that some segments make up, if they do."""
-    return next((g for g in groups_of(file) if g.document and g.segments == list(parts)), None)
 
 
 def from_xml(
@@ -59,6 +54,16 @@ def with_xml(product: Product, documents: Sequence[bytes]) -> Product:
     return replace(product, layer=layer, description=description, documents=tuple(documents))
 
 
+def legends_of(file: File, group: Group) -> tuple[Legend, ...]:
+    origins = {id(p.fields): p.origin for p in place((s.kind, s.fields) for s in file.images)}
+    top, left = origins.get(id(group.segments[0].fields), (0, 0))
+    return tuple(
+        Legend(read_layer(file, [legend]), row - top, col - left)
+        for legend in group.legends
+        for row, col in [origins.get(id(legend.fields), (top, left))]
+    )
+
+
 def nitf_product(product: Product, file: File, parts: Sequence[Segment]) -> Product:
     """Add the XML of a NITF file to one of its images, and a SIDD product's legends."""
     shared = [document for document in documents_of(file) if document.kind != "SIDD"]
@@ -66,13 +71,7 @@ def nitf_product(product: Product, file: File, parts: Sequence[Segment]) -> Prod
     taken = [document.des for document in shared]
     product = replace(product, documents=tuple(documents))
     if group and group.document:
-        origins = {id(p.fields): p.origin for p in place((s.kind, s.fields) for s in file.images)}
-        top, left = origins.get(id(parts[0].fields), (0, 0))
-        legends = tuple(
-            Legend(read_layer(file, [legend]), row - top, col - left)
-            for legend in group.legends
-            for row, col in [origins.get(id(legend.fields), (top, left))]
-        )
+        legends = legends_of(file, group)
         product = replace(with_xml(product, [group.document.read(), *documents]), legends=legends)
         taken += [group.document.des, *group.legends]
     return replace(product, extras=tuple(e for e in product.extras if e not in map(str, taken)))

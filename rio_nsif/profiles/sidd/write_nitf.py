@@ -1,7 +1,6 @@
 """Plan SIDD products as a NITF file (section 2)."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from itertools import accumulate
 from typing import Any
@@ -25,10 +24,10 @@ from rio_nsif.profiles.nsif.marking import security_fields_of
 from rio_nsif.profiles.nsif.plan import file_fields, storage_for
 from rio_nsif.profiles.nsif.settings import Setting, apply_settings
 from rio_nsif.profiles.sidd import tables
-from rio_nsif.profiles.sidd.document import corners_of, sicd_marking
+from rio_nsif.profiles.sidd.document import Sidd, corners_of, sicd_marking
 from rio_nsif.profiles.sidd.gather import Contents, Item, gather
 from rio_nsif.profiles.sidd.model import segment_corners
-from rio_nsif.xmlfile import local_name, namespace_of, parse_xml
+from rio_nsif.xmlfile import Element, local_name, namespace_of, parse_xml
 
 
 def sidd_storage(storage: Storage, layer: Layer) -> Storage:
@@ -100,17 +99,10 @@ def _add_product(draft: Draft, item: Item, number: int, storage: Storage, job: J
     if job.options.sidd_edition == tables.DRAFT and sidd.target:
         common["TGTID"] = notes.cut(plain_ascii(sidd.target), 17, "the target", "TGTID")
     segments = [part.segment for part in sidd_storage(storage, item.layer).parts(item.layer, "SAR")]
-    rows = [segment.value("NROWS") for segment in segments]
+    set_corners(segments, sidd)
     comments = comments_of(item.description, notes)
-    for segment, corners in zip(
-        segments, segment_corners(corners_of(sidd.root), rows), strict=True
-    ):
-        igeolo = "".join(format_degrees("G", *corner) for corner in corners.tolist())
-        segment.fields |= {
-            "ICORDS": "G",
-            "IGEOLO": igeolo,
-            "comments": [{"ICOM": c} for c in comments],
-        }
+    for segment in segments:
+        segment.fields["comments"] = [{"ICOM": comment} for comment in comments]
     legends = [_legend_segment(legend, storage) for legend in item.legends]
     for index, segment in enumerate([*segments, *legends], 1):
         segment.fields |= common | {"IID1": tables.segment_name(number, index)}
@@ -118,7 +110,16 @@ def _add_product(draft: Draft, item: Item, number: int, storage: Storage, job: J
         draft.segments.append(segment)
     finish.chain(segments)
     for legend, segment in zip(item.legends, legends, strict=True):
-        _attach(segment, legend, segments, rows)
+        attach(segment, legend, segments)
+
+
+def set_corners(segments: Sequence[DraftSegment], sidd: Sidd) -> None:
+    rows = [segment.value("NROWS") for segment in segments]
+    for segment, corners in zip(
+        segments, segment_corners(corners_of(sidd.root), rows), strict=True
+    ):
+        igeolo = "".join(format_degrees("G", *corner) for corner in corners.tolist())
+        segment.fields |= {"ICORDS": "G", "IGEOLO": igeolo}
 
 
 def _legend_segment(legend: Legend, storage: Storage) -> DraftSegment:
@@ -126,11 +127,9 @@ def _legend_segment(legend: Legend, storage: Storage) -> DraftSegment:
     return sidd_storage(storage.plain(), layer).parts(layer, "LEG")[0].segment
 
 
-def _attach(
-    segment: DraftSegment, legend: Legend, segments: Sequence[DraftSegment], rows: Sequence[int]
-) -> None:
+def attach(segment: DraftSegment, legend: Legend, segments: Sequence[DraftSegment]) -> None:
     """A legend is attached to the segment in which it starts (Table 2.4-2)."""
-    tops = list(accumulate(rows[:-1], initial=0))
+    tops = list(accumulate((each.value("NROWS") for each in segments[:-1]), initial=0))
     index = max(0, sum(top <= legend.row for top in tops) - 1)
     segment.fields |= {
         "IALVL": segments[index].value("IDLVL"),
@@ -162,16 +161,21 @@ def _xml_segments(
     return segments
 
 
+def polygon_of(root: Element) -> str:
+    """DESSHLPG, which is blank for XML that has no corners."""
+    try:
+        corners = corners_of(root)
+    except ReadError:
+        return ""
+    return "".join(f"{y:+012.8f}{x:+013.8f}" for x, y in [*corners, corners[0]])
+
+
 def _xml_subheader(data: bytes, product_namespace: str, draft: Draft) -> bytes:
     root = parse_xml(data)
     kind, namespace = local_name(root), namespace_of(root)
     support = kind not in tables.DRAFT_DES
     unlisted = namespace.rpartition(":")[2][:10], None
     version, date = tables.SPECIFICATIONS.get(product_namespace if support else namespace, unlisted)
-    polygon = ""
-    with suppress(ReadError):
-        corners = corners_of(root)
-        polygon = "".join(f"{y:+012.8f}{x:+013.8f}" for x, y in [*corners, corners[0]])
     fields = {
         "DESSHDT": f"{draft.fields['FDT']:%Y-%m-%dT%H:%M:%SZ}",
         "DESSHRP": plain_ascii(draft.fields["ONAME"]),
@@ -179,6 +183,6 @@ def _xml_subheader(data: bytes, product_namespace: str, draft: Draft) -> bytes:
         "DESSHSV": "v" * support + version,
         "DESSHSD": date and f"{date}T00:00:00Z",
         "DESSHTN": namespace,
-        "DESSHLPG": polygon,
+        "DESSHLPG": polygon_of(root),
     }
     return tables.XML_SUBHEADER.build(fields)

@@ -26,6 +26,21 @@ def make_room(draft: Draft, parts: Sequence[DraftSegment]) -> None:
         part.fields["IDLVL"] = level + number
 
 
+def close_gaps(draft: Draft) -> None:
+    """Count the display levels from 1, in the same order."""
+    shown = [each for each in draft.segments if each.kind.name in LEVEL_FIELDS]
+    shown.sort(key=lambda segment: _levels(segment)[0] or 0)
+    renumbered: dict[int | None, int] = {}
+    for level, segment in enumerate(shown, 1):
+        renumbered.setdefault(_levels(segment)[0], level)
+        segment.fields[LEVEL_FIELDS[segment.kind.name].display] = level
+    for segment in draft.segments:
+        names = LEVEL_FIELDS.get(segment.kind.name)
+        attachment = names.attachment if names else "TXTALVL"
+        if (parent := segment.value(attachment)) and parent in renumbered:
+            segment.fields[attachment] = renumbered[parent]
+
+
 def keep_overlays(
     draft: Draft, chip: Sequence[DraftSegment], offset: tuple[int, int], notes: Notes
 ) -> None:

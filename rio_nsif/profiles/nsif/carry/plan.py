@@ -177,21 +177,28 @@ class Carry:
         chips.unplace(draft, [first])
         chips.place_anew(draft, parts, job, storage)
 
-    def _recode(self, group: Sequence[Segment], job: Job, *, describe: bool = False) -> None:
-        draft, storage = self._draft, self._storage(job, group[0])
-        old = [drafted(draft, part) for part in group]
-        window = job.options.window
-        col, row = (window or (0, 0))[:2]
+    def _swap(self, old: Sequence[DraftSegment], job: Job, storage: Storage) -> list[Part]:
+        """Put the job's pixels in the place of the first of an image's segments."""
+        draft = self._draft
         chips.gather_tres(old[0], old[1:], self.notes)
         parts = recoded(old, job, storage)
         drop_tres(draft, ("RPFHDR",), "it gives positions in the old file", self.notes)
         new = [part.segment for part in parts]
-        new[0].origin = group[0]
+        new[0].origin = old[0].origin
         for des in draft.segments:
             if des.continues and des.continues[0] is old[0]:
                 des.continues = new[0], des.continues[1]
         at = draft.segments.index(old[0])
         draft.segments[at : at + 1] = new
+        return parts
+
+    def _recode(self, group: Sequence[Segment], job: Job, *, describe: bool = False) -> None:
+        draft, storage = self._draft, self._storage(job, group[0])
+        old = [drafted(draft, part) for part in group]
+        window = job.options.window
+        col, row = (window or (0, 0))[:2]
+        parts = self._swap(old, job, storage)
+        new = [part.segment for part in parts]
         if not window and len(parts) == 1:
             position = job.product.layer.georeference
             if position and position.source == "RPFIMG":  # which went with the old coding
