@@ -46,10 +46,10 @@ def place(subheaders: Iterable[tuple[str, Values]]) -> list[Placed]:
         origin = _sum(parent, location)
         origins.setdefault(level, origin)
         if kind == "image":
+            near = origin
             far = _sum(origin, ((fields["NROWS"] or 1) - 1, (fields["NCOLS"] or 1) - 1))
         else:
-            far = _sum(parent, fields.get("SBND2") or location)
-        near = _sum(parent, fields.get("SBND1") or location)
+            near, far = (_sum(parent, fields.get(name) or location) for name in ("SBND1", "SBND2"))
         placed.append(Placed(kind, fields, origin, near, far))
     return placed
 

@@ -40,7 +40,9 @@ class Values(Mapping[str, Any]):
         if name in self._values:
             return self._values[name]
         # Raising KeyError is slow, and only a parent or a loop could still hold the name.
-        return super().get(name, default) if self._parent or name[-1:].isdigit() else default
+        has_loops = len(self._slots) < len(self._values)
+        elsewhere = self._parent is not None or (has_loops and name[-1:].isdigit())
+        return super().get(name, default) if elsewhere else default
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._values)

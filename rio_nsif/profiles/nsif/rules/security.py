@@ -13,6 +13,8 @@ _TABLE = "STANAG 4545 Table C-1-1"
 # The declassification types that each field goes with.
 _TYPES_OF = {"DCDT": ("DD",), "DCXM": ("X",), "DG": ("GD", "GE"), "DGDT": ("GD",)}
 _EVENT_TYPES = {"CLTX": ("DE", "GE")}
+#: A header, with the security fields that are set in it.
+Marked = tuple[Owner, dict[str, str]]
 
 
 def _prefix(owner: Owner) -> str:
@@ -23,14 +25,18 @@ def _security(owner: Owner) -> dict[str, str]:
     return security_of(fields_of(owner), _prefix(owner))
 
 
+def _markings(subject: Subject) -> list[Marked]:
+    return [(owner, _security(owner)) for owner in current_owners(subject)]
+
+
 def _at(owner: Owner, suffix: str, words: str) -> Fault:
     return at(owner, security_name(_prefix(owner), suffix), words)
 
 
-@rule("security-system", _TABLE, each=current_owners)
-def system_is_named(subject: Subject, owner: Owner) -> Iterator[Fault]:
+@rule("security-system", _TABLE, each=_markings)
+def system_is_named(subject: Subject, marked: Marked) -> Iterator[Fault]:
     """A header that is classified, or has other security fields set, names its security system."""
-    security = _security(owner)
+    owner, security = marked
     others = [suffix for suffix in security if suffix not in ("CLAS", "CTLH")]
     if "CLSY" not in security and (rank(security.get("CLAS")) > 0 or others):
         cause = (
@@ -39,23 +45,23 @@ def system_is_named(subject: Subject, owner: Owner) -> Iterator[Fault]:
         yield _at(owner, "CLSY", f"is blank, but {cause}; expected a code such as US or NS")
 
 
-@rule("security-declassification", _TABLE, each=current_owners)
-def declassification_is_complete(subject: Subject, owner: Owner) -> Iterator[Fault]:
+@rule("security-declassification", _TABLE, each=_markings)
+def declassification_is_complete(subject: Subject, marked: Marked) -> Iterator[Fault]:
     """A declassification type comes with its date, event, level or exemption, and they with it."""
-    security, name = _security(owner), _prefix(owner) + "DCTP"
-    kind = security.get("DCTP", "")
+    owner, security = marked
+    name, kind = _prefix(owner) + "DCTP", security.get("DCTP", "")
     for suffix, kinds in (_TYPES_OF | _EVENT_TYPES).items():
         if kind in kinds and suffix not in security:
             # The exemption "is not for general use".
             yield _at(owner, suffix, f"is blank, but {name} is {kind}").softened(suffix == "DCXM")
-        elif kind not in kinds and suffix in security.keys() & _TYPES_OF:
+        elif kind not in kinds and suffix in security and suffix in _TYPES_OF:
             yield _at(owner, suffix, f"is set, but {name} is not {listing(kinds)}").softened()
 
 
-@rule("security-downgrade", _TABLE, each=current_owners)
-def downgrade_goes_down(subject: Subject, owner: Owner) -> Iterator[Fault]:
+@rule("security-downgrade", _TABLE, each=_markings)
+def downgrade_goes_down(subject: Subject, marked: Marked) -> Iterator[Fault]:
     """The level to downgrade to is below the classification."""
-    security = _security(owner)
+    owner, security = marked
     if rank(security.get("DG")) >= rank(security.get("CLAS")) >= 0:
         yield _at(owner, "DG", f"is {security['DG']}, which is not below {security['CLAS']}")
 
