@@ -130,6 +130,11 @@ class Outputs:
                 os.fsync(file.fileno())
 
 
+def numbered(path: Path, number: int) -> Path:
+    """The name of one of the files that are written in the place of `path`."""
+    return path.with_name(f"{path.stem}_{number}{path.suffix}")
+
+
 def _partial_stem(target: Path) -> str:
     return f".{target.name[:40]}.{zlib.crc32(os.fsencode(target.name)):08x}"
 

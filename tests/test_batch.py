@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -61,6 +62,25 @@ def test_a_folder_is_mirrored_and_a_rerun_goes_on(archive):
         run("batch", "convert", "in/a.tif", "in/out", "--overwrite").stderr
         == "1 file: 1 converted\n"
     )
+
+
+def test_a_rerun_skips_what_became_frames(archive):
+    Path("in/bad.tif").unlink()
+    geotiff("in/a_1.tif", noise((20, 20)))  # whose own name is that of a frame of a.tif
+    nga = "--profile", "nga-geotiff", "--meta", FIXTURES / "scene.toml"
+    first = run("batch", "convert", "in/a.tif", "in/out", *nga, "--frame-size", 16)
+    assert lines(first)["in/a.tif"]["output"] == "in/out/a_1.tif"
+    second = run("batch", "convert", "in", "in/out", *nga, "--frame-size", 16)
+    assert statuses(second) == {
+        "in/a.tif": "skipped",
+        "in/a_1.tif": "converted",
+        "in/deep/a.TIF": "converted",
+    }
+    assert Path("in/out/a_1_4.tif").is_file()
+    unasked = run("batch", "convert", "in/deep", "in/out/deep", *nga)  # as a huge source is framed
+    assert [(line["status"], line["output"]) for line in lines(unasked).values()] == [
+        ("skipped", "in/out/deep/a_1.tif")
+    ]
 
 
 @pytest.mark.parametrize(
@@ -157,7 +177,11 @@ def test_ctrl_c_stops_the_workers_and_leaves_whole_files(archive):
     with subprocess.Popen(command, start_new_session=True, preexec_fn=heeding, **pipes) as process:
         process.stdout.readline()
         os.killpg(process.pid, signal.SIGINT)
-        _, errors = process.communicate(timeout=60)
+        try:
+            _, errors = process.communicate(timeout=60)
+        finally:  # or a hang would be waited for without end
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
     assert (process.returncode, b"Traceback" in errors) == (2, False)
     left = list(Path("out").iterdir())
     assert 0 < len(left) < 400

@@ -1,6 +1,7 @@
 """Convert or validate many files, in local processes or on a dask cluster."""
 
 import os
+import re
 import unicodedata
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -15,7 +16,7 @@ from rio_nsif.api.profiles import CHECKED, EXTENSIONS, known_profile, profile_fo
 from rio_nsif.api.walk import Found, walk
 from rio_nsif.errors import UsageError
 from rio_nsif.options import Options
-from rio_nsif.outputs import clear_partials
+from rio_nsif.outputs import clear_partials, numbered
 from rio_nsif.pixels.pipeline import Progress, core_count
 from rio_nsif.storage import PathLike, name_of
 from rio_nsif.urls import scheme_of
@@ -82,12 +83,14 @@ def batch_convert(
     if options.driver and not suffix:
         raise UsageError("--driver needs --suffix, to name its files")
     suffix = f".{suffix.lstrip('.')}" if suffix else suffix_of(profile or "nsif")
-    profile_for(f"*{suffix}", profile, options)  # so that a wrong option fails once
+    chosen = profile_for(f"*{suffix}", profile, options)  # so that a wrong option fails once
     read_meta(meta)
     tasks = _conversions(_found(paths, _RASTERS), folder, suffix)
-    waiting = {t: overwrite or not Path(str(t.target)).is_file() for t in tasks}
-    skipped = [Outcome(name_of(t.path), "skipped", t.output) for t in tasks if not waiting[t]]
-    tasks = [task for task in tasks if waiting[task]]
+    if chosen == "nga-geotiff":
+        tasks = _with_frames(tasks, always=bool(options.frame_size))
+    done = {task: None if overwrite else task.written() for task in tasks}
+    skipped = [Outcome(name_of(task.path), "skipped", name) for task, name in done.items() if name]
+    tasks = [task for task in tasks if not done[task]]
     cores = 1 if scheduler else core_count() // min(where.jobs, len(tasks) or 1)
     options = replace(
         options,
@@ -144,6 +147,22 @@ def _conversions(found: Sequence[Found], folder: PathLike, suffix: str) -> list[
             both = f"both {name_of(first.path)} and {name_of(task.path)} would be written to it"
             raise UsageError(f"{both}; convert them apart", task.output)
     return tasks
+
+
+def _with_frames(tasks: Sequence[Task], *, always: bool) -> list[Task]:
+    """Frames take the place of an output, so they tell that it is done and are no sources."""
+    targets = {task.target for task in tasks}
+    firsts = {task.target: str(numbered(Path(str(task.target)), 1)) for task in tasks}
+    framed = {
+        target
+        for target, first in firsts.items()
+        if always or (first not in targets and Path(first).is_file())
+    }
+    return [
+        task._replace(framed=task.target in framed)
+        for task in tasks
+        if re.sub(r"_[0-9]+(?=\.[^.]*$)", "", task.source) not in framed
+    ]
 
 
 def _chunks(tasks: Sequence[Task], jobs: int) -> Iterator[list[Task]]:

@@ -12,6 +12,7 @@ from rio_nsif.ambient import overheard
 from rio_nsif.errors import NsifError, NsifWarning, WriteError
 from rio_nsif.findings import Report, unread
 from rio_nsif.notes import log
+from rio_nsif.outputs import numbered
 from rio_nsif.storage import name_of
 
 # Python gathers warnings by process, so the threads of a cluster's worker take turns.
@@ -45,6 +46,15 @@ class Task(NamedTuple):
     source: str
     output: str | None = None
     target: str | None = None
+    #: Whether numbered frames are written in the place of the output.
+    framed: bool = False
+
+    def written(self) -> str | None:
+        """The name of its output, or of its first frame, if that exists."""
+        target, output = Path(str(self.target)), str(self.output)
+        if self.framed:
+            target, output = numbered(target, 1), str(numbered(Path(output), 1))
+        return output if target.is_file() else None
 
     def failed(self, cause: str) -> Outcome:
         return Outcome(name_of(self.path), "failed", self.output, error=cause)
@@ -67,9 +77,11 @@ def convert_one(arguments: dict[str, Any], overwrite: bool, task: Task) -> Outco
         except OSError as error:
             raise WriteError(f"cannot make its folder: {error.strerror}", task.output) from None
         # One that is there now was written by a worker that died before it could say so.
-        again = overwrite or target.exists()
+        again = overwrite or bool(task.written())
         written = rio_nsif.convert(task.source, target, overwrite=again, **arguments)
-        return Outcome(name_of(task.path), "converted", task.output, written.notes)
+        first = Path(str(task.output)).with_name(Path(written.path).name)
+        output = str(first) if len(written.paths) > 1 or task.framed else task.output
+        return Outcome(name_of(task.path), "converted", output, written.notes)
 
     return _guarded(convert, task)
 

@@ -15,7 +15,7 @@ from rio_nsif.errors import UsageError, WriteError, naming
 from rio_nsif.findings import listing
 from rio_nsif.geo.georeference import nearest_turn, wgs84
 from rio_nsif.notes import counted, plain_ascii
-from rio_nsif.outputs import Outputs, check_target
+from rio_nsif.outputs import Outputs, check_target, numbered
 from rio_nsif.pixels.views import Mask, Padded, Ranged
 from rio_nsif.product.description import Description, merged
 from rio_nsif.product.layer import Layer
@@ -79,7 +79,7 @@ def write_nga(job: Job) -> list[str]:
     else:
         side = job.options.frame_size or _frame_side(layer)
         files = [
-            _plan(job, part, (side, side), epsg, description, None, _numbered(Path(target), number))
+            _plan(job, part, (side, side), epsg, description, None, numbered(Path(target), number))
             for number, part in enumerate(_frames(layer, side), 1)
         ]
         job.notes(
@@ -120,10 +120,6 @@ def standard_name(layer: Layer, description: Description) -> str:
     longitude, latitude = layer.georeference.to_ground(0, 0, wgs84())
     place = f"{nearest_turn(longitude, 0):+013.8f}_{latitude:+012.8f}"
     return f"{sensor}_{place}_{description.collected:%Y%m%d_%H%M%S%f}"[:-4] + ".tif"
-
-
-def _numbered(path: Path, number: int) -> Path:
-    return path.with_name(f"{path.stem}_{number}{path.suffix}")
 
 
 def _frame_side(layer: Layer) -> int:

@@ -8,6 +8,7 @@ from rio_nsif.biif.dialect import IMAGE
 from rio_nsif.biif.draft import Draft, DraftSegment
 from rio_nsif.biif.extension import tagged
 from rio_nsif.biif.file import File, Segment, end_of_segments, kind_of
+from rio_nsif.biif.layouts import MAX_COMMENTS
 from rio_nsif.biif.redraft import damage_of, draft_of, drafted, streaming_des
 from rio_nsif.biif.security import security_of
 from rio_nsif.errors import ReadError, UsageError
@@ -32,8 +33,6 @@ from rio_nsif.profiles.nsif.settings import (
     read_settings,
 )
 from rio_nsif.tre.registry import LOCATION_TAGS
-
-_MOST_COMMENTS = 9
 
 
 @dataclass
@@ -101,9 +100,9 @@ class Carry:
             return
         held = [entry["ICOM"].decode("latin-1").strip() for entry in old]
         lines = [*old, *(entry for entry in new if entry["ICOM"].strip() not in held)]
-        if len(lines) > _MOST_COMMENTS:
-            self.notes(f"{image.origin} has room for {_MOST_COMMENTS} comments; new ones are cut")
-        image.fields |= {"comments": lines[:_MOST_COMMENTS]}
+        if len(lines) > MAX_COMMENTS:
+            self.notes(f"{image.origin} has room for {MAX_COMMENTS} comments; new ones are cut")
+        image.fields |= {"comments": lines[:MAX_COMMENTS]}
         image.fields["NICOM"] = len(image.fields["comments"])
 
     def _mark(self) -> None:
