@@ -93,6 +93,8 @@ def changes_nothing(file: File, profile: str, stated: Description, options: Opti
 def source_faults(file: File, draft: Draft, notes: Notes) -> list[Finding]:
     """The faults that a copy may keep. Those of lengths and CLEVEL go, with a note."""
     findings = list(judge_file(file).findings)
+    if claims_sidd(file):  # whose colour radar is a fault under other profiles
+        findings += [found for found in judge_file(file, "nitf").findings if found not in findings]
     for finding in findings:
         if finding.rule in _WORKED_OUT:
             notes(f"lengths and CLEVEL are worked out anew; in the source, {finding.message}")

@@ -11,7 +11,7 @@ from rio_nsif.profiles.deliver import deliver
 from rio_nsif.profiles.iif.facts import required_facts
 from rio_nsif.profiles.job import Job
 from rio_nsif.profiles.nsif.placement import frame_for
-from rio_nsif.profiles.nsif.plan import dialect_of, plan
+from rio_nsif.profiles.nsif.plan import dialect_of, plan, with_fitting_category
 from rio_nsif.profiles.nsif.representation import category_of
 from rio_nsif.profiles.nsif.settings import Setting, image_settings, read_settings
 
@@ -47,6 +47,7 @@ def _write_biif(job: Job, settings: list[Setting]) -> None:
 
         draft, inherited = plan_sidd(job, settings), inherited_faults(job)
     else:
+        job = job if "ICAT" in image_settings(settings) else with_fitting_category(job)
         insist(job, settings, set())
         draft = plan(job, settings)
     deliver(draft, job.profile, job.target, job.notes, overwrite=job.overwrite, inherited=inherited)

@@ -72,6 +72,9 @@ def _creation_options(layer: Layer, driver: str, job: Job) -> dict[str, Any]:
         raise UsageError(f"the layout of the {driver} driver is set with --co")
     elif driver.upper() == "COG":
         chosen |= {"COMPRESS": "DEFLATE", "BLOCKSIZE": side}
+        # Codes and phases cannot be blended, and GDAL refuses its default for complex samples.
+        if layer.raster.dtype.kind == "c" or job.product.description.category == "MATR":
+            chosen["RESAMPLING"] = "NEAREST"
     return chosen | {name.upper(): value for name, value in options.creation_options.items()}
 
 

@@ -34,6 +34,7 @@ class Compression(ABC):
     run: Run
     notes: Notes
     colour_transform: bool
+    digest: bool
     types: ClassVar[tuple[str, ...]] = ("uint8", "uint16")
     #: Whether the image is split into segments only on request.
     whole: ClassVar[bool] = False
@@ -112,7 +113,7 @@ class Jpeg(Compression):
     def representation(self, shown: str) -> str:
         if shown == "RGB" and self._largest is not None and self._largest > 255:
             return "MULTI"
-        return "YCbCr601" if shown == "RGB" and self.lossy else shown
+        return "YCbCr601" if shown == "RGB" and self.lossy and not self.digest else shown
 
     def blocks(self, layout: BlockLayout, shown: str, *, asked: bool) -> BlockLayout:
         return self._interleaved(layout, "P" if shown in ("RGB", "YCbCr601") else "SB")
@@ -173,7 +174,9 @@ class Bilevel(Compression):
         compressor = self._compressor(layer, layout, lambda block, _: fax.encode(block, coding))
         payload = Compressed(compressor, MAX_IMAGE_BYTES)
         (band,) = fields["bands"]
-        if not band["tables"] and fields["IREP"] == "MONO":  # or a display shows zeros as white
+        if self.digest and fields["IREP"] == "MONO":
+            self.notes("IIF has no grey look-up table, so a display shows its zeros as white")
+        elif not band["tables"] and fields["IREP"] == "MONO":  # or a display shows zeros as white
             band = band | {"IREPBAND": "LU", "NLUTS": 1, "NELUT": 2, "tables": [b"\x00\xff"]}
         fields = fields | {"IC": "C1", "COMRAT": coding, "bands": [band]}
         return DraftSegment(IMAGE, fields, payload)

@@ -45,7 +45,8 @@ class Storage:
     chosen: dict[str, Any]
     run: Run
     notes: Notes
-    grey_tables: bool = True
+    #: IIF has neither grey look-up tables nor YCbCr.
+    digest: bool = False
     colour_transform: bool = True
 
     def plain(self) -> "Storage":
@@ -61,7 +62,7 @@ class Storage:
         shown = codec.representation(shown) if codec else shown
         fields |= {"ICAT": category, "IREP": self.chosen.get("IREP", shown)}
         fields |= representation.band_fields(
-            layer, fields["IREP"], category, self.notes, grey_tables=self.grey_tables
+            layer, fields["IREP"], category, self.notes, grey_tables=not self.digest
         )
         if min(layer.size) < 2 and self.dialect.first_edition:
             raise WriteError("NSIF needs 2 or more rows and columns; profile nitf takes 1")
@@ -108,8 +109,8 @@ class Storage:
             return None
         from rio_nsif.profiles.nsif.compression import COMPRESSIONS
 
-        choices = self.options.quality, self.chosen, self.run, self.notes, self.colour_transform
-        return COMPRESSIONS[name](name, *choices)
+        choices = self.options.quality, self.chosen, self.run, self.notes
+        return COMPRESSIONS[name](name, *choices, self.colour_transform, self.digest)
 
     @property
     def _blocks_are_chosen(self) -> bool:
@@ -168,7 +169,12 @@ class Storage:
         if layout.block_height == layout.height and not masked:  # each segment is then one block
             rows = most * layout.height // layout.size
         rows = min(rows, limits.MAX_LOCATION)
-        if rows < 2 or layout.height > rows * _MOST_SEGMENTS:
+        if rows < 2:
+            raise WriteError(
+                f"one row of its blocks takes more than the {most:,} bytes of a segment; "
+                "lower --blocksize" + " or raise --segment-bytes" * (most < format_limit)
+            )
+        if layout.height > rows * _MOST_SEGMENTS:
             raise WriteError(
                 f"the image does not fit in {_MOST_SEGMENTS} segments of {most:,} bytes"
             )

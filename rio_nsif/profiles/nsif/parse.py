@@ -41,10 +41,18 @@ def _continues(group: Sequence[Segment], image: Segment) -> bool:
     if not (is_whole(image) and is_whole(group[-1])) or image.fields["ICAT"] == "LEG":
         return False
     last, fields = group[-1].fields, image.fields
-    below = [(last["IDLVL"], (last["NROWS"], 0))]
-    below.append((group[0].fields["IDLVL"], (sum(part.fields["NROWS"] or 0 for part in group), 0)))
-    follows = (fields["IALVL"], fields["ILOC"]) in below or _next_of_sidd(last, fields)
+    follows = _is_right_below(group, fields) or _next_of_sidd(last, fields)
     return follows and _kind(fields) == _kind(last)
+
+
+def _is_right_below(group: Sequence[Segment], fields: Values) -> bool:
+    """It may be attached to any of the group's segments."""
+    rows = 0
+    for part in reversed(group):
+        rows += part.fields["NROWS"] or 0
+        if (fields["IALVL"], fields["ILOC"]) == (part.fields["IDLVL"], (rows, 0)):
+            return True
+    return False
 
 
 def _next_of_sidd(last: Values, fields: Values) -> bool:

@@ -51,13 +51,9 @@ def place(draft: Draft, frame: Frame, parts: Sequence[Part], storage: Storage) -
             tre = location.grids_tre(grids, names)
         segment.tres.append(tre or location.registration_tre(frame, part, storage.notes))
     if not (frame.gridded and parts[0].layer.rpc):  # GDAL reads RPC00B
-        fields = parts[0].segment.fields
-        single = len(parts) == 1 and fields.get("IGEOLO")
-        corners = (
-            (fields["ICORDS"], fields["IGEOLO"])
-            if single
-            else write_corners(frame.georeference, None)
-        )
+        form, text = (parts[0].segment.value(name) for name in ("ICORDS", "IGEOLO"))
+        single = len(parts) == 1 and text
+        corners = (form, text) if single else write_corners(frame.georeference, None)
         frame.note_gdal(corners, storage.notes)
 
 

@@ -11,7 +11,7 @@ from rio_nsif.biif.security import with_prefix
 from rio_nsif.errors import UsageError
 from rio_nsif.findings import listing
 from rio_nsif.geo.rpc import Rpc
-from rio_nsif.notes import Notes, plain_ascii
+from rio_nsif.notes import Notes, counted, plain_ascii
 from rio_nsif.product.description import Description
 from rio_nsif.product.layer import Layer
 from rio_nsif.profiles.job import Job
@@ -24,7 +24,7 @@ from rio_nsif.profiles.nsif.headers import (
 )
 from rio_nsif.profiles.nsif.images import Part, Storage
 from rio_nsif.profiles.nsif.marking import security_fields_of
-from rio_nsif.profiles.nsif.representation import category_of, storable
+from rio_nsif.profiles.nsif.representation import allows, category_of, storable
 from rio_nsif.profiles.nsif.sensor_model import rpc_tre
 from rio_nsif.profiles.nsif.settings import Setting, apply_settings, image_settings
 from rio_nsif.tre.spatial import LENGTH_UNITS
@@ -45,7 +45,7 @@ def is_in_version(file: File, profile: str) -> bool:
 def storage_for(job: Job, settings: list[Setting], number: int = 1) -> Storage:
     chosen = image_settings(settings, number)
     dialect = dialect_of(job.profile)
-    return Storage(dialect, job.options, chosen, job.run, job.notes, job.profile != "iif")
+    return Storage(dialect, job.options, chosen, job.run, job.notes, job.profile == "iif")
 
 
 def plan(job: Job, settings: list[Setting]) -> Draft:
@@ -56,7 +56,7 @@ def plan(job: Job, settings: list[Setting]) -> Draft:
     for number, part in enumerate(parts, 1):
         part.segment.fields |= {"IID1": "IMAGE"} | described_image_fields(description, job.notes)
         if len(parts) > 1:
-            part.segment.fields["IID1"] = f"{part.segment.fields['IID1'][:6]}_{number:03}"
+            part.segment.fields["IID1"] = part_name(part.segment.fields["IID1"], number)
     add_position(draft, parts, job, storage)
     additions.add_extras(draft, description)
     apply_settings(draft, [setting for setting in settings if setting.kind == "file"])
@@ -64,6 +64,25 @@ def plan(job: Job, settings: list[Setting]) -> Draft:
     finish.complete(draft)
     apply_settings(draft, [setting for setting in settings if setting.kind != "file"])
     return draft
+
+
+def part_name(whole: str, number: int) -> str:
+    """The IID1 of one segment of a split image."""
+    return f"{whole[:6]}_{number:03}"
+
+
+def with_fitting_category(job: Job) -> Job:
+    """The source's category gives way where Table C-1-2(A) denies it these bands or samples."""
+    layer, description = job.product.layer, job.product.description
+    old = description.category
+    if not old or job.stated.category or allows(old, layer, dialect_of(job.profile)):
+        return job
+    description = replace(description, category=None)
+    job.notes(
+        f"ICAT {old} cannot have {counted(len(layer.bands), 'band')} of {layer.raster.dtype}, "
+        f"so it becomes {category_of(layer, description)}; choose another with --set ICAT"
+    )
+    return replace(job, product=replace(job.product, description=description))
 
 
 def image_parts(job: Job, storage: Storage) -> list[Part]:

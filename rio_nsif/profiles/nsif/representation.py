@@ -13,7 +13,7 @@ from rio_nsif.pixels.voids import free_value
 from rio_nsif.product.description import Description, given
 from rio_nsif.product.layer import RGB, Band, Layer
 from rio_nsif.profiles.nsif.read import ROLES
-from rio_nsif.profiles.nsif.samples import VALUE_TYPES
+from rio_nsif.profiles.nsif.samples import VALUE_TYPES, is_later_radar
 from rio_nsif.raster import ComplexParts, Filled, holds
 
 _ROLE_CODES = {role: code for code, role in ROLES.items()}
@@ -32,6 +32,13 @@ def category_of(layer: Layer, description: Description) -> str:
     if layer.raster.dtype.kind in "ic":  # no category of picture has signed or complex samples
         return "MATR"
     return "VIS" if len(layer.bands) == 1 or sorted(layer.roles) == sorted(RGB) else "MS"
+
+
+def allows(category: str, layer: Layer, dialect: Dialect) -> bool:
+    row, value_type = codes.CATEGORIES.get(category), VALUE_TYPES.get(layer.raster.dtype.kind, "")
+    if is_later_radar(category, value_type, dialect):
+        value_type = "INT"
+    return row is None or len(layer.bands) in row.bands.get(value_type, ())
 
 
 def storable(layer: Layer, threads: int, notes: Notes) -> Layer:

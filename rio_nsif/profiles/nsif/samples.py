@@ -1,5 +1,6 @@
 """What an image subheader says of how its samples are stored. Nothing here needs NumPy."""
 
+from rio_nsif.biif.dialect import Dialect
 from rio_nsif.errors import ReadError
 from rio_nsif.fields import Values
 from rio_nsif.pixels.layout import BlockLayout
@@ -34,3 +35,8 @@ def sample_type(fields: Values) -> str:
     if width is None or value_type not in _NUMPY_NAMES:
         raise ReadError(f"samples of PVTYPE {value_type!r} and NBPP {bits} cannot be decoded")
     return f"{_NUMPY_NAMES[value_type]}{width}"
+
+
+def is_later_radar(category: str, value_type: str, dialect: Dialect) -> bool:
+    """SICD, which came after Table C-1-2(A), stores radar as signed pairs."""
+    return (category, value_type) == ("SAR", "SI") and not dialect.first_edition

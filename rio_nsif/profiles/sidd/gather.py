@@ -178,7 +178,8 @@ def _fitted(layer: Layer, sidd: Sidd, name: str, notes: Notes) -> Layer:
         notes("SIDD has no nodata value or mask, so those pixels keep their values as data")
     layer = replace(layer, nodata=None, bits=None, rpc=None)
     if pixels.representation == "RGB":
-        if sorted(layer.roles) == sorted(RGB):
+        if sorted(layer.roles) == sorted(RGB) and layer.roles != RGB:
+            notes("the bands are put in SIDD's order: red, green, blue")
             layer = layer.picked([layer.roles.index(role) + 1 for role in RGB])
         return replace(layer, bands=tuple(map(Band, RGB)))
     tables = _tables(layer.bands[0].tables, sidd, notes)

@@ -15,6 +15,7 @@ from rio_nsif.errors import ReadError, UsageError
 from rio_nsif.notes import Notes, counted
 from rio_nsif.options import Options
 from rio_nsif.product.description import Description, given, merged
+from rio_nsif.profiles.iif.rules import layers
 from rio_nsif.profiles.job import Job
 from rio_nsif.profiles.nsif import additions, finish, placement
 from rio_nsif.profiles.nsif.carry import chips, display
@@ -25,7 +26,7 @@ from rio_nsif.profiles.nsif.editing.segments import remove
 from rio_nsif.profiles.nsif.headers import IIF_STATION, file_marking
 from rio_nsif.profiles.nsif.images import Part, Storage
 from rio_nsif.profiles.nsif.parse import main_images, pick_image, split_images
-from rio_nsif.profiles.nsif.plan import dialect_of, is_in_version, storage_for
+from rio_nsif.profiles.nsif.plan import dialect_of, is_in_version, part_name, storage_for
 from rio_nsif.profiles.nsif.settings import (
     STORAGE_FIELDS,
     apply_settings,
@@ -131,8 +132,12 @@ class Carry:
         return barred or needs_recoding(image, self.options, chosen, self._draft.dialect)
 
     def _other_image(self, group: Sequence[Segment]) -> None:
-        """It takes a new compression if it can, and nothing else."""
+        """It takes a new compression if it can, and under IIF the GeoSDEs of a main image."""
         options = replace(self.options, window=None, bidx=(), dtype=None)
+        if self.profile == "iif" and group[0] in layers(self.file):
+            shared = replace(self.stated, bands=(), category=None, attributes=(), sources=())
+            self._main_image(group, options, shared)
+            return
         for image in group:
             if image.fields["ICAT"] != "LOCG" and self._is_recoded(image):
                 try:
@@ -141,7 +146,9 @@ class Carry:
                     self.notes(f"{image} is copied as it is: {error.message}")
 
     def _chosen_image(self, group: Sequence[Segment]) -> None:
-        options, stated = self.options, self.stated
+        self._main_image(group, self.options, self.stated)
+
+    def _main_image(self, group: Sequence[Segment], options: Options, stated: Description) -> None:
         if options.window:
             self._recode(group, self.job_for(group, stated, options))
             return
@@ -206,6 +213,8 @@ class Carry:
             if describe:
                 self._add_geosdes(parts, job, group[0])
             return
+        for number, segment in enumerate(new[1:] if self.profile == "iif" else (), 2):
+            segment.fields["IID1"] = part_name(new[0].value("IID1"), number)  # IIF's are unique
         self.insist(job, {tre.tag for tre in new[0].tres})
         chips.unplace(draft, [*old[1:], *new])
         remove(draft, old[1:])

@@ -17,7 +17,12 @@ from rio_nsif.product.layer import RGB
 from rio_nsif.profiles.job import Job
 from rio_nsif.profiles.nsif import representation
 from rio_nsif.profiles.nsif.images import Part, Storage
-from rio_nsif.profiles.nsif.plan import dialect_of, image_parts, with_subcategories
+from rio_nsif.profiles.nsif.plan import (
+    dialect_of,
+    image_parts,
+    with_fitting_category,
+    with_subcategories,
+)
 from rio_nsif.profiles.nsif.settings import STORAGE_FIELDS
 from rio_nsif.profiles.nsif.tres import make_tre
 
@@ -60,8 +65,6 @@ def recoded(group: Sequence[DraftSegment], job: Job, storage: Storage) -> list[P
     chosen = {} if job.stated.category else chosen
     if not reshaped and shown != "YCbCr601" and not (to_jpeg and shown == "RGB"):
         chosen["IREP"] = shown
-    elif to_jpeg and job.profile == "iif":  # which has no YCbCr601
-        chosen["IREP"] = "RGB"
     elif target == "jpeg2000" and layer.roles == _LUMA_AND_CHROMA:
         chosen["IREP"] = "YCbCr601"
     same_words = _keeps_its_words(old, job, storage, target)
@@ -71,6 +74,7 @@ def recoded(group: Sequence[DraftSegment], job: Job, storage: Storage) -> list[P
     if options.bidx and old.value("ICAT") in ("VIS", "MS") and not job.stated.category:
         described = replace(job.product.description, category=None)
         job = replace(job, product=replace(job.product, description=described))
+    job = job if "ICAT" in storage.chosen else with_fitting_category(job)
     parts = _in_own_compression(job, storage, own) if options.compress is None else None
     parts = parts or image_parts(job, storage)
     if options.compress is None and codes.unmasked(old.value("IC")) not in _OWN:

@@ -1,5 +1,6 @@
 """Bring a drafted file to another version of the format."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -46,6 +47,9 @@ def change_version(file: File, draft: Draft, dialect: Dialect, notes: Notes) -> 
     for fields, record, where in owners:
         for name in (name for name in _TIMES if isinstance(fields.get(name), Raw)):
             fields[name] = _time(record, name, fields[name], dialect, where, notes)
+    for image in draft.of(IMAGE) if dialect.first_edition else ():
+        if match := re.fullmatch(r"/0+([0-9]+)", image.value("IMAG") or ""):
+            image.fields["IMAG"] = f"/{match[1]}"  # Edition 1 has no leading zeros there
 
 
 def check_markings(draft: Draft) -> None:

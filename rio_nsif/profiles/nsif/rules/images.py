@@ -7,7 +7,7 @@ from rio_nsif.biif import clevel, codes
 from rio_nsif.biif.file import Segment, lengths_entry
 from rio_nsif.findings import Fault, RuleSet, listing
 from rio_nsif.profiles.nsif.rules.subject import Subject, at, current_images, images
-from rio_nsif.profiles.nsif.samples import block_layout
+from rio_nsif.profiles.nsif.samples import block_layout, is_later_radar
 
 rule = RuleSet("Images")
 _SUBHEADER = "STANAG 4545 Table C-1-3"
@@ -88,9 +88,7 @@ def category_fits(subject: Subject, image: Segment) -> Iterator[Fault]:
     if row is None or value_type not in codes.STORAGE_BITS:
         return
     # The table predates JPEG 2000, whose own profile allows other depths and signs.
-    # SICD, likewise later, stores radar as signed pairs.
-    sicd = (name, value_type) == ("SAR", "SI") and not subject.dialect.first_edition
-    minor = _is_wavelet(image) or sicd
+    minor = _is_wavelet(image) or is_later_radar(name, value_type, subject.dialect)
     if value_type not in row.bands:
         yield at(image, "PVTYPE", f"is {value_type}; {name} allows {listing(row.bands)}").softened(
             minor

@@ -54,10 +54,11 @@ def _opening(image: Segment) -> Opening | None:
     if reader is None or _is_cut_off(image) or (first := _first_stream(image)) is None:
         return None
     source, start = image._source, image.data_offset + first[0]
-    if isinstance(source, Spliced) and not any(source.read(start, 16)):
+    end = image.data_offset + image.data_length
+    if isinstance(source, Spliced) and not any(source.read(start, min(16, end - start))):
         return None  # a planned file has zeros for data that is yet to be coded
     try:
-        frame = reader(source, start, image.data_offset + image.data_length)
+        frame = reader(source, start, end)
     except ReadError as error:
         return Opening(image, min(start, source.size), first[1], error)
     return Opening(image, start, first[1], frame)
