@@ -1,8 +1,12 @@
 """Options, profiles and sources that each work alone also work together."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import rasterio
+import rasterio.shutil
+from affine import Affine
 
 import rio_nsif
 from rio_nsif import Options
@@ -123,3 +127,23 @@ def test_sidd_says_that_it_puts_bands_back_in_order(tmp_path, out):
     _, notes = copied(source, out, bidx=[3, 2, 1])
     assert "put in SIDD's order" in notes
     assert np.array_equal(read(out), read(source))
+
+
+def test_gdals_negative_northings_are_read_and_still_a_finding(tmp_path, out):
+    place = Affine(30, 0, 500_000, 0, -30, 300)
+    rasterio.shutil.copy(
+        geotiff(tmp_path / "in.tif", noise((40, 60)), transform=place), out, "NITF"
+    )
+    Path(f"{out}.aux.xml").unlink(missing_ok=True)
+    assert "-000885" in column(out, "IGEOLO")[0]
+    with rio_nsif.open(out) as dataset:
+        assert (dataset.crs, dataset.transform.almost_equals(place)) == ("EPSG:32631", True)
+    assert "igeolo-form" in {finding.rule for finding in rio_nsif.validate(out).errors}
+
+
+def test_jpeg_that_overshoots_its_abpp_is_decompressed(tmp_path, out):
+    edges = geotiff(tmp_path / "in.tif", (noise((32, 32)) % 2).astype("uint16") * 2047)
+    rasterio.shutil.copy(edges, source := tmp_path / "in.ntf", "NITF", IC="C3", ABPP=11, QUALITY=50)
+    _, notes = copied(source, out, compress="none")
+    assert "may overshoot 11 bits" in notes
+    assert 2047 < gdal_read(out).max() == pytest.approx(gdal_read(source).max(), abs=2)

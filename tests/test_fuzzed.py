@@ -13,8 +13,9 @@ import rio_nsif
 from rio_nsif import ReadError, UsageError
 from rio_nsif.biif import streaming
 from rio_nsif.biif.redraft import draft_of
+from rio_nsif.geo.decode import Codes, decode
 from rio_nsif.geo.models import fit_affine
-from rio_nsif.geo.outlines import to_geojson
+from rio_nsif.geo.outlines import densified, to_geojson
 from rio_nsif.storage import StreamSource
 from rio_nsif.tiff.geokeys import read_keys
 from rio_nsif.tiff.reader import Tiff
@@ -160,3 +161,14 @@ def test_a_sidd_cut_anywhere_in_a_des_subheader_gets_findings(tmp_path):
     for kept in (2, 20, 27, 28, 30, 199):
         cut = data[: inspected(data).des[0].offset + kept]
         assert "subheader-length" in {found.rule for found in findings(cut, "sidd")}
+
+
+def test_a_side_too_long_to_measure_is_not_divided():
+    polygon = shapely.Polygon([(0, 0), (1, 0), (1e308, 1)])
+    assert densified(polygon) == polygon
+
+
+@pytest.mark.parametrize("name", ["\0", 'a"b', "\x85\n"])
+def test_any_name_of_an_unknown_datum_leaves_a_system(name):
+    crs = decode(Codes("ZZZ", "WE", name, "")).crs
+    assert crs.name.startswith("Unknown datum ZZZ")

@@ -16,6 +16,7 @@ from rio_nsif.geo.corners import zone_crs
 from rio_nsif.geo.georeference import reproject
 from rio_nsif.geo.igeolo import SOUTHERN_ORIGIN, UPS_ZONE
 from rio_nsif.geo.models import as_arrays
+from rio_nsif.notes import printable
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,7 @@ def _geodetic(codes: Codes, doubts: list[tuple[str, str]]) -> CRS | None:
         return None
     doubts.append(("DCD", f"{unknown}, so its shift to WGS 84 is unknown"))
     # PROJ must not take it for a datum that it knows by this name.
-    name = f"Unknown datum {codes.datum} ({codes.datum_name})"
+    name = printable(f"Unknown datum {codes.datum} ({codes.datum_name})")
     ellipsoid = Ellipsoid.from_epsg(table.ELLIPSOIDS[codes.ellipsoid])
     greenwich = PrimeMeridian.from_epsg(8901)  # finding it by name takes a third of a second
     return CRS(GeographicCRS(name, CustomDatum(name, ellipsoid, greenwich)).to_wkt())

@@ -16,6 +16,8 @@ _HEMISPHERE_SPREAD = 5_000_000  # Annex C, Appendix 3, 15
 # Digits that are not significant may be spaces.
 _SEXAGESIMAL = r"(\d\d[\d ]{4})([NS])(\d{3}[\d ]{4})([EW])", "ddmmssXdddmmssY"
 _PLAIN_UTM = r"(\d\d)(\d[\d ]{5})(\d[\d ]{6})", "zzeeeeeennnnnnn"
+# GDAL gives what lies south of the equator, in a northern zone, a negative northing.
+_SIGNED_UTM = r"(\d\d)(\d[\d ]{5})([-\d][\d ]{6})"
 _FORMS = {
     "G": _SEXAGESIMAL,
     "C": _SEXAGESIMAL,  # NITF 2.0's geocentric form
@@ -39,11 +41,12 @@ class Corner(NamedTuple):
     unit: float
 
 
-def parse_corners(form: str, text: str) -> list[Corner]:
+def parse_corners(form: str, text: str, *, strict: bool = False) -> list[Corner]:
     """The four corners. Raises FieldError, naming the corner, if they do not follow the form."""
     if form not in _FORMS:
         raise FieldError(f"ICORDS {form!r} is no known form for IGEOLO")
     pattern, words = _FORMS[form]
+    pattern = _SIGNED_UTM if form == "N" and not strict else pattern
     corners = []
     for index in range(4):
         piece = text[index * CORNER_SIZE :][:CORNER_SIZE].ljust(CORNER_SIZE)
@@ -55,7 +58,7 @@ def parse_corners(form: str, text: str) -> list[Corner]:
             )
         corners.append(corner)
     if form == "N":
-        southern = min(corner.y for corner in corners) + _HEMISPHERE_SPREAD
+        southern = max(0, min(corner.y for corner in corners)) + _HEMISPHERE_SPREAD
         return [c._replace(zone=-c.zone) if c.y > southern else c for c in corners]
     return corners
 

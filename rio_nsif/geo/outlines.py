@@ -14,6 +14,7 @@ from shapely.geometry.base import BaseGeometry
 from rio_nsif.geo.georeference import Georeference, reproject, wgs84
 from rio_nsif.geo.models import Array, Pair, lattice
 
+_VAST = 1e150  # GEOS cannot square a longer side
 _PIECES = 16  # of the longest side: enough for a straight edge to bend with the projection
 
 
@@ -30,7 +31,7 @@ def mapped(geometry: BaseGeometry, move: Callable[[Array, Array], Pair]) -> Base
 def densified(geometry: BaseGeometry, pieces: int = _PIECES) -> BaseGeometry:
     left, bottom, right, top = geometry.bounds
     longest = max(right - left, top - bottom)
-    return shapely.segmentize(geometry, longest / pieces) if longest > 0 else geometry
+    return shapely.segmentize(geometry, longest / pieces) if 0 < longest < _VAST else geometry
 
 
 def fitted(polygon: Polygon, most_points: int, tolerance: float = 0.0) -> Polygon:

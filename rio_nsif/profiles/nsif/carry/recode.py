@@ -70,6 +70,10 @@ def recoded(group: Sequence[DraftSegment], job: Job, storage: Storage) -> list[P
     same_words = _keeps_its_words(old, job, storage, target)
     if same_words:  # samples are moved as they are, even those that overstep ABPP
         job = replace(job, product=replace(job.product, layer=replace(layer, bits=None)))
+    elif own == "jpeg" and (layer.bits or 16) < old.value("NBPP"):
+        job.notes(f"{old.origin}: ABPP is raised, as decoded JPEG may overshoot {layer.bits} bits")
+        layer = replace(layer, bits=old.value("NBPP"))
+        job = replace(job, product=replace(job.product, layer=layer))
     storage = replace(storage, chosen=chosen | storage.chosen)
     if options.bidx and old.value("ICAT") in ("VIS", "MS") and not job.stated.category:
         described = replace(job.product.description, category=None)

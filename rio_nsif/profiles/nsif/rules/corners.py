@@ -20,7 +20,7 @@ def _with_corners(subject: Subject) -> list[Segment]:
 
 
 def _corners(image: Segment) -> list[Corner]:
-    return parse_corners(image.fields["ICORDS"], image.fields["IGEOLO"])
+    return parse_corners(image.fields["ICORDS"], image.fields["IGEOLO"], strict=True)
 
 
 @rule("igeolo-form", _TABLE, each=_with_corners)
