@@ -2,11 +2,14 @@
 
 import io
 import os
+import re
 import shutil
 import sys
+import unicodedata
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO, Self
 
@@ -19,6 +22,7 @@ _LEAST_RESERVED = 8 << 20
 _SPARE_BYTES = 64 << 10
 _WRITE_BYTES = 256 << 10
 _KEEP_SIZE = 1  # FALLOC_FL_KEEP_SIZE
+_of_others = ContextVar("of_others", default=frozenset[str]())
 
 
 def reserve(out: BinaryIO, length: int) -> None:
@@ -135,6 +139,26 @@ def numbered(path: Path, number: int) -> Path:
     return path.with_name(f"{path.stem}_{number}{path.suffix}")
 
 
+def unnumbered(name: str) -> str:
+    """The file in whose place one of this name would be written."""
+    return re.sub(r"_[0-9]+(?=\.[^.]*$)", "", name)
+
+
+def name_key(path: PathLike) -> str:
+    """Names with one key may be one file, as many disks ignore case and the form of accents."""
+    return unicodedata.normalize("NFC", os.fspath(path)).casefold()
+
+
+@contextmanager
+def leaving_free(targets: Iterable[str]) -> Iterator[None]:
+    """Refuse to write these files, which the other jobs of a batch will write."""
+    token = _of_others.set(frozenset(map(name_key, targets)))
+    try:
+        yield
+    finally:
+        _of_others.reset(token)
+
+
 def _partial_stem(target: Path) -> str:
     return f".{target.name[:40]}.{zlib.crc32(os.fsencode(target.name)):08x}"
 
@@ -159,6 +183,9 @@ def check_target(target: PathLike, *, overwrite: bool) -> None:
     """Refuse a URL, a folder, and a file that was not meant to be replaced."""
     if scheme_of(target):
         raise WriteError("only local files are written; name one, and upload it", name_of(target))
+    if name_key(target) in _of_others.get():
+        cause = "another file of the batch is written to it; convert them apart"
+        raise WriteError(cause, name_of(target))
     with _writing(target):
         if Path(target).is_dir():
             raise WriteError("it is a folder; name a file", name_of(target))

@@ -83,6 +83,28 @@ def test_a_rerun_skips_what_became_frames(archive):
     ]
 
 
+@pytest.mark.parametrize("overwrite", [False, True])
+@pytest.mark.parametrize("other", ["a_1.tif", "A_2.tif", "a_3.tif"])
+def test_unasked_frames_never_take_the_name_of_another_output(
+    other, overwrite, archive, monkeypatch
+):
+    def here(work, chunks, *_):
+        return (work(task) for chunk in chunks for task in chunk)
+
+    monkeypatch.setattr("rio_nsif.api.batch.spread", here)
+    monkeypatch.setattr("rio_nsif.tiff.ifd.MAX_CLASSIC_BYTES", 3_000_000)
+    sources = geotiff("a.tif", noise((1500, 3000))), geotiff(other, noise((9, 9)))
+    nga = {"profile": "nga-geotiff", "meta": FIXTURES / "scene.toml", "overwrite": overwrite}
+    large, small = rio_nsif.batch_convert(sources, "out", **nga)
+    with rasterio.open(small.output) as dataset:
+        assert dataset.shape == (9, 9)
+    if other == "a_3.tif":  # there are only two frames
+        assert (large.status, len(list(Path("out").iterdir()))) == ("converted", 3)
+    else:
+        assert (large.status, list(Path("out").iterdir())) == ("failed", [Path("out", other)])
+        assert "another file of the batch" in large.error
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

@@ -1,8 +1,7 @@
 """Convert or validate many files, in local processes or on a dask cluster."""
 
 import os
-import re
-import unicodedata
+from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -16,7 +15,7 @@ from rio_nsif.api.profiles import CHECKED, EXTENSIONS, known_profile, profile_fo
 from rio_nsif.api.walk import Found, walk
 from rio_nsif.errors import UsageError
 from rio_nsif.options import Options
-from rio_nsif.outputs import clear_partials, numbered
+from rio_nsif.outputs import clear_partials, name_key, numbered, unnumbered
 from rio_nsif.pixels.pipeline import Progress, core_count
 from rio_nsif.storage import PathLike, name_of
 from rio_nsif.urls import scheme_of
@@ -141,9 +140,7 @@ def _conversions(found: Sequence[Found], folder: PathLike, suffix: str) -> list[
     for task in tasks:
         if task.target == task.source:
             raise UsageError("it would be its own output; name another folder", task.path)
-        # Many file systems ignore case and the form of accents.
-        key = unicodedata.normalize("NFC", str(task.target)).casefold()
-        if (first := owners.setdefault(key, task)) is not task:
+        if (first := owners.setdefault(name_key(str(task.target)), task)) is not task:
             both = f"both {name_of(first.path)} and {name_of(task.path)} would be written to it"
             raise UsageError(f"{both}; convert them apart", task.output)
     return tasks
@@ -158,10 +155,15 @@ def _with_frames(tasks: Sequence[Task], *, always: bool) -> list[Task]:
         for target, first in firsts.items()
         if always or (first not in targets and Path(first).is_file())
     }
+    tasks = [task for task in tasks if unnumbered(task.source) not in framed]
+    # Only its worker learns that a source is too large for one file.
+    rivals = defaultdict[str, list[str]](list)
+    for target in (str(task.target) for task in tasks if task.target not in framed):
+        if (plain := unnumbered(target)) != target:
+            rivals[name_key(plain)].append(target)
     return [
-        task._replace(framed=task.target in framed)
+        task._replace(framed=task.target in framed, rivals=(*rivals[name_key(str(task.target))],))
         for task in tasks
-        if re.sub(r"_[0-9]+(?=\.[^.]*$)", "", task.source) not in framed
     ]
 
 

@@ -12,7 +12,7 @@ from rio_nsif.ambient import overheard
 from rio_nsif.errors import NsifError, NsifWarning, WriteError
 from rio_nsif.findings import Report, unread
 from rio_nsif.notes import log
-from rio_nsif.outputs import numbered
+from rio_nsif.outputs import leaving_free, numbered
 from rio_nsif.storage import name_of
 
 # Python gathers warnings by process, so the threads of a cluster's worker take turns.
@@ -48,6 +48,8 @@ class Task(NamedTuple):
     target: str | None = None
     #: Whether numbered frames are written in the place of the output.
     framed: bool = False
+    #: The targets of other tasks that are named as its frames would be.
+    rivals: tuple[str, ...] = ()
 
     def written(self) -> str | None:
         """The name of its output, or of its first frame, if that exists."""
@@ -78,7 +80,8 @@ def convert_one(arguments: dict[str, Any], overwrite: bool, task: Task) -> Outco
             raise WriteError(f"cannot make its folder: {error.strerror}", task.output) from None
         # One that is there now was written by a worker that died before it could say so.
         again = overwrite or bool(task.written())
-        written = rio_nsif.convert(task.source, target, overwrite=again, **arguments)
+        with leaving_free(task.rivals):
+            written = rio_nsif.convert(task.source, target, overwrite=again, **arguments)
         first = Path(str(task.output)).with_name(Path(written.path).name)
         output = str(first) if len(written.paths) > 1 or task.framed else task.output
         return Outcome(name_of(task.path), "converted", output, written.notes)
