@@ -1,6 +1,7 @@
 """Any grid in any coordinate system comes back exactly, and plain GDAL fares as the notes say."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -338,3 +339,27 @@ def test_the_corpus_converts_and_validates(tmp_path, path, profile):
             with rio_nsif.open(out) as found:
                 assert found.crs == source.crs
                 assert pixels_apart(found.transform, source.transform, *source.shape[::-1]) < 0.01
+
+
+@pytest.mark.parametrize(
+    ("tag", "source", "at", "damage"),
+    [
+        ("GEOLOB", {"crs": "EPSG:4326", "transform": grid(3, 51, 1e-4)}, 0, "000000000"),
+        ("MAPLOB", {}, 0, "XYZ"),
+        ("MAPLOB", {}, 3, "1a000"),
+        ("REGPTB", {"transform": UTM["transform"] * Affine.rotation(10)}, 16, "east"),
+        ("GRDPSB", {"crs": None, "transform": None, "rpcs": rpcs()}, 12, "ABSENT"),
+    ],
+)
+def test_a_damaged_geosde_gives_way_to_igeolo_with_a_warning(tmp_path, tag, source, at, damage):
+    path = Path(converted(tmp_path, to="iif", **source).path)
+    assert not any(tag in str(finding) for finding in rio_nsif.validate(path).findings)
+    data = path.read_bytes()
+    data = patched(data, data.index(tag.encode()) + 11 + at, damage)
+    path.write_bytes(data.replace(b"RPC00B", b"OURS00"))
+    words = f"out.nsf: the {tag} of image 1 cannot be used.*, so IGEOLO.* places the image"
+    with pytest.warns(rio_nsif.NsifWarning, match=words):
+        assert rio_nsif.locate(path, 1, 1).source.startswith("IGEOLO")
+    with pytest.warns(rio_nsif.NsifWarning, match=words):
+        rio_nsif.convert(path, tmp_path / "export.tif")
+    assert any(tag in str(finding) for finding in rio_nsif.validate(path).findings)

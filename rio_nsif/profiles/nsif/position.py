@@ -1,5 +1,6 @@
 """Where an image lies, from the most exact thing that its file says."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -9,9 +10,9 @@ from affine import Affine
 from pyproj import CRS
 
 from rio_nsif.biif.codes import CARTOGRAPHIC_GRID, GEOGRAPHIC_GRID
-from rio_nsif.biif.extension import first_fields
+from rio_nsif.biif.extension import first_fields, tagged
 from rio_nsif.biif.file import File, Segment
-from rio_nsif.errors import FieldError, ReadError
+from rio_nsif.errors import FieldError, NsifWarning, ReadError
 from rio_nsif.fields import Values
 from rio_nsif.geo import models
 from rio_nsif.geo.corners import corner_degrees, from_corners, rounding_metres
@@ -28,6 +29,7 @@ from rio_nsif.geo.georeference import (
 )
 from rio_nsif.geo.igeolo import Corner, parse_corners
 from rio_nsif.geo.models import AffineModel, Grid, GridModel, Reprojected
+from rio_nsif.notes import printable
 from rio_nsif.profiles.nsif.companion import Companion, read_companion
 from rio_nsif.profiles.nsif.fine_corners import refined
 from rio_nsif.profiles.nsif.parse import image_named
@@ -57,28 +59,48 @@ def system_of(file: File, image: Segment, *, projected: bool = False) -> System:
     return read_system([*image.tres, *file.tres], projected=projected)
 
 
-def read_position(file: File, parts: Sequence[Segment]) -> Georeference | None:
+def read_position(
+    file: File, parts: Sequence[Segment], *, quiet: bool = False
+) -> Georeference | None:
     """The position of a raster, which may be split into several segments."""
-    found = [_segment_position(file, part) for part in parts]
+    stated = [geosde_positions(file, part) for part in parts]
+    found = [
+        _segment_position(file, part, usable)
+        for part, (usable, _) in zip(parts, stated, strict=True)
+    ]
     size = image_size(parts[0])[0], sum(image_size(part)[1] for part in parts)
     whole = stacked(found, [image_size(part)[1] for part in parts], size)
     companion = read_companion(file, parts[0])
-    return _restored(whole, companion, size) if companion else whole
+    whole = _restored(whole, companion, size) if companion else whole
+    if not quiet and (flaws := [flaw for _, unusable in stated for flaw in unusable]):
+        instead = f", so {whole.source} places the image" if whole else ""
+        message = f"{file.name}: {flaws[0]}{instead}; see `nsif validate`"
+        warnings.warn(printable(message), NsifWarning, stacklevel=2)
+    return whole
 
 
-def geosde_positions(file: File, image: Segment) -> list[Georeference]:
-    """What each usable location GeoSDE of a segment gives, the most exact first."""
-    found = []
+def geosde_positions(file: File, image: Segment) -> tuple[list[Georeference], list[str]]:
+    """What each usable location GeoSDE of a segment gives, the most exact first; and the flaws."""
+    found, flaws = [], []
     for tag, reader in _READERS.items():
-        with suppress(FieldError, ReadError):
+        if not tagged(image.tres, tag):
+            continue
+        cause = ""
+        try:
             fields = first_fields(image.tres, tag)
             if fields is not None and (georeference := reader(file, image, fields)):
                 found.append(georeference)
-    return found
+                continue
+        except (FieldError, ReadError) as error:
+            cause = f" ({error.message})"
+        flaws.append(f"the {tag} of {image} cannot be used{cause}")
+    return found, flaws
 
 
-def _segment_position(file: File, image: Segment) -> Georeference | None:
-    found, size = geosde_positions(file, image), image_size(image)
+def _segment_position(
+    file: File, image: Segment, stated: Sequence[Georeference]
+) -> Georeference | None:
+    found, size = list(stated), image_size(image)
     if rpc := read_rpc(image.tres):
         found.append(Georeference(wgs84(), rpc, size, "RPC00B"))
     if named := [georeference for georeference in found if georeference.crs is not None]:
@@ -198,8 +220,10 @@ def _grid(file: File, system: System, entry: Values) -> Grid:
     raster, pad = raster_of([segment])
     step = entry.number("LOD"), entry.number("LAD")
     shape = raster.count, raster.height, raster.width
-    if shape[0] != 2 or min(shape) < 2 or shape[1] * shape[2] > MAX_GRID_NODES or min(step) <= 0:
+    if shape[0] != 2 or min(shape) < 2 or min(step) <= 0:
         raise ReadError(f"{segment} is no usable location grid")
+    if shape[1] * shape[2] > MAX_GRID_NODES:
+        raise ReadError(f"{segment} has over {MAX_GRID_NODES:,} nodes")
     stored = np.empty(shape, raster.dtype)
     raster.read(stored, (0, 1), 0, 0)
     nodes = stored.real.astype(float)

@@ -127,12 +127,13 @@ def placed_images(subject: Subject, images: Sequence[Segment]) -> list[Placed]:
     file, found = subject.file, []
     for group in split_images(file):
         with suppress(FieldError):
-            whole = position.read_position(file, group) if set(group) & set(images) else None
+            wanted = set(group) & set(images)
+            whole = position.read_position(file, group, quiet=True) if wanted else None
             row = 0
             for image in group if whole else ():
                 assert whole is not None
                 size = position.image_size(image)
-                stated = position.geosde_positions(file, image)
+                stated, _ = position.geosde_positions(file, image)
                 best = (
                     whole.window(0, row, *size)
                     if "WKT" in whole.source or not stated
