@@ -8,11 +8,13 @@ import pytest
 from rasterio.control import GroundControlPoint
 
 import rio_nsif
-from rio_nsif import Options
+from rio_nsif import Edits, Options
+from rio_nsif.profiles.nsif.tres import make_tre
 from rio_nsif.tiff.ifd import Tag
 from tests.bad_support import META, error_of, in_child
-from tests.geo_support import area, collection, converted, tres
+from tests.geo_support import area, collection, converted, rpcs, tres
 from tests.places import FIXTURES
+from tests.sidd_support import RADAR, make
 from tests.support import UTM, built, geotiff, inspected, noise, patched, run
 
 BEYOND_TEXT = (256 << 20) + 1
@@ -141,3 +143,37 @@ def test_a_vrt_drops_a_mask_of_too_many_rectangles():
 def test_info_counts_the_numbers_of_a_long_tag():
     geotiff("strips.tif", noise((1025, 8)), blockysize=1)
     assert "1025 values" in run("info", "strips.tif", "--json").stdout
+
+
+def test_xml_too_long_to_search_for_a_marking_is_noted():
+    builder = rio_nsif.Builder("nitf")
+    builder.add_des(RADAR.encode().ljust((64 << 20) + 1), DESID="OURS")
+    builder.write("long.ntf")
+    notes = rio_nsif.edit("long.ntf", Edits(marking="NATO SECRET")).notes
+    assert notes == ("the XML in des 1 is too long to search, and may still have the old marking",)
+
+
+def test_xml_in_a_des_is_read_no_further_than_the_limit(monkeypatch):
+    make(Path("radar.ntf"))
+    assert rio_nsif.validate("radar.ntf").errors == []
+    monkeypatch.setattr("rio_nsif.profiles.sidd.parts.MAX_TEXT_BYTES", len(RADAR) // 2)
+    assert "XML" in " ".join(error.message for error in rio_nsif.validate("radar.ntf").errors)
+
+
+def test_a_location_grid_of_too_many_nodes_is_not_used():
+    grids = [{"ZVL": 0, "BAD": "GRID", "LOD": 1, "LAD": 1}]
+    builder = rio_nsif.Builder(tres=[make_tre("GEOPSB", {"TYP": "DIG", "UNI": "SEC"})])
+    builder.add_image(noise((8, 9)), tres=[make_tre("GRDPSB", {"grids": grids})])
+    bands = {"IREPBAND1": "LX", "IREPBAND2": "LY", "ISUBCAT1": "GGX", "ISUBCAT2": "GGY"}
+    builder.add_image(np.zeros((2, 4000, 4001), "float32"), IID1="GRID", ICAT="LOCG", **bands)
+    builder.write("grid.nsf")
+    result = run("locate", "grid.nsf", stdin="[1, 1]")
+    assert (result.exit_code, "has over 16,000,000 nodes" in result.stderr) == (2, True)
+
+
+def test_a_location_grid_stops_at_the_limit_and_says_how_well_it_fits(monkeypatch):
+    monkeypatch.setattr("rio_nsif.profiles.nsif.geosde.location._MOST_GRID_NODES", 16)
+    written = converted(Path(), to="iif", crs=None, transform=None, rpcs=rpcs())
+    grid = rio_nsif.inspect("out.nsf").images[-1].fields
+    assert (grid["ICAT"], grid["NROWS"] * grid["NCOLS"] <= 16) == ("LOCG", True)
+    assert "follows the source's model to within" in " ".join(written.notes)

@@ -48,9 +48,13 @@ def mark(draft: Draft, marking: Marking, notes: Notes) -> None:
 def note_disagreeing_xml(file: File, notes: Notes) -> None:
     for des in file.des:
         opening = file._source.read(des.data_offset, 64).lstrip(b"\xef\xbb\xbf \t\r\n")
-        if opening.startswith(b"<") and des.data_length <= _LONGEST_XML:
-            for level in sorted(set(_levels_in(des.read())) - {des.fields["DECLAS"]}):
-                notes(f"the XML in {des} still says {CLASSIFICATIONS[level]}; it is not rewritten")
+        if not opening.startswith(b"<"):
+            continue
+        if des.data_length > _LONGEST_XML:
+            notes(f"the XML in {des} is too long to search, and may still have the old marking")
+            continue
+        for level in sorted(set(_levels_in(des.read())) - {des.fields["DECLAS"]}):
+            notes(f"the XML in {des} still says {CLASSIFICATIONS[level]}; it is not rewritten")
 
 
 def _levels_in(data: bytes) -> Iterator[str]:
