@@ -1,11 +1,13 @@
 """Print the tables of docs/performance.md."""
 
+import compileall
 import logging
 import tempfile
 from pathlib import Path
 
 import click
 
+import rio_nsif
 from tests.benchmarks.conversions import BOUNDS, WORKS, against_gdal, at_scale
 from tests.benchmarks.headers import SMALL_WORKS
 
@@ -22,6 +24,8 @@ def main(names, side, rounds, scale, keep):
     """Run the named benchmarks, or all."""
     names = names or NAMES
     logging.getLogger("rio_nsif").setLevel(logging.ERROR)
+    # pip compiles the peers' bytecode, but not that of an editable install.
+    compileall.compile_dir(Path(rio_nsif.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         (folder := keep or Path(scratch)).mkdir(exist_ok=True)
         if scale or set(names) & set(WORKS):
