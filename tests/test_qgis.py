@@ -130,7 +130,11 @@ def test_absent_blocks_are_transparent(qgis, tmp_path, name):
 def test_rioxarray_takes_an_open_dataset(tmp_path, stream):
     rioxarray = pytest.importorskip("rioxarray")
     path = Path(converted(tmp_path, noise((100, 60)), options=SPLIT).path)
-    with path.open("rb") as file, rio_nsif.open(file if stream else path) as dataset:
-        array = rioxarray.open_rasterio(dataset).load()
+    with (
+        path.open("rb") as file,
+        rio_nsif.open(file if stream else path) as dataset,
+        rioxarray.open_rasterio(dataset) as array,
+    ):
+        array.load()
     assert (array.rio.crs, array.rio.transform()) == (UTM["crs"], UTM["transform"])
     assert np.array_equal(array[0], noise((100, 60)))
