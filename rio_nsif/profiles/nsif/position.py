@@ -59,24 +59,28 @@ def system_of(file: File, image: Segment, *, projected: bool = False) -> System:
     return read_system([*image.tres, *file.tres], projected=projected)
 
 
-def read_position(
-    file: File, parts: Sequence[Segment], *, quiet: bool = False
-) -> Georeference | None:
-    """The position of a raster, which may be split into several segments."""
+def read_position(file: File, parts: Sequence[Segment]) -> Georeference | None:
+    """The position of a raster, with a warning where a location GeoSDE cannot be used."""
     stated = [geosde_positions(file, part) for part in parts]
-    found = [
-        _segment_position(file, part, usable)
-        for part, (usable, _) in zip(parts, stated, strict=True)
-    ]
-    size = image_size(parts[0])[0], sum(image_size(part)[1] for part in parts)
-    whole = stacked(found, [image_size(part)[1] for part in parts], size)
-    companion = read_companion(file, parts[0])
-    whole = _restored(whole, companion, size) if companion else whole
-    if not quiet and (flaws := [flaw for _, unusable in stated for flaw in unusable]):
+    whole = whole_position(file, parts, [usable for usable, _ in stated])
+    if flaws := [flaw for _, unusable in stated for flaw in unusable]:
         instead = f", so {whole.source} places the image" if whole else ""
         message = f"{file.name}: {flaws[0]}{instead}; see `nsif validate`"
         warnings.warn(printable(message), NsifWarning, stacklevel=2)
     return whole
+
+
+def whole_position(
+    file: File, parts: Sequence[Segment], stated: Sequence[Sequence[Georeference]]
+) -> Georeference | None:
+    """The position of a raster, given what the GeoSDEs of each of its segments state."""
+    found = [
+        _segment_position(file, part, usable) for part, usable in zip(parts, stated, strict=True)
+    ]
+    size = image_size(parts[0])[0], sum(image_size(part)[1] for part in parts)
+    whole = stacked(found, [image_size(part)[1] for part in parts], size)
+    companion = read_companion(file, parts[0])
+    return _restored(whole, companion, size) if companion else whole
 
 
 def geosde_positions(file: File, image: Segment) -> tuple[list[Georeference], list[str]]:

@@ -126,14 +126,15 @@ class Placed:
 def placed_images(subject: Subject, images: Sequence[Segment]) -> list[Placed]:
     file, found = subject.file, []
     for group in split_images(file):
+        if set(group).isdisjoint(images):
+            continue
         with suppress(FieldError):
-            wanted = set(group) & set(images)
-            whole = position.read_position(file, group, quiet=True) if wanted else None
+            usable = [position.geosde_positions(file, image)[0] for image in group]
+            if not (whole := position.whole_position(file, group, usable)):
+                continue
             row = 0
-            for image in group if whole else ():
-                assert whole is not None
+            for image, stated in zip(group, usable, strict=True):
                 size = position.image_size(image)
-                stated, _ = position.geosde_positions(file, image)
                 best = (
                     whole.window(0, row, *size)
                     if "WKT" in whole.source or not stated
