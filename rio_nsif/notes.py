@@ -2,8 +2,9 @@
 
 import logging
 import unicodedata
+import warnings
 
-from rio_nsif.errors import FieldError
+from rio_nsif.errors import FieldError, NsifWarning
 
 log = logging.getLogger("rio_nsif")
 # What word processors put in for plain punctuation. No field can hold these.
@@ -55,6 +56,11 @@ class UncutNotes(Notes):
         if len(text := self._plainly_punctuated(text, subject)) > size:
             raise FieldError(f"{field} holds {size} characters, and {subject} has {len(text)}")
         return text
+
+
+def warn(message: str, stacklevel: int = 2) -> None:
+    """Give an NsifWarning that is safe to print. `stacklevel` counts from the caller."""
+    warnings.warn(printable(message), NsifWarning, stacklevel=stacklevel + 1)
 
 
 def printable(text: str) -> str:

@@ -1,12 +1,11 @@
 """Find the cuts in a source that GDAL would pass over in silence."""
 
 import math
-import warnings
 from contextlib import suppress
 from pathlib import Path
 
-from rio_nsif.errors import NsifWarning, ReadError
-from rio_nsif.notes import printable
+from rio_nsif.errors import ReadError
+from rio_nsif.notes import warn
 from rio_nsif.storage import ByteSource
 from rio_nsif.tiff.reader import Tiff
 
@@ -28,7 +27,7 @@ def warn_of_damage(tiff: Tiff) -> None:
     else:
         return
     message = f"{tiff.name}: {flaw}; see `nsif validate`"
-    warnings.warn(printable(message), NsifWarning, stacklevel=4)
+    warn(message, stacklevel=4)
 
 
 def _pixels_end(tiff: Tiff) -> int:

@@ -1,13 +1,12 @@
 """Find the bytes behind a source, and tell what kind of file they are. Nothing here needs GDAL."""
 
 import os
-import warnings
 from pathlib import Path
 from typing import Any
 
 from rio_nsif.biif.file import File
-from rio_nsif.errors import NsifWarning, ReadError
-from rio_nsif.notes import printable
+from rio_nsif.errors import ReadError
+from rio_nsif.notes import warn
 from rio_nsif.profiles.nsif.parse import parse
 from rio_nsif.profiles.nsif.rules import lengths
 from rio_nsif.profiles.nsif.rules.subject import Subject
@@ -48,4 +47,4 @@ def warn_of_lengths(file: File) -> None:
     if flaws:
         more = f" ({len(flaws) - 1} more like it; see `nsif validate`)" * (len(flaws) > 1)
         message = f"{file.name}: {flaws[0].where}: {flaws[0].message}{more}"
-        warnings.warn(printable(message), NsifWarning, stacklevel=4)
+        warn(message, stacklevel=4)

@@ -1,7 +1,6 @@
 """Open any source as a product."""
 
 import os
-import warnings
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -10,8 +9,8 @@ from typing import NamedTuple
 from rio_nsif.api.damage import read_tiff, refuse_cut
 from rio_nsif.api.files import Source, bytes_of, family_of, read_biif
 from rio_nsif.biif.file import File, Segment
-from rio_nsif.errors import NsifWarning, ReadError, UsageError, naming
-from rio_nsif.notes import printable
+from rio_nsif.errors import ReadError, UsageError, naming
+from rio_nsif.notes import warn
 from rio_nsif.product.layer import Product
 from rio_nsif.profiles.nsif.parse import main_images, pick_image
 from rio_nsif.profiles.nsif.read import read_product
@@ -123,7 +122,7 @@ def _with_nmis(product: Product, tiff: Tiff) -> Product:
             parse_xml(document)
         except ReadError as error:
             message = f"{tiff.name}: only the marking is taken from its NMIS: {error.message}"
-            warnings.warn(printable(message), NsifWarning, stacklevel=2)
+            warn(message)
     unread = [document for document in documents if document not in product.documents]
     described = nmis.enriched(product.description, unread)
     layer = without_false_colours(product.layer) if documents else product.layer

@@ -1,15 +1,14 @@
 """TRE layouts that other packages offer. A fault in one must not stop a file from opening."""
 
-import warnings
 from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
-from rio_nsif.errors import FieldError, NsifWarning
+from rio_nsif.errors import FieldError
 from rio_nsif.fields import Record, Values
 from rio_nsif.fields.record import Parsed, field_names
-from rio_nsif.notes import printable
+from rio_nsif.notes import warn
 
 ENTRY_POINT_GROUP = "rio_nsif.tres"
 
@@ -27,7 +26,7 @@ class _Guarded(Record):
             return self._layout.parse(data, offset)
         except Exception as error:
             failure = _failure(self._entry, error)
-            _warn(failure)
+            warn(failure)
             return Parsed(Values(), 0, failure)
 
     def build(self, values: Mapping[str, Any]) -> bytes:
@@ -44,7 +43,7 @@ def _entries() -> dict[str, EntryPoint]:
     try:
         return {entry.name: entry for entry in entry_points(group=ENTRY_POINT_GROUP)}
     except (ValueError, TypeError) as error:
-        _warn(f"TRE plugins are not used, as a package's entry_points.txt is malformed: {error}")
+        warn(f"TRE plugins are not used, as a package's entry_points.txt is malformed: {error}")
         return {}
 
 
@@ -62,14 +61,10 @@ def _loaded(tag: str) -> Record | None:
             raise TypeError(f"it is a {type(layout).__name__}, not a rio_nsif.fields.Record")
         field_names(layout)  # fails on an item that is no field, condition or loop
     except (Exception, SystemExit) as error:
-        _warn(f"{_failure(entry, error)}; the TRE is kept as bytes")
+        warn(f"{_failure(entry, error)}; the TRE is kept as bytes")
         return None
     return _Guarded(layout, entry)
 
 
 def _failure(entry: EntryPoint, error: BaseException) -> str:
     return f"the plugin {entry.value} for TRE {entry.name} failed ({type(error).__name__}: {error})"
-
-
-def _warn(message: str) -> None:
-    warnings.warn(printable(message), NsifWarning, stacklevel=3)

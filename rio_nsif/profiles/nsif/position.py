@@ -1,6 +1,5 @@
 """Where an image lies, from the most exact thing that its file says."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -12,7 +11,7 @@ from pyproj import CRS
 from rio_nsif.biif.codes import CARTOGRAPHIC_GRID, GEOGRAPHIC_GRID
 from rio_nsif.biif.extension import first_fields, tagged
 from rio_nsif.biif.file import File, Segment
-from rio_nsif.errors import FieldError, NsifWarning, ReadError
+from rio_nsif.errors import FieldError, ReadError
 from rio_nsif.fields import Values
 from rio_nsif.geo import models
 from rio_nsif.geo.corners import corner_degrees, from_corners, rounding_metres
@@ -29,7 +28,7 @@ from rio_nsif.geo.georeference import (
 )
 from rio_nsif.geo.igeolo import Corner, parse_corners
 from rio_nsif.geo.models import AffineModel, Grid, GridModel, Reprojected
-from rio_nsif.notes import printable
+from rio_nsif.notes import warn
 from rio_nsif.profiles.nsif.companion import Companion, read_companion
 from rio_nsif.profiles.nsif.fine_corners import refined
 from rio_nsif.profiles.nsif.parse import image_named
@@ -66,7 +65,7 @@ def read_position(file: File, parts: Sequence[Segment]) -> Georeference | None:
     if flaws := [flaw for _, unusable in stated for flaw in unusable]:
         instead = f", so {whole.source} places the image" if whole else ""
         message = f"{file.name}: {flaws[0]}{instead}; see `nsif validate`"
-        warnings.warn(printable(message), NsifWarning, stacklevel=2)
+        warn(message)
     return whole
 
 

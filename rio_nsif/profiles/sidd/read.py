@@ -1,6 +1,5 @@
 """Give a product what its SIDD or SICD XML says."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,9 +7,9 @@ import numpy as np
 
 from rio_nsif.biif.file import File, Segment
 from rio_nsif.biif.levels import place
-from rio_nsif.errors import NsifWarning, ReadError, UsageError
+from rio_nsif.errors import ReadError, UsageError
 from rio_nsif.geo.georeference import Georeference
-from rio_nsif.notes import printable
+from rio_nsif.notes import warn
 from rio_nsif.product.description import Description, merged
 from rio_nsif.product.layer import Band, Layer, Legend, Product
 from rio_nsif.profiles.nsif.read import read_layer
@@ -40,7 +39,7 @@ def from_xml(
         return georeference_of(sidd), known
     except ReadError as error:
         message = f"{name}: its SIDD XML cannot place it: {error.message}"
-        warnings.warn(printable(message), NsifWarning, stacklevel=2)
+        warn(message)
         return None, known
 
 
