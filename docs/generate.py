@@ -8,13 +8,11 @@ from typing import get_origin, get_type_hints
 
 import click
 
-from rio_nsif.api.profiles import BIIF
 from rio_nsif.cli import nsif
 from rio_nsif.fields import Repeat, When
-from rio_nsif.product.description import Description
-from rio_nsif.product.template import placeholder, table_type
-from rio_nsif.profiles.judge import rules_of
-from rio_nsif.profiles.judge_tiff import TIFF_RULES
+from rio_nsif.product.description import Description, table_type
+from rio_nsif.product.template import placeholder
+from rio_nsif.profiles.registry import checked_profiles
 from rio_nsif.tre.registry import BUILT_IN, layout_of
 
 FOLDER = Path(__file__).parent
@@ -33,9 +31,9 @@ def table(heading, rows):
 def rule_sets():
     """Each set of rules, with the profiles that it is part of."""
     found = defaultdict(list)
-    for profile, sets in ({name: rules_of(name) for name in BIIF} | TIFF_RULES).items():
-        for rules in sets:
-            found[rules].append(profile)
+    for profile in checked_profiles():
+        for rules in profile.rule_sets():
+            found[rules].append(profile.name)
     return found
 
 

@@ -1,71 +1,40 @@
 """Write, read, validate and convert NSIF/NITF, DIGEST IIF, SIDD and NGA-profile GeoTIFF.
 
-Only the names in `__all__`, and those of `rio_nsif.fields`, are public.
+Only the names in `__all__` are public: here, in `rio_nsif.fields` and in `rio_nsif.profiles`.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
 
-if TYPE_CHECKING:
-    from rio_nsif.api.batch import batch_convert, batch_validate
-    from rio_nsif.api.batch_tasks import Outcome
-    from rio_nsif.api.builder import Builder
-    from rio_nsif.api.convert import Written, convert, write
-    from rio_nsif.api.edit import Edited, edit
-    from rio_nsif.api.extract import extract
-    from rio_nsif.api.footprint import footprint
-    from rio_nsif.api.info import info, inspect
-    from rio_nsif.api.locate import Located, locate
-    from rio_nsif.api.meta import meta_template
-    from rio_nsif.api.open import open, vrt
-    from rio_nsif.api.preview import Previewed, preview
-    from rio_nsif.api.stac import stac_items
-    from rio_nsif.api.validate import validate
-    from rio_nsif.biif.extension import Tre
-    from rio_nsif.biif.file import File, Segment
-    from rio_nsif.changes import Change
-    from rio_nsif.edits import Edits
-    from rio_nsif.errors import (
-        FieldError,
-        MissingFactsError,
-        NsifError,
-        NsifWarning,
-        ReadError,
-        UsageError,
-        WriteError,
-    )
-    from rio_nsif.findings import Finding, Report
-    from rio_nsif.options import Options
-    from rio_nsif.profiles.nsif.tres import make_tre
-
 # Each loads on first use: `rio` imports every plugin on every call.
 _HOMES = {
-    "api.batch": "batch_convert batch_validate",
-    "api.batch_tasks": "Outcome",
-    "api.stac": "stac_items",
     "api.builder": "Builder",
-    "api.convert": "Written convert write",
-    "api.edit": "Edited edit",
+    "api.convert": "convert write",
+    "api.edit": "edit",
     "api.extract": "extract",
     "api.footprint": "footprint",
     "api.info": "info inspect",
     "api.locate": "Located locate",
     "api.meta": "meta_template",
     "api.open": "open vrt",
+    "api.options": "Options",
     "api.preview": "Previewed preview",
     "api.validate": "validate",
+    "archive.batch": "batch_convert batch_validate",
+    "archive.stac": "stac_items",
+    "archive.tasks": "Outcome",
     "biif.extension": "Tre",
-    "biif.file": "File Segment",
-    "changes": "Change",
-    "edits": "Edits",
-    "errors": "FieldError MissingFactsError NsifError NsifWarning ReadError UsageError WriteError",
-    "findings": "Finding Report",
-    "options": "Options",
-    "profiles.nsif.tres": "make_tre",
+    "biif.public": "File Segment",
+    "nsif.tres": "make_tre",
+    "product.edits": "Edits",
+    "reports.changes": "Change",
+    "reports.errors": "FieldError MissingFactsError NsifError NsifWarning ReadError UsageError "
+    "WriteError",
+    "reports.findings": "Finding Report",
+    "reports.results": "Edited Written",
 }
-
 __all__ = [
     "Builder",
     "Change",
@@ -107,13 +76,46 @@ __all__ = [
     "write",
 ]
 
-if not TYPE_CHECKING:
+if TYPE_CHECKING:
+    from rio_nsif.api.builder import Builder
+    from rio_nsif.api.convert import convert, write
+    from rio_nsif.api.edit import edit
+    from rio_nsif.api.extract import extract
+    from rio_nsif.api.footprint import footprint
+    from rio_nsif.api.info import info, inspect
+    from rio_nsif.api.locate import Located, locate
+    from rio_nsif.api.meta import meta_template
+    from rio_nsif.api.open import open, vrt
+    from rio_nsif.api.options import Options
+    from rio_nsif.api.preview import Previewed, preview
+    from rio_nsif.api.validate import validate
+    from rio_nsif.archive.batch import batch_convert, batch_validate
+    from rio_nsif.archive.stac import stac_items
+    from rio_nsif.archive.tasks import Outcome
+    from rio_nsif.biif.extension import Tre
+    from rio_nsif.biif.public import File, Segment
+    from rio_nsif.nsif.tres import make_tre
+    from rio_nsif.product.edits import Edits
+    from rio_nsif.reports.changes import Change
+    from rio_nsif.reports.errors import (
+        FieldError,
+        MissingFactsError,
+        NsifError,
+        NsifWarning,
+        ReadError,
+        UsageError,
+        WriteError,
+    )
+    from rio_nsif.reports.findings import Finding, Report
+    from rio_nsif.reports.results import Edited, Written
 
-    def __getattr__(name: str) -> Any:
+else:
+
+    def __getattr__(name: str) -> object:
         for home, names in _HOMES.items():
             if name in names.split():
                 return getattr(import_module(f"{__name__}.{home}"), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return [*__all__, "__version__", "fields"]
+        return [*__all__, "__version__", "fields", "profiles"]

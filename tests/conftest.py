@@ -3,7 +3,7 @@ import os
 import pytest
 from hypothesis import settings
 
-from tests.places import CORPUS
+from tests.support.folders import CORPUS
 
 os.environ["RIO_NSIF_TRACEBACK"] = "1"  # an unforeseen exception must fail its test
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)

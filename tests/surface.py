@@ -12,10 +12,10 @@ import click
 
 import rio_nsif
 import rio_nsif.fields
-from rio_nsif.product.description import Description
-from rio_nsif.product.template import table_type
-from tests.places import FIXTURES, ROOT
+import rio_nsif.profiles
+from rio_nsif.product.description import Description, table_type
 from tests.support import run
+from tests.support.folders import FIXTURES, ROOT
 
 PINNED = Path(__file__).with_suffix(".txt")
 _GENERATE = runpy.run_path(ROOT / "docs" / "generate.py")
@@ -30,7 +30,7 @@ def _parameters(name, function):
 
 
 def _python():
-    for module in (rio_nsif, rio_nsif.fields):
+    for module in (rio_nsif, rio_nsif.fields, rio_nsif.profiles):
         for short in module.__all__:
             thing, name = getattr(module, short), f"{module.__name__}.{short}"
             yield f"python {name}"

@@ -1,3 +1,1 @@
 """The public functions. Import them from rio_nsif itself."""
-
-__all__: list[str] = []

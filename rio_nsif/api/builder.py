@@ -3,26 +3,28 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, BinaryIO
 
-from rio_nsif.api.arrays import array_layer
-from rio_nsif.api.convert import Written
-from rio_nsif.api.profiles import known_profile
+from numpy.typing import ArrayLike
+
 from rio_nsif.biif.dialect import DES, GRAPHIC, IMAGE, RES, TEXT, Kind
 from rio_nsif.biif.draft import Draft, DraftSegment, Held
 from rio_nsif.biif.extension import Tre
 from rio_nsif.biif.text import encode_text
-from rio_nsif.errors import naming
-from rio_nsif.notes import Notes
-from rio_nsif.options import Options
-from rio_nsif.pixels.pipeline import Run, default_threads
+from rio_nsif.conversion.arrays import array_layer
+from rio_nsif.files.sources import PathLike, name_of
+from rio_nsif.nsif.conventions import UNKNOWN
+from rio_nsif.nsif.profile import NsifProfile, Plan
+from rio_nsif.nsif.write import defaults
+from rio_nsif.nsif.write.images import ImageEncoder
+from rio_nsif.nsif.write.output import write_if_conformant
+from rio_nsif.nsif.write.representation import category_of, storable
+from rio_nsif.nsif.write.set_fields import Setting, assign, image_settings, read_settings
 from rio_nsif.product.description import Description
-from rio_nsif.profiles.deliver import deliver
-from rio_nsif.profiles.nsif import finish
-from rio_nsif.profiles.nsif.headers import UNKNOWN
-from rio_nsif.profiles.nsif.images import Storage
-from rio_nsif.profiles.nsif.plan import dialect_of
-from rio_nsif.profiles.nsif.representation import category_of, storable
-from rio_nsif.profiles.nsif.settings import assign, image_settings, read_settings
-from rio_nsif.storage import PathLike, name_of
+from rio_nsif.product.request import Encoding
+from rio_nsif.profiles.registry import all_profiles, profile_named
+from rio_nsif.reports.errors import naming
+from rio_nsif.reports.notes import Notes
+from rio_nsif.reports.results import Written
+from rio_nsif.runtime.threads import Run, default_threads
 
 
 class Builder:
@@ -33,32 +35,36 @@ class Builder:
     """
 
     def __init__(self, profile: str = "nsif", *, tres: Iterable[Tre] = (), **fields: Any) -> None:
-        self._profile = known_profile(profile, ("nsif", "nitf", "iif"))
+        free = [p for p in all_profiles() if isinstance(p, NsifProfile) and not p.holds_products]
+        self._profile = profile_named(profile, free)
         self._notes = Notes()
-        self._draft = Draft(
-            dialect_of(self._profile), {"OSTAID": UNKNOWN, "FSCLAS": "U"}, list(tres)
-        )
+        self._draft = Draft(self._profile.dialect, {"OSTAID": UNKNOWN, "FSCLAS": "U"}, list(tres))
         for setting in self._settings("file", fields):
             assign(self._draft, setting)
 
     def add_image(
-        self, array: Any, *, nodata: float | None = None, tres: Iterable[Tre] = (), **fields: Any
+        self,
+        array: ArrayLike,
+        *,
+        nodata: float | None = None,
+        tres: Iterable[Tre] = (),
+        **fields: Any,
     ) -> int:
         """An array of (rows, columns) or (bands, rows, columns), stored uncompressed."""
         chosen = image_settings(self._settings(IMAGE.name, fields))
-        storage = Storage(
-            self._draft.dialect, Options(), chosen, Run(default_threads()), self._notes
+        encoder = ImageEncoder(
+            self._draft.dialect, Encoding(), chosen, Run(default_threads()), self._notes
         )
-        layer = storable(array_layer(array, None, None, nodata), storage.run.threads, self._notes)
+        layer = storable(array_layer(array, None, None, nodata), encoder.run.threads, self._notes)
         category = chosen.get("ICAT") or category_of(layer, Description())
-        first, *rest = (part.segment for part in storage.parts(layer, category))
+        first, *rest = (part.segment for part in encoder.parts(layer, category))
         first.fields["IID1"] = f"IMAGE{len(self._draft.of(IMAGE)) + 1}"
         number = self._add(first, tres, fields)
         for segment in rest:
             segment.fields = first.fields | segment.fields
             del segment.fields["IDLVL"]
             self._add(segment, (), {})
-        finish.chain([first, *rest])
+        defaults.attach_in_order([first, *rest])
         return number
 
     def add_graphic(self, cgm: bytes, *, tres: Iterable[Tre] = (), **fields: Any) -> int:
@@ -80,11 +86,13 @@ class Builder:
     def write(self, dst: PathLike | BinaryIO, *, overwrite: bool = False) -> Written:
         """Write the file, unless it would not conform."""
         with naming(name_of(dst)):
-            finish.complete(self._draft)
-            deliver(self._draft, self._profile, dst, self._notes, overwrite=overwrite)
-        return Written(name_of(dst), self._profile, self._notes.publish(), (name_of(dst),))
+            defaults.fill_defaults(self._draft)
+            write_if_conformant(
+                Plan(self._draft), self._profile, dst, self._notes, overwrite=overwrite
+            )
+        return Written(name_of(dst), self._profile.name, self._notes.publish(), (name_of(dst),))
 
-    def _settings(self, kind: str, fields: Mapping[str, Any]) -> Any:
+    def _settings(self, kind: str, fields: Mapping[str, Any]) -> list[Setting]:
         named = {f"{kind}.{name}": value for name, value in fields.items()}
         return read_settings(named, self._draft.dialect)
 
@@ -96,5 +104,5 @@ class Builder:
             assign(segment, setting)
         segment.tres += tres
         self._draft.segments.append(segment)
-        finish.assign_levels(self._draft)
+        defaults.assign_levels(self._draft)
         return len(self._draft.of(segment.kind))

@@ -1,135 +1,22 @@
 """What a file holds, without reading its pixels."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from typing import Any
 
-from rio_nsif.api.files import Source, bytes_of, family_of, read_biif
-from rio_nsif.biif import codes
-from rio_nsif.biif.dialect import AREA_FIELDS
-from rio_nsif.biif.extension import Tre
-from rio_nsif.biif.file import File, Segment, kind_of
-from rio_nsif.errors import FieldError, NsifError
-from rio_nsif.fields import Values
-from rio_nsif.fields.values import slots
-from rio_nsif.geo.igeolo import parse_corners
-from rio_nsif.profiles.judge import profile_of
-from rio_nsif.profiles.nsif.headers import file_marking
-from rio_nsif.profiles.nsif.marking import read_marking
-from rio_nsif.profiles.nsif.parse import is_whole, split_images
-from rio_nsif.profiles.nsif.samples import sample_type
-from rio_nsif.profiles.sidd.parts import documents_of, groups_of
-
-LISTS = {"image": "images", "graphic": "graphics", "label": "labels", "text": "texts"}
-LISTS |= {"des": "des", "res": "res"}
+from rio_nsif.biif.public import File, public_file
+from rio_nsif.files.detect import Source, bytes_of, family_of
+from rio_nsif.inspection.nsif_info import nsif_info
+from rio_nsif.nsif.opening import read_nsif
 
 
 def inspect(src: Source) -> File:
     """The headers, segments and TREs of an NSIF or NITF file."""
-    return read_biif(bytes_of(src))
+    return public_file(read_nsif(bytes_of(src)))
 
 
 def info(src: Source) -> dict[str, Any]:
     """Every segment, field and TRE as plain data: what `info --json` prints."""
     if family_of(data := bytes_of(src)) == "tiff":
-        from rio_nsif.api.damage import read_tiff
-        from rio_nsif.api.info_tiff import tiff_info
+        from rio_nsif.inspection.tiff_info import tiff_info
 
-        return tiff_info(read_tiff(data))
-    file = read_biif(data)
-    found: dict[str, Any] = {
-        "path": file.name,
-        "format": file.format,
-        "profile": profile_of(file),
-        "size": file.size,
-        "banner": file_marking(file).banner,
-        "header": _flat(file.header),
-        "offsets": _offsets(file.header),
-        "tres": [_tre(tre, "file header") for tre in file.tres],
-    }
-    for kind, key in LISTS.items():
-        found[key] = [_segment(segment) for segment in file.segments if segment.kind == kind]
-    found["rasters"] = [[part.number for part in group] for group in split_images(file)]
-    found["xml"] = [
-        {"where": str(d.des), "root": d.kind, "length": d.des.data_length}
-        for d in documents_of(file)
-    ]
-    found["products"] = list(_products(file)) if found["profile"] == "sidd" else []
-    return found
-
-
-def _products(file: File) -> Iterator[dict[str, Any]]:
-    from rio_nsif.profiles.sidd.xml_checks import usable
-
-    for group in groups_of(file):
-        if sidd := group.document and usable(group.document.read()):
-            images, legends = (
-                [image.number for image in part] for part in (group.segments, group.legends)
-            )
-            yield {"number": group.number, "images": images, "legends": legends, **sidd.facts()}
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {name: _plain(item) for name, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return value.hex() if isinstance(value, bytes) else value
-
-
-def _flat(values: Values) -> dict[str, Any]:
-    """Fields by their numbered names. One that holds no usable number is given as its text."""
-    found = {}
-    for slot in slots(values):
-        if slot.label not in AREA_FIELDS:
-            value = slot.field.decode(slot.raw)
-            found[slot.label] = (
-                slot.raw.decode("latin-1").strip() or None if value is None else _plain(value)
-            )
-    return found
-
-
-def _offsets(values: Values) -> dict[str, int]:
-    return {slot.label: slot.offset for slot in slots(values)}
-
-
-def _tre(tre: Tre, owner: str) -> dict[str, Any]:
-    return {
-        "tag": tre.tag,
-        "owner": owner,
-        "area": tre.area,
-        "overflow": tre.overflow,
-        "offset": tre.offset,
-        "length": len(tre.data),
-        "fields": None if tre.fields is None else _plain(tre.fields),
-        "data": tre.data.decode("latin-1"),
-    }
-
-
-def _segment(segment: Segment) -> dict[str, Any]:
-    entry = {
-        "number": segment.number,
-        "offset": segment.offset,
-        "data_offset": segment.data_offset,
-        "data_length": segment.data_length,
-        "banner": read_marking(segment.fields, kind_of(segment).security_prefix).banner,
-        "fields": _flat(segment.fields),
-        "offsets": _offsets(segment.fields),
-        "tres": [_tre(tre, str(segment)) for tre in segment.tres],
-    }
-    return entry | _image(segment) if segment.kind == "image" else entry
-
-
-def _image(image: Segment) -> dict[str, Any]:
-    fields = image.fields
-    found: dict[str, Any] = dict.fromkeys(("shape", "dtype", "compression", "corners"))
-    if not is_whole(image):
-        return found
-    found["shape"] = [len(fields["bands"]), fields["NROWS"], fields["NCOLS"]]
-    found["compression"] = codes.COMPRESSION_NAMES.get(codes.unmasked(fields["IC"]))
-    with suppress(NsifError):
-        found["dtype"] = sample_type(fields)
-    with suppress(FieldError, KeyError):
-        corners = parse_corners(fields["ICORDS"], fields["IGEOLO"])
-        found["corners"] = [{"x": c.x, "y": c.y, "zone": c.zone or None} for c in corners]
-    return found
+        return tiff_info(data)
+    return nsif_info(read_nsif(data))

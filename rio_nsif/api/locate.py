@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rio_nsif.api.files import Source
-from rio_nsif.api.places import places
-from rio_nsif.errors import UsageError
+from rio_nsif.files.detect import Source
+from rio_nsif.files.sources import name_of
 from rio_nsif.geo.georeference import nearest_turn, read_crs
-from rio_nsif.storage import name_of
+from rio_nsif.inspection.positions import image_positions
+from rio_nsif.reports.errors import UsageError
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def locate(
     (0, 0) is the outer corner of the first pixel, as in GDAL. Ground positions are in `crs`,
     easting first; None means the image's own system. `height` is in metres.
     """
-    georeference = places(src, image)[0].georeference
+    georeference = image_positions(src, image)[0].georeference
     if georeference is None or (georeference.crs is None and crs is not None):
         raise UsageError("it does not say where on the earth its image lies", name_of(src))
     system = None if crs is None else read_crs(crs, "--crs")

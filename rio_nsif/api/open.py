@@ -4,21 +4,23 @@ import os
 import weakref
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
 
-from rio_nsif.api.files import Source
-from rio_nsif.api.sources import open_product
+from rasterio.io import DatasetReader
+
 from rio_nsif.bridge.dataset import dataset_of
 from rio_nsif.bridge.gis_layer import gis_layer
 from rio_nsif.bridge.vrt import vrt_file
-from rio_nsif.errors import UsageError, naming
-from rio_nsif.notes import Notes
-from rio_nsif.outputs import output
-from rio_nsif.raster import check_size
-from rio_nsif.storage import PathLike, name_of, same_file
+from rio_nsif.conversion.open import open_product
+from rio_nsif.files.detect import Source
+from rio_nsif.files.outputs import output
+from rio_nsif.files.sources import PathLike, name_of, same_file
+from rio_nsif.pixels.raster import check_size
+from rio_nsif.profiles.sidd.read import complex_layer
+from rio_nsif.reports.errors import UsageError, naming
+from rio_nsif.reports.notes import Notes
 
 
-def open(src: Source, image: int | None = None, *, as_complex: bool = False) -> Any:
+def open(src: Source, image: int | None = None, *, as_complex: bool = False) -> DatasetReader:
     """A rasterio dataset of stored sample values, with a transform or else control points.
 
     `image` counts image segments from 1; a split image comes whole, whichever part is named.
@@ -27,8 +29,6 @@ def open(src: Source, image: int | None = None, *, as_complex: bool = False) -> 
     with ExitStack() as stack:
         layer = (product := open_product(src, image, stack).product).layer
         if as_complex:
-            from rio_nsif.profiles.sidd.read import complex_layer
-
             layer = complex_layer(product)
         with naming(product.name):
             dataset = dataset_of(layer)

@@ -8,17 +8,18 @@ from typing import BinaryIO
 
 from PIL.PngImagePlugin import PngInfo
 
-from rio_nsif.api.files import Source, family_of, read_biif
-from rio_nsif.api.sources import open_product, own_bytes
-from rio_nsif.errors import UsageError, naming
-from rio_nsif.notes import Notes
-from rio_nsif.outputs import check_target, output
+from rio_nsif.conversion.open import open_product
+from rio_nsif.files.detect import Source, family_of, own_bytes
+from rio_nsif.files.outputs import check_target, output
+from rio_nsif.files.sources import PathLike, name_of, same_file
+from rio_nsif.nsif.opening import read_nsif
 from rio_nsif.pixels.gdal_twin import reading_once
 from rio_nsif.render.banner import Banner
 from rio_nsif.render.items import Bitmap, Scene, box_at, compose
 from rio_nsif.render.scene import scene_of
 from rio_nsif.render.tones import displayed
-from rio_nsif.storage import PathLike, name_of, same_file
+from rio_nsif.reports.errors import UsageError, naming
+from rio_nsif.reports.notes import Notes
 
 SIZES = range(100, 8192 + 1)
 
@@ -90,7 +91,7 @@ def _check(src: Source, dst: PathLike | BinaryIO, *, overwrite: bool) -> None:
 def _scene(src: Source, image: int | None, stack: ExitStack, notes: Notes) -> Scene:
     data = own_bytes(src)
     if data and family_of(data) == "biif":
-        return scene_of(read_biif(data), image, notes)
+        return scene_of(read_nsif(data), image, notes)
     stack.enter_context(reading_once())
     opened = open_product(src, image, stack)
     layer, name = opened.product.layer, f"image {opened.number}"

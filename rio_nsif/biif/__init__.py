@@ -1,3 +1,1 @@
 """The NSIF/NITF container: headers, segments, TRE areas, overflow and CLEVEL."""
-
-__all__: list[str] = []

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rio_nsif.biif import codes
 from rio_nsif.biif.dialect import Dialect
-from rio_nsif.biif.levels import place
+from rio_nsif.biif.display_levels import place
 from rio_nsif.fields import Values
 
 LEVELS = (3, 5, 6, 7)

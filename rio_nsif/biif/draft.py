@@ -7,11 +7,11 @@ from typing import Any, BinaryIO, Protocol
 from rio_nsif.biif import layouts
 from rio_nsif.biif.dialect import KINDS, Dialect, Kind
 from rio_nsif.biif.extension import Tre
-from rio_nsif.biif.file import File, Segment
+from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.fields.kinds import Raw
 from rio_nsif.fields.record import field_of
-from rio_nsif.outputs import copy_range
-from rio_nsif.storage import ByteSource, Span
+from rio_nsif.files.outputs import copy_range
+from rio_nsif.files.sources import ByteSource, Span
 
 
 class Payload(Protocol):
@@ -70,9 +70,9 @@ class DraftSegment:
     #: Fields that were settled along with the pixels, and must not be changed afterwards.
     chosen: set[str] = field(default_factory=set)
     #: Gives the fields, of fixed width, whose values follow from the payload's length.
-    measured: Callable[[], dict[str, Any]] | None = None
+    measured: Callable[[], dict[str, object]] | None = None
     #: The segment that it was read from, and for an overflow DES the owner and area of its TREs.
-    origin: Segment | None = None
+    origin: ParsedSegment | None = None
     continues: "tuple[Owner, str] | None" = None
 
     def value(self, name: str) -> Any:
@@ -92,7 +92,7 @@ class Draft:
     fields: dict[str, Any]
     tres: list[Tre] = field(default_factory=list)
     segments: list[DraftSegment] = field(default_factory=list)
-    origin: File | None = None
+    origin: ParsedFile | None = None
 
     def of(self, kind: Kind) -> list[DraftSegment]:
         return [segment for segment in self.segments if segment.kind is kind]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from rio_nsif.fields import Integer, Record, Text, Values
 from rio_nsif.fields.record import Parsed
@@ -83,3 +84,20 @@ def tagged(tres: Iterable[Tre], *tags: str) -> list[Tre]:
 def first_fields(tres: Iterable[Tre], tag: str) -> Values | None:
     """The fields of the first sound TRE with this tag."""
     return next(filter(None, map(whole_fields, tagged(tres, tag))), None)
+
+
+def laid_out(tag: str, data: bytes, layout: Record | None, area: str | None = None) -> Tre:
+    """A new TRE whose fields can be read."""
+    return Tre(tag, data, area, _layout=layout)
+
+
+class Reading(NamedTuple):
+    """How a TRE was read: its layout, its tag and length as found in a file, and its data."""
+
+    layout: Record | None
+    head: Parsed | None
+    body: Parsed | None
+
+
+def reading_of(tre: Tre) -> Reading:
+    return Reading(tre._layout, tre._head, tre._parsed)

@@ -4,9 +4,9 @@ import struct
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rio_nsif.biif.file import Segment
-from rio_nsif.errors import ReadError
+from rio_nsif.biif.parsed import ParsedSegment
 from rio_nsif.fields import Binary, Record, Unsigned, Values
+from rio_nsif.reports.errors import ReadError
 
 ABSENT = 0xFFFFFFFF
 RECORD_SIZE = 4
@@ -33,9 +33,9 @@ class MaskTable(NamedTuple):
     length: int
 
 
-def read_mask(image: Segment) -> MaskTable:
+def read_mask(image: ParsedSegment) -> MaskTable:
     """Read a masked image's table. Raises ReadError if it does not fit in the segment."""
-    source, start = image._source, image.data_offset
+    source, start = image.source, image.data_offset
     available = min(image.data_length, source.size - start)
     head = MASK_HEAD.parse(source.read(start, min(available, _LONGEST_HEAD)), start)
     if head.problem:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 from rio_nsif.biif.dialect import (
     DES,
@@ -16,7 +15,7 @@ from rio_nsif.biif.dialect import (
 from rio_nsif.biif.draft import Draft, DraftSegment, Held, Owner
 from rio_nsif.biif.extension import Tre, tre_bytes
 from rio_nsif.biif.security import security_of, with_prefix
-from rio_nsif.errors import FieldError
+from rio_nsif.reports.errors import FieldError
 
 
 def packed(draft: Draft, *, relink: bool = False) -> Draft:
@@ -28,7 +27,7 @@ def packed(draft: Draft, *, relink: bool = False) -> Draft:
     copies = {s: replace(s, fields=dict(s.fields), tres=[]) for s in draft.segments}
     result = replace(draft, fields=dict(draft.fields), tres=[])
     result.segments = [copy for copy in copies.values() if not copy.continues]
-    links: list[tuple[dict[str, Any], Area, DraftSegment | None, int, bool]] = []
+    links: list[tuple[dict[str, object], Area, DraftSegment | None, int, bool]] = []
     for owner, number, areas in _owners(draft):
         fields = result.fields if isinstance(owner, Draft) else copies[owner].fields
         for area in areas:
@@ -81,7 +80,7 @@ def _in_area(tres: Sequence[Tre], area: Area, areas: Sequence[Area]) -> list[Tre
     return [tre for tre in tres if (tre.area or names[-1]) == area.name]
 
 
-def _fill(fields: dict[str, Any], area: Area, tres: Sequence[Tre], *, has_des: bool) -> bytes:
+def _fill(fields: dict[str, object], area: Area, tres: Sequence[Tre], *, has_des: bool) -> bytes:
     """Set an area's fields, and return what overflows: whole TREs, in order."""
     held, spilt = bytearray(), bytearray()
     for tre in tres:

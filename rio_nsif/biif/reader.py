@@ -6,11 +6,11 @@ from typing import NamedTuple
 from rio_nsif.biif import layouts, streaming
 from rio_nsif.biif.dialect import HEADER_AREAS, KINDS, Area, Dialect, Kind
 from rio_nsif.biif.extension import LayoutLookup, Tre, split_area
-from rio_nsif.biif.file import File, Lost, Segment
-from rio_nsif.errors import ReadError
+from rio_nsif.biif.parsed import Lost, ParsedFile, ParsedSegment
 from rio_nsif.fields import Record, Values
 from rio_nsif.fields.record import Parsed
-from rio_nsif.storage import ByteSource
+from rio_nsif.files.sources import ByteSource
+from rio_nsif.reports.errors import ReadError
 
 _READ_SIZES = (16384, 1_000_000)  # most headers fit the first; none can exceed the second
 
@@ -27,7 +27,7 @@ def dialect_of(source: ByteSource) -> Dialect | None:
     return next((dialect for dialect in Dialect if dialect.value == opening), None)
 
 
-def read_file(source: ByteSource, tre_layouts: LayoutLookup) -> File:
+def read_file(source: ByteSource, tre_layouts: LayoutLookup) -> ParsedFile:
     """Read every header. Only a file without a whole file header is refused."""
     dialect, header = _read_header(source)
     replaced = b""
@@ -39,7 +39,7 @@ def read_file(source: ByteSource, tre_layouts: LayoutLookup) -> File:
     tres = _area_tres(header.values, HEADER_AREAS, tre_layouts)
     for segment in segments:
         segment.tres.extend(_area_tres(segment.fields, KINDS[segment.kind].areas, tre_layouts))
-    file = File(tres, segments, dialect, header, source, lost, replaced)
+    file = ParsedFile(tres, segments, dialect, header, source, lost, replaced)
     for des in file.des:
         if (owner := overflow_owner(file, des)) is not None:
             area = des.fields["DESOFLW"]
@@ -49,7 +49,7 @@ def read_file(source: ByteSource, tre_layouts: LayoutLookup) -> File:
     return file
 
 
-def overflow_owner(file: File, des: Segment) -> File | Segment | None:
+def overflow_owner(file: ParsedFile, des: ParsedSegment) -> ParsedFile | ParsedSegment | None:
     """The header or segment whose TREs a DES says that it holds."""
     area, number = des.fields.get("DESOFLW"), des.fields.get("DESITEM")
     if any(area == known.name for known in HEADER_AREAS):
@@ -94,7 +94,7 @@ def _listed(header: Values) -> Iterator[_Listed]:
 
 def _read_segments(
     source: ByteSource, dialect: Dialect, header: Parsed
-) -> tuple[list[Segment], Lost | None]:
+) -> tuple[list[ParsedSegment], Lost | None]:
     listed = list(_listed(header.values))
 
     def starts_at(index: int, offset: int) -> bool:
@@ -102,7 +102,7 @@ def _read_segments(
             return offset == source.size
         return source.read(offset, 2) == listed[index].kind.marker.encode()
 
-    segments: list[Segment] = []
+    segments: list[ParsedSegment] = []
     offset = header.length if starts_at(0, header.length) else max(header.values["HL"] or 0, 0)
     remaining = sum(entry.subheader_length + entry.data_length for entry in listed)
     allowance = 2 * source.size  # lengths of zero could have one subheader parsed 999 times
@@ -122,7 +122,9 @@ def _read_segments(
         )
         start = offset + subheader_length
         name = entry.kind.name
-        segments.append(Segment(name, entry.number, offset, start, data_length, [], parsed, source))
+        segments.append(
+            ParsedSegment(name, entry.number, offset, start, data_length, [], parsed, source)
+        )
         offset = start + data_length
     return segments, None
 

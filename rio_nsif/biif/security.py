@@ -5,10 +5,10 @@ from functools import cache
 from typing import Any
 
 from rio_nsif.biif.dialect import Dialect
-from rio_nsif.classification import CLASSIFICATIONS
 from rio_nsif.fields import Date, Text, When
 from rio_nsif.fields.charsets import ANY, ECS_A
 from rio_nsif.fields.record import Item
+from rio_nsif.marking.levels import CLASSIFICATIONS
 
 _SYSTEMS = "BE CA DA FR GM GR IC IT LU NL NO PO SP TU UK US NS"
 _EXEMPTION = (r"X[1-8]|X25[1-9]", "X1 to X8, or X251 to X259")
@@ -96,11 +96,11 @@ def _names(prefix: str) -> dict[str, str]:
     return {suffix: security_name(prefix, suffix) for suffix in ALL_SUFFIXES}
 
 
-def security_of(values: Mapping[str, Any], prefix: str) -> dict[str, Any]:
+def security_of(values: Mapping[str, object], prefix: str) -> dict[str, Any]:
     """The security fields that are set in a header, by suffix."""
     return {suffix: value for suffix, name in _names(prefix).items() if (value := values.get(name))}
 
 
-def with_prefix(security: Mapping[str, Any], prefix: str) -> dict[str, Any]:
+def with_prefix(security: Mapping[str, object], prefix: str) -> dict[str, object]:
     """The inverse of `security_of`."""
     return {security_name(prefix, suffix): value for suffix, value in security.items()}

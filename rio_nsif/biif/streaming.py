@@ -2,7 +2,7 @@
 
 from rio_nsif.biif.dialect import KINDS, RES
 from rio_nsif.fields import Binary, Integer, Record, Values
-from rio_nsif.storage import ByteSource
+from rio_nsif.files.sources import ByteSource
 
 _OPENING = bytes.fromhex("0A6E1D97")
 _CLOSING = bytes.fromhex("0ECA14BF")

@@ -3,8 +3,8 @@
 import re
 import unicodedata
 
-from rio_nsif.errors import FieldError
 from rio_nsif.fields.charsets import BCS, ECS, Charset
+from rio_nsif.reports.errors import FieldError
 
 # U8S holds the characters of ECS, encoded as UTF-8.
 FORMATS: dict[str, tuple[Charset, str]] = {

@@ -16,8 +16,8 @@ from rio_nsif.biif.dialect import (
 from rio_nsif.biif.draft import Copied, Draft, DraftSegment, Held, Payload
 from rio_nsif.biif.overflow import packed
 from rio_nsif.biif.security import security_of, with_prefix
-from rio_nsif.errors import FieldError
-from rio_nsif.storage import Span, SparseSource, Spliced
+from rio_nsif.files.sources import Span, SparseSource, Spliced
+from rio_nsif.reports.errors import FieldError
 
 
 class _Part(NamedTuple):

@@ -1,3 +1,1 @@
 """Between products and rasterio: sources, datasets and VRT."""
-
-__all__: list[str] = []

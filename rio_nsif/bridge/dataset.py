@@ -1,20 +1,20 @@
 """A layer as a real rasterio dataset."""
 
 from contextlib import nullcontext
-from typing import Any
 
 import rasterio
 from rasterio.errors import NotGeoreferencedWarning
+from rasterio.io import DatasetReader
 
-from rio_nsif.ambient import ignoring
-from rio_nsif.bridge.markup import side_car, vrt_parts, vrt_text
-from rio_nsif.bridge.virtual import NAME, Failed, Folder, VirtualTiff, portable
+from rio_nsif.bridge.virtual_tiff import NAME, Failed, Folder, VirtualTiff, portable
+from rio_nsif.bridge.vrt_xml import side_car, vrt_parts, vrt_text
+from rio_nsif.files.sources import SparseSource
+from rio_nsif.pixels.raster import check_size
 from rio_nsif.product.layer import Layer
-from rio_nsif.raster import check_size
-from rio_nsif.storage import SparseSource
+from rio_nsif.runtime.settings import ignoring
 
 
-def dataset_of(layer: Layer) -> Any:
+def dataset_of(layer: Layer) -> DatasetReader:
     """A VRT where GDAL decodes the pixels rightly itself; else our decoder behind a TIFF."""
     parts = None if layer.raster.masked else vrt_parts(layer.raster)
     parts = None if parts and parts[0].remote else parts
@@ -29,7 +29,7 @@ def needs_mask(layer: Layer) -> bool:
     return raster.masked and not (alpha and raster.dtype.name in ("uint8", "uint16"))
 
 
-def served(layer: Layer, failed: Failed | None = None) -> Any:
+def served(layer: Layer, failed: Failed | None = None) -> DatasetReader:
     """A dataset that reads through our own raster."""
     check_size(layer.raster)  # every tile is indexed
     text = side_car(layer).encode()

@@ -6,26 +6,27 @@ import tempfile
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import rasterio
 import rasterio.shutil
 from rasterio.enums import MaskFlags
 from rasterio.errors import DriverRegistrationError, RasterioError
+from rasterio.io import DatasetReader
 
-from rio_nsif.ambient import gdal_cache, hushed, overheard
 from rio_nsif.bridge.dataset import served
 from rio_nsif.bridge.gdal_raster import cause_of
-from rio_nsif.errors import UsageError, WriteError
-from rio_nsif.findings import listing
-from rio_nsif.outputs import Outputs
+from rio_nsif.files.outputs import Outputs
+from rio_nsif.files.sources import same_file
+from rio_nsif.geotiff.writer import Arrangement
+from rio_nsif.nsif.read.product import TRE_DOMAIN
 from rio_nsif.pixels.views import Counted
+from rio_nsif.product.job import Job
 from rio_nsif.product.layer import RGB, Layer
-from rio_nsif.profiles.geotiff.writer import Arrangement
-from rio_nsif.profiles.job import Job
-from rio_nsif.profiles.nsif.read import TRE_DOMAIN
-from rio_nsif.storage import same_file
+from rio_nsif.product.profile import ExportProfile
+from rio_nsif.reports.errors import UsageError, WriteError
+from rio_nsif.reports.wording import listing
+from rio_nsif.runtime.settings import gdal_cache, hushed, overheard
 
 #: Without this, GDAL's TIFF drivers copy only the default metadata domain.
 ALL_DOMAINS = {"COPY_SRC_MDD": "YES"}
@@ -35,7 +36,7 @@ _CACHED_ROWS = 4096
 _CACHE_BYTES = 32 << 20, 512 << 20
 
 
-def write_by_driver(layer: Layer, driver: str, job: Job, outputs: Outputs) -> None:
+def write_by_driver(layer: Layer, driver: str, job: Job[ExportProfile], outputs: Outputs) -> None:
     if not isinstance(job.target, str | os.PathLike):
         raise UsageError(f"the {driver} driver writes only to a named file")
     if driver.upper() in ("NITF", "VRT"):
@@ -59,26 +60,30 @@ def write_by_driver(layer: Layer, driver: str, job: Job, outputs: Outputs) -> No
         job.notes(f"keep {listing([path.name for path in paths[1:]], 'and')} with {paths[0].name}")
 
 
-def _creation_options(layer: Layer, driver: str, job: Job) -> dict[str, Any]:
-    options, chosen = job.options, dict[str, Any]()
-    side = Arrangement.chosen(options, layer.raster).tile or _TILE
+def _creation_options(layer: Layer, driver: str, job: Job[ExportProfile]) -> dict[str, object]:
+    layout, chosen = job.request.tiff, dict[str, object]()
+    side = Arrangement.chosen(layout, layer.raster).tile or _TILE
     if driver.upper() in ("COG", "GTIFF"):
         chosen |= {"BIGTIFF": "IF_SAFER", "NUM_THREADS": job.run.threads, **ALL_DOMAINS}
     if driver.upper() == "GTIFF":
-        chosen["INTERLEAVE"] = (options.interleave or "pixel").upper()
-        if not options.strips:
+        chosen["INTERLEAVE"] = (layout.interleave or "pixel").upper()
+        if not layout.strips:
             chosen |= {"TILED": "YES", "BLOCKXSIZE": side, "BLOCKYSIZE": side}
-    elif options.strips or options.interleave or (options.blocksize and driver.upper() != "COG"):
+    elif layout.strips or layout.interleave or (layout.blocksize and driver.upper() != "COG"):
         raise UsageError(f"the layout of the {driver} driver is set with --co")
     elif driver.upper() == "COG":
         chosen |= {"COMPRESS": "DEFLATE", "BLOCKSIZE": side}
         # Codes and phases cannot be blended, and GDAL refuses its default for complex samples.
         if layer.raster.dtype.kind == "c" or job.product.description.category == "MATR":
             chosen["RESAMPLING"] = "NEAREST"
-    return chosen | {name.upper(): value for name, value in options.creation_options.items()}
+    return chosen | {
+        name.upper(): value for name, value in job.request.gdal.creation_options.items()
+    }
 
 
-def _copy(layer: Layer, path: Path, driver: str, options: dict[str, Any], job: Job) -> None:
+def _copy(
+    layer: Layer, path: Path, driver: str, options: dict[str, object], job: Job[ExportProfile]
+) -> None:
     raster = layer.raster
     job.run.expect(raster.width * raster.height * raster.count)
     counted = replace(layer, raster=Counted(raster, job.run.advance), bits=None)
@@ -120,7 +125,7 @@ def _remarks(records: list[logging.LogRecord]) -> list[str]:
     return list(dict.fromkeys(" ".join(str(words).split()) for words in said))
 
 
-def _losses(source: Any, copy: Any) -> list[str]:
+def _losses(source: DatasetReader, copy: DatasetReader) -> list[str]:
     """What one dataset has and its copy lacks."""
 
     def has_tags(domain: str | None) -> bool:
@@ -129,13 +134,13 @@ def _losses(source: Any, copy: Any) -> list[str]:
             for name in copy.tags(ns=domain)  # netCDF adds a prefix
         }
 
-    def has_voids(dataset: Any) -> bool:
+    def has_voids(dataset: DatasetReader) -> bool:
         return any(flags != [MaskFlags.all_valid] for flags in dataset.mask_flag_enums)
 
-    def has_posts(dataset: Any) -> bool:
+    def has_posts(dataset: DatasetReader) -> bool:
         return bool(dataset.tags().get("AREA_OR_POINT") == "Point")
 
-    def colours(dataset: Any) -> list[str]:
+    def colours(dataset: DatasetReader) -> list[str]:
         return [role.name for role in dataset.colorinterp if role.name in (*RGB, "palette")]
 
     drift = np.array((~source.transform * copy.transform)[:6]) - (1, 0, 0, 0, 1, 0)

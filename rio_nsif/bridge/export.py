@@ -9,20 +9,21 @@ from pathlib import Path
 import rasterio
 import rasterio.shutil
 
-from rio_nsif.ambient import hushed
 from rio_nsif.bridge.dataset import needs_mask
 from rio_nsif.bridge.driver import ALL_DOMAINS, write_by_driver
 from rio_nsif.bridge.gis_layer import gis_layer
-from rio_nsif.bridge.markup import side_car, vrt_text
-from rio_nsif.errors import UsageError
-from rio_nsif.findings import listing
-from rio_nsif.outputs import Outputs
+from rio_nsif.bridge.vrt_xml import side_car, vrt_text
+from rio_nsif.files.outputs import Outputs
+from rio_nsif.files.sources import StreamSource, same_file
+from rio_nsif.geotiff.writer import Arrangement, Page, PlannedTiff, mask_tags
+from rio_nsif.pixels.raster import View
 from rio_nsif.pixels.views import Mask
+from rio_nsif.product.job import Job
 from rio_nsif.product.layer import Layer
-from rio_nsif.profiles.geotiff.writer import Arrangement, Page, PlannedTiff, mask_tags
-from rio_nsif.profiles.job import Job
-from rio_nsif.raster import View
-from rio_nsif.storage import StreamSource, same_file
+from rio_nsif.product.profile import ExportProfile
+from rio_nsif.reports.errors import UsageError
+from rio_nsif.reports.wording import listing
+from rio_nsif.runtime.settings import hushed
 from rio_nsif.tiff.ifd import Entry, Tag, Type
 from rio_nsif.tiff.reader import Tiff
 
@@ -31,12 +32,12 @@ _STRUCTURE = (256, 257, 258, 259, 273, 277, 278, 279, 284, 322, 323, 324, 325, 3
 _SIDE_CARS = (".aux.xml", ".ovr", ".msk")
 
 
-def export(job: Job) -> list[str]:
+def export(job: Job[ExportProfile]) -> list[str]:
     """The names of the files written."""
-    product, options = job.product, job.options
-    driver = options.driver or ("COG" if job.profile == "cog" else None)
-    if job.profile == "cog" and str(driver).upper() != "COG":
-        raise UsageError(f"profile cog and --driver {driver} differ; pass only one")
+    product, options, fixed = job.product, job.request.gdal, job.profile.driver
+    driver = options.driver or fixed
+    if fixed and str(driver).upper() != fixed:
+        raise UsageError(f"profile {job.profile.name} and --driver {driver} differ; pass only one")
     layer = gis_layer(product, job.notes, job.stated.security.classification)
     if lost := [*product.extras, *["the legends"] * bool(product.legends)]:
         job.notes(
@@ -57,7 +58,7 @@ def export(job: Job) -> list[str]:
     return outputs.names
 
 
-def _clear_side_cars(job: Job, written: list[str], *, replacing: bool) -> None:
+def _clear_side_cars(job: Job[ExportProfile], written: list[str], *, replacing: bool) -> None:
     """GDAL believes a side-car file over the file itself, so one must not outlive its owner."""
     for path in (Path(job.name + suffix) for suffix in _SIDE_CARS):
         if not path.is_file() or any(same_file(path, n) for n in (*written, job.product.name)):
@@ -81,11 +82,11 @@ def _gdal_tags(layer: Layer) -> tuple[dict[int, Entry], bool]:
     return {f.code: (Type(f.type), f.data) for f in fields if f.code not in _STRUCTURE}, spilt
 
 
-def _plain_geotiff(layer: Layer, job: Job, outputs: Outputs) -> None:
+def _plain_geotiff(layer: Layer, job: Job[ExportProfile], outputs: Outputs) -> None:
     tags, spilt = _gdal_tags(layer)
     if tags[Tag.PhotometricInterpretation][1][0] > 3:  # YCbCr would need its subsampling tags
         tags[Tag.PhotometricInterpretation] = Type.SHORT, [2]
-    arrangement = Arrangement.chosen(job.options, layer.raster)
+    arrangement = Arrangement.chosen(job.request.tiff, layer.raster)
     pages = [Page(layer.raster, arrangement, partial(dict, tags), fill=layer.nodata)]
     if needs_mask(layer):
         pages.append(

@@ -3,23 +3,25 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import rasterio
 from affine import Affine
 from pyproj import CRS
+from rasterio.control import GroundControlPoint
+from rasterio.crs import CRS as RasterioCrs  # noqa: N811
 from rasterio.errors import RasterioError
+from rasterio.io import DatasetReader
 
 from rio_nsif.bridge.gdal_raster import cause_of
-from rio_nsif.errors import ReadError
 from rio_nsif.geo import models
 from rio_nsif.geo.georeference import Georeference, from_points, wgs84
 from rio_nsif.geo.rpc import Rpc, usable_rpc
-from rio_nsif.raster import equals
+from rio_nsif.pixels.raster import equals
+from rio_nsif.reports.errors import ReadError
 
 
-def pyproj_crs(crs: Any) -> CRS | None:
+def pyproj_crs(crs: RasterioCrs | None) -> CRS | None:
     """rasterio and pyproj each bring their own PROJ, so an EPSG number is looked up afresh."""
     if not crs:
         return None
@@ -34,7 +36,7 @@ def pyproj_crs(crs: Any) -> CRS | None:
     return found
 
 
-def dataset_rpc(dataset: Any) -> Rpc | None:
+def dataset_rpc(dataset: DatasetReader) -> Rpc | None:
     try:
         return usable_rpc(dataset.rpcs.to_dict()) if dataset.rpcs else None
     except (KeyError, ValueError):
@@ -47,7 +49,9 @@ def from_transform(crs: CRS | None, transform: Affine, size: tuple[int, int]) ->
     return Georeference(crs, models.AffineModel(transform), size, "transform")
 
 
-def from_gcps(gcps: Sequence[Any], crs: CRS | None, size: tuple[int, int]) -> Georeference:
+def from_gcps(
+    gcps: Sequence[GroundControlPoint], crs: CRS | None, size: tuple[int, int]
+) -> Georeference:
     pixels = np.array([(point.col, point.row) for point in gcps], float)
     ground = np.array([(point.x, point.y) for point in gcps], float)
     # GDAL gives 0 where there is no height.
@@ -63,7 +67,7 @@ def from_gcps(gcps: Sequence[Any], crs: CRS | None, size: tuple[int, int]) -> Ge
     return found
 
 
-def dataset_position(dataset: Any) -> Georeference | None:
+def dataset_position(dataset: DatasetReader) -> Georeference | None:
     size = dataset.width, dataset.height
     gcps, gcp_crs = dataset.gcps
     if not dataset.transform.is_identity:

@@ -4,16 +4,16 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from queue import SimpleQueue
-from typing import Any
 
 import numpy as np
 from rasterio.enums import MaskFlags
 from rasterio.env import Env, getenv, hasenv, setenv
 from rasterio.errors import RasterioError
+from rasterio.io import DatasetReader
 from rasterio.session import DummySession
 
-from rio_nsif.errors import ReadError
-from rio_nsif.raster import Pixels, Raster
+from rio_nsif.pixels.raster import Pixels, Raster
+from rio_nsif.reports.errors import ReadError
 
 SEQUENTIAL_DRIVERS = ("PNG", "JPEG", "GIF", "BIGGIF", "AAIGrid", "XYZ")
 
@@ -25,7 +25,7 @@ def cause_of(error: BaseException) -> str:
     return " ".join(str(error).split())
 
 
-def _options_of_this_thread() -> dict[str, Any]:
+def _options_of_this_thread() -> dict[str, object]:
     """Those of an Env reach other threads only if the main thread entered it."""
     if not hasenv() or threading.current_thread() is threading.main_thread():
         return {}
@@ -39,7 +39,7 @@ class GdalRaster(Raster):
     """
 
     def __init__(
-        self, handles: Sequence[Any], name: str, failures: Sequence[BaseException] = ()
+        self, handles: Sequence[DatasetReader], name: str, failures: Sequence[BaseException] = ()
     ) -> None:
         dataset, self._name, self._failures = handles[0], name, failures
         self.width, self.height, self.count = dataset.width, dataset.height, dataset.count
@@ -52,12 +52,12 @@ class GdalRaster(Raster):
         differing = len({str(value) for value in dataset.nodatavals}) > 1
         self.masked = differing or any(flags not in plain for flags in dataset.mask_flag_enums)
         self._options = _options_of_this_thread()
-        self._idle: SimpleQueue[Any] = SimpleQueue()
+        self._idle: SimpleQueue[DatasetReader] = SimpleQueue()
         for handle in handles:
             self._idle.put(handle)
 
     @contextmanager
-    def _handle(self) -> Iterator[Any]:
+    def _handle(self) -> Iterator[DatasetReader]:
         handle = self._idle.get()
         try:
             with ExitStack() as stack:

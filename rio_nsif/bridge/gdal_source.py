@@ -6,37 +6,42 @@ from collections.abc import Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TypeAlias
 
 import rasterio
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.io import DatasetReader
 
-from rio_nsif.ambient import ignoring
 from rio_nsif.bridge.gdal_position import dataset_position, dataset_rpc
 from rio_nsif.bridge.gdal_raster import SEQUENTIAL_DRIVERS, GdalRaster, cause_of
-from rio_nsif.bridge.virtual import Folder, portable
-from rio_nsif.errors import ReadError, UsageError
+from rio_nsif.bridge.virtual_tiff import Folder, portable
+from rio_nsif.files.detect import is_dataset
+from rio_nsif.files.sources import PathLike, PathSource, SourceFile, name_of
+from rio_nsif.files.urls import gdal_name
 from rio_nsif.geo.georeference import Georeference
 from rio_nsif.geo.vertical import GEOIDS, vertical_datum, with_vertical
+from rio_nsif.geotiff.side_cars import documents_beside, is_metadata
+from rio_nsif.marking.tiff import split_banner
+from rio_nsif.marking.value import Marking
+from rio_nsif.nsif.headers import describe_fields
+from rio_nsif.nsif.read.product import TAG_PREFIX, TRE_DOMAIN
+from rio_nsif.nsif.security import read_marking
 from rio_nsif.pixels.gdal_twin import GdalTwin
+from rio_nsif.pixels.raster import Raster
 from rio_nsif.product.dates import read_moment
-from rio_nsif.product.description import Description, Elevation, Sensor, merged
+from rio_nsif.product.description import Description, Elevation, Sensor
+from rio_nsif.product.facts import merged
 from rio_nsif.product.layer import Band, Layer, Product
-from rio_nsif.product.marking import Marking
-from rio_nsif.profiles.geotiff.banner import split_banner
 from rio_nsif.profiles.nga import nmis
-from rio_nsif.profiles.nga.shape import without_false_colours
+from rio_nsif.profiles.nga.raster_limits import without_false_colours
 from rio_nsif.profiles.nga.tables import OLDER_VERTICAL_CODES, VERTICALS
-from rio_nsif.profiles.nsif.headers import describe_fields
-from rio_nsif.profiles.nsif.marking import read_marking
-from rio_nsif.profiles.nsif.read import TAG_PREFIX, TRE_DOMAIN
-from rio_nsif.raster import Raster
-from rio_nsif.storage import PathSource, SourceFile, name_of
+from rio_nsif.reports.errors import ReadError, UsageError
+from rio_nsif.runtime.settings import ignoring
 from rio_nsif.tiff.geokeys import Key, read_keys
 from rio_nsif.tiff.ifd import Tag
 from rio_nsif.tiff.reader import Tiff
-from rio_nsif.urls import gdal_name
 
+GdalSource: TypeAlias = PathLike | SourceFile | DatasetReader
 _LONG_ROW = 8192
 _UNITS = {
     "m": "M",
@@ -49,18 +54,14 @@ _UNITS = {
 }
 
 
-def is_dataset(source: object) -> bool:
-    return hasattr(source, "colorinterp")
-
-
-def open_gdal(source: Any, stack: ExitStack, image: int = 1) -> Any:
+def open_gdal(source: GdalSource, stack: ExitStack, image: int = 1) -> DatasetReader:
     """`image` counts the directories of a TIFF."""
     name, options = source, {}
     if isinstance(source, SourceFile):
         name = Path(source.name).name.strip("<>") or "stream"
         options["opener"] = Folder({name: source.source}, source.failures.append)
 
-    def opened(name: Any, **given: Any) -> Any:
+    def opened(name: object, **given: object) -> DatasetReader:
         dataset = stack.enter_context(rasterio.open(name, **given))
         return portable(dataset) if options else dataset
 
@@ -76,19 +77,19 @@ def open_gdal(source: Any, stack: ExitStack, image: int = 1) -> Any:
         raise ReadError(f"cannot open it: {cause}", name_of(source)) from error
 
 
-def gdal_product(source: Any, stack: ExitStack, threads: int, image: int = 1) -> Product:
+def gdal_product(source: GdalSource, stack: ExitStack, threads: int, image: int = 1) -> Product:
     """`stack` closes what this opens. A dataset of the caller's is read by one thread at a time."""
     # Without this option GDAL hides the vertical system of a GeoTIFF 1.0 file.
     with rasterio.Env(GTIFF_REPORT_COMPD_CS=True):
         return _product(source, stack, threads, image)
 
 
-def _product(source: Any, stack: ExitStack, threads: int, image: int) -> Product:
+def _product(source: GdalSource, stack: ExitStack, threads: int, image: int) -> Product:
     name = name_of(source)
     if is_dataset(source) and image > 1:
         source = source.name
     handles = [source if is_dataset(source) else open_gdal(source, stack, image)]
-    dataset = handles[0]
+    dataset: DatasetReader = handles[0]
     if dataset.closed:
         raise UsageError("the dataset is closed", name)
     if not dataset.count:
@@ -125,7 +126,7 @@ def _product(source: Any, stack: ExitStack, threads: int, image: int) -> Product
     return Product(name, layer, nmis.enriched(_description(dataset, layer), documents), documents)
 
 
-def _has_long_plain_strips(dataset: Any) -> bool:
+def _has_long_plain_strips(dataset: DatasetReader) -> bool:
     """They must all be in the file, as GDAL's direct reading does not notice a cut."""
     plain = dataset.driver == "GTiff" and not dataset.compression and Path(dataset.name).is_file()
     if not (plain and dataset.block_shapes[0][1] == dataset.width > _LONG_ROW):
@@ -139,14 +140,16 @@ def _has_long_plain_strips(dataset: Any) -> bool:
     return False
 
 
-def _nmis_documents(dataset: Any, tags: Mapping[str, str]) -> tuple[bytes, ...]:
+def _nmis_documents(dataset: DatasetReader, tags: Mapping[str, str]) -> tuple[bytes, ...]:
     found = [tags.get("GEO_METADATA", "").encode()]
     if dataset.driver == "GTiff" and (path := Path(dataset.name)).is_file():
-        found += nmis.documents_beside(path).values()
-    return tuple(filter(nmis.is_metadata, found))
+        found += documents_beside(path).values()
+    return tuple(filter(is_metadata, found))
 
 
-def _with_older_vertical(position: Georeference, source: Any, dataset: Any) -> Georeference:
+def _with_older_vertical(
+    position: Georeference, source: GdalSource, dataset: DatasetReader
+) -> Georeference:
     """GDAL does not know every vertical code of the NGA profile's Table C.2.2."""
     if not position.crs or vertical_datum(position.crs) in GEOIDS:
         return position
@@ -159,7 +162,7 @@ def _with_older_vertical(position: Georeference, source: Any, dataset: Any) -> G
     return position
 
 
-def _bands(dataset: Any) -> tuple[Band, ...]:
+def _bands(dataset: DatasetReader) -> tuple[Band, ...]:
     """Each of these properties goes through all the bands, so it is asked for once."""
     facts = dataset.descriptions, dataset.units, dataset.scales, dataset.offsets
     rows = zip((role.name for role in dataset.colorinterp), *facts, strict=True)
@@ -167,7 +170,7 @@ def _bands(dataset: Any) -> tuple[Band, ...]:
 
 
 def _band(
-    dataset: Any, index: int, role: str, name: str, unit: str, scale: float, offset: float
+    dataset: DatasetReader, index: int, role: str, name: str, unit: str, scale: float, offset: float
 ) -> Band:
     tables = ()
     if role == "palette":
@@ -199,7 +202,7 @@ def _wavelength(tags: Mapping[str, str], imagery: Mapping[str, str]) -> tuple[fl
     return ()
 
 
-def _description(dataset: Any, layer: Layer) -> Description:
+def _description(dataset: DatasetReader, layer: Layer) -> Description:
     tags, imagery = layer.tags[""], dataset.tags(ns="IMAGERY")
     banner, abstract = split_banner(tags.get("TIFFTAG_IMAGEDESCRIPTION", ""))
     # Only files with a banner promise that DateTime is the time of collection.

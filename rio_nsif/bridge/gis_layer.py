@@ -4,16 +4,17 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import count
 
-from rio_nsif.errors import ReadError
+from rio_nsif.files.text import root_name
+from rio_nsif.files.xml import parse_xml, serialised
 from rio_nsif.geo.georeference import simplest
 from rio_nsif.geo.models import PointModel
-from rio_nsif.notes import Notes
+from rio_nsif.marking.tiff import with_banner
+from rio_nsif.nsif.read.product import TAG_PREFIX
 from rio_nsif.product.description import Description
 from rio_nsif.product.layer import Layer, Product
-from rio_nsif.profiles.geotiff.banner import with_banner
-from rio_nsif.profiles.nsif.read import TAG_PREFIX
+from rio_nsif.reports.errors import ReadError
+from rio_nsif.reports.notes import Notes
 from rio_nsif.tiff.ifd import TIME_FORMAT
-from rio_nsif.xmlfile import parse_xml, root_name, serialised
 
 _SOURCE_NOTE = "Items named NITF_* and SOURCE_*, and the TRE domain, describe the source file"
 

@@ -7,12 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from rio_nsif.bridge.markup import Window, vrt_parts, vrt_text
-from rio_nsif.errors import WriteError
-from rio_nsif.notes import Notes
+from rio_nsif.bridge.vrt_xml import vrt_parts, vrt_text
+from rio_nsif.pixels.raster import Raster
 from rio_nsif.pixels.views import Mask
+from rio_nsif.pixels.window import Window
 from rio_nsif.product.layer import Layer
-from rio_nsif.raster import Raster
+from rio_nsif.reports.errors import WriteError
+from rio_nsif.reports.notes import Notes
 
 _MOST_WINDOWS = 5000
 _SCAN_SAMPLES = 1 << 24

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import rasterio
@@ -13,39 +12,40 @@ from pyproj import CRS
 from rasterio.control import GroundControlPoint
 from rasterio.enums import Resampling
 
-from rio_nsif.ambient import ignoring
-from rio_nsif.errors import UsageError, suggestion
 from rio_nsif.geo import models
 from rio_nsif.geo.corners import zone_at, zone_crs
 from rio_nsif.geo.encode import horizontal
 from rio_nsif.geo.georeference import Georeference, nearest_turn, read_crs, reproject, wgs84
 from rio_nsif.geo.models import Pair
 from rio_nsif.geo.vertical import vertical_datum, with_heights_of
-from rio_nsif.notes import Notes
-from rio_nsif.options import Options
+from rio_nsif.pixels.raster import Pixels, Raster
+from rio_nsif.pixels.window import Window
 from rio_nsif.product.layer import Layer
-from rio_nsif.raster import Pixels, Raster
+from rio_nsif.product.request import Warp
+from rio_nsif.reports.errors import UsageError
+from rio_nsif.reports.notes import Notes
+from rio_nsif.reports.wording import suggestion
+from rio_nsif.runtime.settings import ignoring
 
 _MOST_SOURCE_BYTES = 16 << 20
 _KERNEL_REACH = 4  # Lanczos, the widest, takes three pixels each way
 _MOST_PIXELS_ACROSS = 99_999_999
 _MOST_GROWTH = 8
 _NEAR_POLE = 85
-Window = tuple[int, int, int, int]
 
 
-def warped(layer: Layer, options: Options, notes: Notes) -> Layer:
+def warped(layer: Layer, warp: Warp, notes: Notes) -> Layer:
     source = layer.georeference
     if source is None or source.crs is None:
         raise UsageError("it has no coordinate system, so it cannot be warped")
     methods = [method.name for method in Resampling if method is not Resampling.gauss]
-    if options.resampling not in methods:
-        near = suggestion(options.resampling, methods)
-        raise UsageError(f"there is no resampling {options.resampling!r}{near}")
-    resampling = Resampling[options.resampling]
+    if warp.resampling not in methods:
+        near = suggestion(warp.resampling, methods)
+        raise UsageError(f"there is no resampling {warp.resampling!r}{near}")
+    resampling = Resampling[warp.resampling]
     if "palette" in layer.roles and resampling not in (Resampling.nearest, Resampling.mode):
         raise UsageError("its samples are palette indexes; use --resampling nearest or mode")
-    target = _target_grid(source, _target_crs(source, options.dst_crs, notes), options.res, notes)
+    target = _target_grid(source, _target_crs(source, warp.dst_crs, notes), warp.res, notes)
     if source.transform is None and len(models.heights_of(source.model)) > 1:
         notes("the image is warped at its mean height, not onto terrain")
     raster = Warped(layer, target, resampling)
@@ -53,7 +53,7 @@ def warped(layer: Layer, options: Options, notes: Notes) -> Layer:
     return replace(layer, raster=raster, georeference=target, rpc=None, bits=bits)
 
 
-def _target_crs(source: Georeference, wanted: Any, notes: Notes) -> CRS:
+def _target_crs(source: Georeference, wanted: object, notes: Notes) -> CRS:
     assert source.crs is not None
     if wanted is None:
         return source.crs
@@ -208,7 +208,7 @@ class Warped(Raster):
             top, left = row - corner[0], col - corner[1]
             out[:, top : top + height, left : left + width] = np.ma.getdata(piece)
 
-    def _placement(self, window: Window) -> dict[str, Any]:
+    def _placement(self, window: Window) -> dict[str, object]:
         part = self._source.window(*window)
         if part.transform:
             return {"src_transform": part.transform}

@@ -3,7 +3,7 @@
 import math
 
 from rio_nsif.cgm.shapes import Point
-from rio_nsif.errors import ReadError
+from rio_nsif.reports.errors import ReadError
 
 _TOLERANCE = 0.05  # pixels between a chord and its arc
 _MOST_STEPS = 720

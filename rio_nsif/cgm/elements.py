@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from rio_nsif.errors import ReadError
+from rio_nsif.reports.errors import ReadError
 
 _LONG_FORM, _LONG_STRING, _CONTINUED = 31, 255, 0x8000
 

@@ -10,11 +10,11 @@ from PIL import Image, ImageChops
 from rasterio.errors import NotGeoreferencedWarning
 from rasterio.features import rasterize
 
-from rio_nsif.ambient import ignoring
 from rio_nsif.cgm import lettering
 from rio_nsif.cgm.outlines import outline
 from rio_nsif.cgm.shapes import HATCH_SPACING, Box, Colour, Fill, Point, Shape, Stroke, Text
-from rio_nsif.errors import ReadError
+from rio_nsif.reports.errors import ReadError
+from rio_nsif.runtime.settings import ignoring
 
 #: Work is counted in samples of a mask; a step in Python or a call to GDAL is worth many.
 MOST_WORK = 6_000_000_000

@@ -8,7 +8,7 @@ from rio_nsif.cgm.curves import arc, arc_through, between
 from rio_nsif.cgm.elements import Parameters
 from rio_nsif.cgm.shapes import Box, Fill, Point, Shape, Stroke, Text
 from rio_nsif.cgm.state import HATCHED, HOLLOW, SOLID, Pen, State
-from rio_nsif.errors import ReadError
+from rio_nsif.reports.errors import ReadError
 
 MOST_CHARACTERS = 1024
 _PIE = 0

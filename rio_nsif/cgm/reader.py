@@ -7,7 +7,7 @@ from rio_nsif.cgm.elements import Element, Parameters, elements
 from rio_nsif.cgm.primitives import PRIMITIVES
 from rio_nsif.cgm.shapes import Drawing, Fill, Shape, Stroke
 from rio_nsif.cgm.state import ENCODINGS, SETTERS, State
-from rio_nsif.errors import ReadError
+from rio_nsif.reports.errors import ReadError
 
 #: Ten bytes can ask for a curve of hundreds of points.
 MOST_POINTS = 500_000

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from rio_nsif.cgm.elements import Parameters
 from rio_nsif.cgm.shapes import BLACK, DASHES, HATCHES, WHITE, Colour, Point
-from rio_nsif.errors import ReadError
+from rio_nsif.reports.errors import ReadError
 
 HOLLOW, SOLID, HATCHED, EMPTY = 0, 1, 3, 4
 _LAST_COLOUR_INDEX = 255

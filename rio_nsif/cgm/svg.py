@@ -17,7 +17,7 @@ from rio_nsif.cgm.shapes import (
     Stroke,
     Text,
 )
-from rio_nsif.notes import printable
+from rio_nsif.reports.wording import printable
 
 _NAMESPACE = "http://www.w3.org/2000/svg"
 _FAMILIES = {"TIMES": "Times, serif", "COURIER": "Courier, monospace"}

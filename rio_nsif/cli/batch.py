@@ -10,10 +10,9 @@ from typing import Any
 import click
 
 import rio_nsif
-from rio_nsif.api.profiles import WRITTEN
 from rio_nsif.cli import shared, terminal
-from rio_nsif.notes import counted
-from rio_nsif.textfile import decoded, read_text
+from rio_nsif.files.text import decoded, read_text
+from rio_nsif.reports.wording import counted
 
 _batch_options = shared.together(
     click.option(
@@ -55,7 +54,7 @@ def validate(paths: tuple[str, ...], listed: str | None, quiet: bool, **argument
 @click.argument("paths", nargs=-1, metavar="SRC...")
 @click.argument("folder", metavar="DIR")
 @_batch_options
-@shared.profile_option(WRITTEN, "What to write; nsif by default.")
+@shared.profile_option("What to write; nsif by default.")
 @click.option("--suffix", metavar=".EXT", help="The outputs' extension, if not the profile's.")
 @shared.conversion_options
 def convert(

@@ -6,14 +6,13 @@ from typing import Any
 import click
 
 import rio_nsif
-from rio_nsif.api.profiles import WRITTEN
 from rio_nsif.cli import shared, terminal
 
 
 @click.command(short_help="Write any raster as a conformant, exactly placed file.")
 @click.argument("src", nargs=-1, required=True)
 @click.argument("dst")
-@shared.profile_option(WRITTEN, "What to write; by default it follows from the extension of DST.")
+@shared.profile_option("What to write; by default it follows from the extension of DST.")
 @shared.conversion_options
 def convert(
     src: tuple[str, ...],

@@ -3,9 +3,9 @@
 import click
 
 import rio_nsif
-from rio_nsif.api.walk import files_in
+from rio_nsif.archive.walk import files_in
 from rio_nsif.cli import shared, terminal
-from rio_nsif.storage import name_of
+from rio_nsif.files.sources import name_of
 
 
 @click.command(short_help="Print outlines and polygons as GeoJSON.")

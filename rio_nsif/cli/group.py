@@ -45,7 +45,7 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
-            from rio_nsif.errors import suggestion
+            from rio_nsif.reports.wording import suggestion
 
             if not ctx.resilient_parsing:
                 ctx.fail(f"there is no command {cmd_name!r}{suggestion(cmd_name, COMMANDS)}")

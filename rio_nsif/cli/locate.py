@@ -9,7 +9,7 @@ import click
 
 import rio_nsif
 from rio_nsif.cli import shared, terminal
-from rio_nsif.textfile import decoded
+from rio_nsif.files.text import decoded
 
 
 @click.command(short_help="Map pixels to the ground, and back.")

@@ -1,14 +1,13 @@
 """Options that several commands have."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from functools import reduce
 from typing import Any, TypeVar
 
 import click
 
-from rio_nsif.api.profiles import CHECKED
-from rio_nsif.errors import suggestion
-from rio_nsif.options import CHOICES
+from rio_nsif.api.options import CHOICES
+from rio_nsif.reports.wording import suggestion
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -24,6 +23,19 @@ class Choice(click.Choice[str]):
         return message + (suggestion(str(value), self.choices) or ".")
 
 
+class _ProfileChoice(Choice):
+    """The registry is asked only when a name is needed, as plugins may add to it."""
+
+    def __init__(self, checked: bool) -> None:
+        self.case_sensitive, self._checked = False, checked
+
+    @property
+    def choices(self) -> Sequence[str]:  # type: ignore[override]
+        from rio_nsif.profiles.registry import all_profiles, checked_profiles
+
+        return [each.name for each in (checked_profiles() if self._checked else all_profiles())]
+
+
 def pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
     for pair in given:
         if "=" not in pair:
@@ -32,9 +44,9 @@ def pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) ->
 
 
 def profile_option(
-    names: Collection[str], words: str, default: str | None = None
+    words: str, default: str | None = None, *, checked: bool = False
 ) -> Callable[[Command], Command]:
-    return click.option("--profile", type=Choice(names), default=default, help=words)
+    return click.option("--profile", type=_ProfileChoice(checked), default=default, help=words)
 
 
 def _choice(flag: str, words: str) -> Callable[[Command], Command]:
@@ -134,7 +146,9 @@ _CONVERSION = (
 
 
 _VALIDATION = (
-    profile_option(CHECKED, "What to check against; by default it is detected from the content."),
+    profile_option(
+        "What to check against; by default it is detected from the content.", checked=True
+    ),
     click.option("--strict", is_flag=True, help="Fail on warnings too."),
     click.option(
         "--schema", metavar="FILE.xsd", help="Check the NMIS or SIDD XML against this schema."

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from rio_nsif.notes import counted, printable
+from rio_nsif.reports.wording import counted, printable
 
 Json = Mapping[str, Any]
 _WIDTH = 100

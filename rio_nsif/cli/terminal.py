@@ -14,8 +14,9 @@ from typing import Any, NoReturn
 
 import click
 
-from rio_nsif.errors import NsifError, NsifWarning
-from rio_nsif.notes import log, printable
+from rio_nsif.reports.errors import NsifError, NsifWarning
+from rio_nsif.reports.notes import log
+from rio_nsif.reports.wording import printable
 
 NOT_CONFORMANT, FAILED = 1, 2
 TRACEBACK_VARIABLE = "RIO_NSIF_TRACEBACK"

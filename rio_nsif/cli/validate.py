@@ -3,11 +3,11 @@
 import click
 
 import rio_nsif
-from rio_nsif.api.walk import files_in
+from rio_nsif.archive.walk import files_in
 from rio_nsif.cli import shared, terminal
-from rio_nsif.findings import unread
-from rio_nsif.notes import counted
-from rio_nsif.storage import name_of
+from rio_nsif.files.sources import name_of
+from rio_nsif.reports.findings import unread
+from rio_nsif.reports.wording import counted
 
 
 @click.command(short_help="Check files against their standard.")

@@ -8,8 +8,8 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, NamedTuple
 
-from rio_nsif.errors import FieldError
 from rio_nsif.fields.charsets import BCS_A, Charset
+from rio_nsif.reports.errors import FieldError
 
 Scope = Mapping[str, Any]
 Size = int | str | Callable[[Scope], int]
@@ -53,7 +53,7 @@ class Field:
     size: Size
     title: str
     _: KW_ONLY
-    default: Any = None
+    default: object = None
     blank: bool | Literal["tolerated"] = False
 
     def decode(self, raw: bytes) -> Any:
@@ -64,7 +64,7 @@ class Field:
         """The allowed values, in words."""
         raise NotImplementedError
 
-    def _format(self, value: Any, size: int) -> bytes:
+    def _format(self, value: object, size: int) -> bytes:
         raise NotImplementedError
 
     def _check(self, raw: bytes) -> Flaw | None:
@@ -77,7 +77,7 @@ class Field:
             return None
         return Flaw("empty" if self.blank else "blank", f"is blank; expected {self.allowed()}")
 
-    def encode(self, value: Any, size: int, label: str) -> bytes:
+    def encode(self, value: object, size: int, label: str) -> bytes:
         """Format a value, refusing one that does not fit. `label` names the field in errors."""
         value = self.default if value is None else value
         if isinstance(value, Raw):
@@ -122,7 +122,7 @@ class Text(Field):
             return ", ".join(self.codes)
         return self.form[1] if self.form else f"{self.charset.name} text"
 
-    def _format(self, value: Any, size: int) -> bytes:
+    def _format(self, value: object, size: int) -> bytes:
         if isinstance(value, bool) or not isinstance(value, str | int | float):
             raise TypeError
         # Some systems spell é as a letter and an accent.
@@ -164,7 +164,7 @@ class Integer(Field):
         span = str(top) if top == self.minimum else f"{self.minimum} to {top}"
         return " or ".join([span, *map(str, self.also)])
 
-    def _format(self, value: Any, size: int) -> bytes:
+    def _format(self, value: object, size: int) -> bytes:
         return b"%0*d" % (size, _whole(value))
 
     def _check(self, raw: bytes) -> Flaw | None:
@@ -263,7 +263,7 @@ class Date(Field):
     def allowed(self) -> str:
         return "CCYYMMDDhhmmss.fff"[: self.size if isinstance(self.size, int) else None]
 
-    def _format(self, value: Any, size: int) -> bytes:
+    def _format(self, value: object, size: int) -> bytes:
         if isinstance(value, str) and re.match(r"\d{4}-\d\d-\d\d", value):
             value = dt.datetime.fromisoformat(value)
         if not isinstance(value, dt.date):
@@ -301,7 +301,7 @@ def parse_date(text: str) -> dt.datetime | None:
 class Location(Field):
     """A (row, column) offset, five characters each."""
 
-    default: Any = (0, 0)
+    default: object = (0, 0)
 
     def decode(self, raw: bytes) -> tuple[int, int] | None:
         try:
@@ -354,7 +354,7 @@ class Unsigned(Field):
     def allowed(self) -> str:
         return " or ".join(map(str, self.codes)) or "a binary integer"
 
-    def _format(self, value: Any, size: int) -> bytes:
+    def _format(self, value: object, size: int) -> bytes:
         return _whole(value).to_bytes(size)
 
     def check(self, raw: bytes) -> Flaw | None:

@@ -5,9 +5,10 @@ from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from rio_nsif.errors import FieldError, suggestion
 from rio_nsif.fields.kinds import Binary, Field, Raw, Scope, Size
-from rio_nsif.fields.values import Slot, Values, slots
+from rio_nsif.fields.values import Slot, Values, slots, stores_of
+from rio_nsif.reports.errors import FieldError
+from rio_nsif.reports.wording import suggestion
 
 
 class When:
@@ -61,19 +62,21 @@ class Record:
             return Parsed(values, reader.at, stop.message)
         return Parsed(values, reader.at, None)
 
-    def build(self, values: Mapping[str, Any]) -> bytes:
+    def build(self, values: Mapping[str, object]) -> bytes:
         """Write the record. Counts and lengths that are left out follow from the rest."""
         parts: list[bytes] = []
         _write_group(self.items, values, ChainMap(), "", parts)
         return b"".join(parts)
 
-    def _fields(self) -> Iterator[tuple[Field, tuple[Repeat, ...]]]:
-        return _walk(self.items, ())
+
+def looped_fields(record: Record) -> Iterator[tuple[Field, tuple[Repeat, ...]]]:
+    """Each field, with the loops that it is in."""
+    return _walk(record.items, ())
 
 
 def field_of(record: Record, name: str) -> Field:
     """The field of a record that has this plain name."""
-    return next(field for field, _ in record._fields() if field.name == name)
+    return next(field for field, _ in looped_fields(record) if field.name == name)
 
 
 def member_names(record: Record) -> set[str]:
@@ -83,7 +86,7 @@ def member_names(record: Record) -> set[str]:
 
 def field_names(record: Record) -> list[str]:
     """Each field's name, numbered as for the first pass of its loops."""
-    return [_label(field.name, "_1" * len(loops)) for field, loops in record._fields()]
+    return [_label(field.name, "_1" * len(loops)) for field, loops in looped_fields(record)]
 
 
 class Address(NamedTuple):
@@ -92,7 +95,7 @@ class Address(NamedTuple):
     field: Field
     loops: tuple[tuple[str, int], ...]
 
-    def assign(self, values: dict[str, Any], value: Any) -> None:
+    def assign(self, values: dict[str, Any], value: object) -> None:
         for name, number in self.loops:
             entries = values.setdefault(name, [])
             entries.extend({} for _ in range(number - len(entries)))
@@ -102,7 +105,7 @@ class Address(NamedTuple):
 
 def address_of(record: Record, label: str) -> Address | None:
     """Find a field by its plain or numbered name."""
-    for field, loops in record._fields():
+    for field, loops in looped_fields(record):
         numbers = "_".join([r"0*([1-9]\d{0,4})"] * len(loops))
         if match := re.fullmatch(f"{field.name}{'_?' if loops else ''}{numbers}", label):
             names = (loop.name for loop in loops)
@@ -142,7 +145,7 @@ class _Reader:
 
     def read(self, items: Sequence[Item], values: Values, suffix: str) -> None:
         # Most of the time of `validate` is spent here, so it makes as few calls as it can.
-        data, found, decoded = self.data, values._slots, values._values
+        data, (found, decoded) = self.data, stores_of(values)
         for item in items:
             if isinstance(item, Field):
                 name, size, at = item.name, item.size, self.at
@@ -171,7 +174,7 @@ def _members(items: Sequence[Item]) -> Iterator[Field | Repeat]:
             yield item
 
 
-def _completed(items: Sequence[Item], given: object) -> dict[str, Any]:
+def _completed(items: Sequence[Item], given: object) -> dict[str, object]:
     """One level of given values, with the counts and lengths that they imply."""
     members = {member.name: member for member in _members(items)}
     if not isinstance(given, Mapping):  # a loop entry may list its values in order
@@ -196,7 +199,11 @@ def _completed(items: Sequence[Item], given: object) -> dict[str, Any]:
 
 
 def _write_group(
-    items: Sequence[Item], given: object, outer: ChainMap[str, Any], suffix: str, parts: list[bytes]
+    items: Sequence[Item],
+    given: object,
+    outer: ChainMap[str, object],
+    suffix: str,
+    parts: list[bytes],
 ) -> None:
     _write(items, _completed(items, given), outer.new_child(), suffix, parts)
 
@@ -204,7 +211,7 @@ def _write_group(
 def _write(
     items: Sequence[Item],
     given: dict[str, Any],
-    written: ChainMap[str, Any],
+    written: ChainMap[str, object],
     suffix: str,
     parts: list[bytes],
 ) -> None:
@@ -226,7 +233,7 @@ def _write(
             _refuse_absent(item, given)
 
 
-def _refuse_absent(condition: When, given: dict[str, Any]) -> None:
+def _refuse_absent(condition: When, given: dict[str, object]) -> None:
     for member in _members(condition.items):
         value = given.get(member.name)
         if value and not isinstance(value, Raw):

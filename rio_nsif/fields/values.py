@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from rio_nsif.errors import FieldError
 from rio_nsif.fields.kinds import Field, Raw, shown
+from rio_nsif.reports.errors import FieldError
 
 
 class Slot(NamedTuple):
@@ -105,3 +105,8 @@ def editable(values: Values, *, raw: bool = False) -> dict[str, Any]:
         else [editable(entry, raw=raw) for entry in value]
         for name, value in values._values.items()
     }
+
+
+def stores_of(values: Values) -> tuple[dict[str, Slot], dict[str, Any]]:
+    """For the parser to fill: the slots, and the decoded values."""
+    return values._slots, values._values

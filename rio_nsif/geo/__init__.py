@@ -1,3 +1,1 @@
 """IGEOLO, coordinate system codes, pixel-to-ground models and footprints."""
-
-__all__: list[str] = []

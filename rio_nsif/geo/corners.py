@@ -8,7 +8,6 @@ import numpy as np
 from affine import Affine
 from pyproj import CRS
 
-from rio_nsif.errors import FieldError
 from rio_nsif.geo.georeference import (
     Georeference,
     corner_centres,
@@ -19,6 +18,7 @@ from rio_nsif.geo.georeference import (
 )
 from rio_nsif.geo.igeolo import SOUTHERN_ORIGIN, UPS_ZONE, Corner, format_degrees, format_utm
 from rio_nsif.geo.models import AffineModel, Array, Grid, Model, Pair, apply, as_arrays, fit_affine
+from rio_nsif.reports.errors import FieldError
 
 _METRES_PER_DEGREE = 111_700  # the longest that a degree gets
 

@@ -16,7 +16,7 @@ from rio_nsif.geo.corners import zone_crs
 from rio_nsif.geo.georeference import reproject
 from rio_nsif.geo.igeolo import SOUTHERN_ORIGIN, UPS_ZONE
 from rio_nsif.geo.models import as_arrays
-from rio_nsif.notes import printable
+from rio_nsif.reports.wording import printable
 
 
 @dataclass(frozen=True)

@@ -11,13 +11,13 @@ from pyproj import CRS
 from pyproj.crs import Ellipsoid
 from pyproj.exceptions import ProjError
 
-from rio_nsif.ambient import ignoring
 from rio_nsif.geo import digest_codes as table
 from rio_nsif.geo.corners import zone_crs
 from rio_nsif.geo.decode import Codes, build_projected, decode, zone_of, zone_projection
 from rio_nsif.geo.georeference import metres_between, reproject, wgs84
 from rio_nsif.geo.igeolo import UPS_ZONE
 from rio_nsif.geo.models import Pair, apply
+from rio_nsif.runtime.settings import ignoring
 
 _WGS84_NAME = "World Geodetic System 1984"
 WGS84_CODES = Codes("WGE", "WE", _WGS84_NAME, _WGS84_NAME)

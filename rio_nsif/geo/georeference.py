@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache, partial
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from affine import Affine
@@ -12,9 +11,9 @@ from numpy.typing import ArrayLike
 from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import CRSError, ProjError
 
-from rio_nsif.errors import UsageError
 from rio_nsif.geo import models
 from rio_nsif.geo.models import AffineModel, Array, Model, Pair, as_arrays, invert, shifted
+from rio_nsif.reports.errors import UsageError
 
 EXACT_PIXELS = 0.01  # what counts as the same place
 _EARTH = Geod(ellps="WGS84")
@@ -28,7 +27,7 @@ def wgs84() -> CRS:
 @lru_cache(maxsize=64)
 def _transformers(source: str, target: str) -> list[Transformer]:
     """The steps from one system to another; none for an engineering system or another planet."""
-    route: list[Any] = [source, target]
+    route: list[object] = [source, target]
     try:
         first = CRS(source)
         # Straight between two polar grids, such as the two forms of UPS, PROJ may swap the axes.
@@ -144,7 +143,7 @@ def is_on_earth(georeference: Georeference) -> bool:
     return bool((np.abs(latitudes) <= 90).sum() >= 3)
 
 
-def read_crs(given: Any, key: str) -> CRS:
+def read_crs(given: object, key: str) -> CRS:
     """A coordinate system from the user. `key` names it in the error."""
     try:
         return CRS.from_user_input(given)

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rio_nsif.ambient import ignoring
-from rio_nsif.errors import FieldError
+from rio_nsif.reports.errors import FieldError
+from rio_nsif.runtime.settings import ignoring
 
 CORNER_SIZE = 15
 UPS_ZONE = 61

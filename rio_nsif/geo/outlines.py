@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import shapely
@@ -78,7 +77,7 @@ def image_outline(georeference: Georeference) -> Polygon | None:
     return hull if isinstance(hull, Polygon) and not hull.is_empty else None
 
 
-def to_geojson(polygons: list[Polygon], crs: CRS | None) -> dict[str, Any] | None:
+def to_geojson(polygons: list[Polygon], crs: CRS | None) -> dict[str, object] | None:
     """Longitudes and latitudes, anticlockwise, cut at the antimeridian and closed over a pole."""
     inland = [part for polygon in polygons for part in _on_the_earth(polygon, crs)]
     pieces = [piece for polygon in inland for piece in _on_the_globe(polygon, crs)]
@@ -86,7 +85,7 @@ def to_geojson(polygons: list[Polygon], crs: CRS | None) -> dict[str, Any] | Non
     if not parts:
         return None
     whole = mapped(parts[0] if len(parts) == 1 else MultiPolygon(parts), _rounded)
-    geometry: dict[str, Any] = json.loads(shapely.to_geojson(whole))
+    geometry: dict[str, object] = json.loads(shapely.to_geojson(whole))
     return geometry
 
 

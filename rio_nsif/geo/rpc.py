@@ -126,7 +126,7 @@ class Rpc:
         return np.asarray(x * y * z)
 
 
-def usable_rpc(values: dict[str, Any]) -> Rpc | None:
+def usable_rpc(values: dict[str, object]) -> Rpc | None:
     """The model, unless a number is missing or it would divide by zero."""
     try:
         numbers = [values[f"{axis}_{part}"] for axis in AXES for part in ("scale", "off")]

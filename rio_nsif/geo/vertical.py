@@ -3,9 +3,9 @@
 from pyproj import CRS
 from pyproj.crs import CompoundCRS
 
-from rio_nsif.errors import UsageError
-from rio_nsif.findings import listing
 from rio_nsif.geo.encode import horizontal
+from rio_nsif.reports.errors import UsageError
+from rio_nsif.reports.wording import listing
 
 ELLIPSOID = "ellipsoid"
 GEOIDS = {"EGM96": 5773, "EGM2008": 3855, "EGM84": 5798, "MSL": 5714}

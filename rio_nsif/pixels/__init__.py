@@ -1,3 +1,1 @@
 """Blocks, interleave, masks and the threaded pipeline."""
-
-__all__: list[str] = []

@@ -4,14 +4,11 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from typing import Any
 
-import numpy as np
-
-from rio_nsif.errors import ReadError
 from rio_nsif.pixels.decoder import recorded
 from rio_nsif.pixels.layout import BlockLayout
-from rio_nsif.raster import Pixels, Raster
+from rio_nsif.pixels.raster import Pixels, Raster, SampleType
+from rio_nsif.reports.errors import ReadError
 
 MAX_BLOCK_BYTES = 1 << 30
 _CACHE_BYTES = 96 << 20
@@ -26,7 +23,7 @@ class CodedRaster(Raster):
     def __init__(
         self,
         layout: BlockLayout,
-        dtype: np.dtype[Any],
+        dtype: SampleType,
         decode: Decode,
         fail: Callable[[str], ReadError],
         offsets: Sequence[int] = (),

@@ -9,8 +9,8 @@ import numpy as np
 
 from rio_nsif.pixels.encoder import check_range, empty
 from rio_nsif.pixels.layout import BlockLayout
-from rio_nsif.pixels.pipeline import Run, in_order
-from rio_nsif.raster import Pixels, Raster, equals
+from rio_nsif.pixels.raster import Pixels, Raster, equals
+from rio_nsif.runtime.threads import Run, in_order
 
 _RUN_BYTES = 24 << 20
 

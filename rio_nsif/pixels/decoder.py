@@ -2,14 +2,13 @@
 
 import threading
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from rio_nsif.errors import ReadError
+from rio_nsif.files.sources import ByteSource
 from rio_nsif.pixels.layout import AXES, BlockLayout
-from rio_nsif.raster import Pixels, Raster
-from rio_nsif.storage import ByteSource
+from rio_nsif.pixels.raster import Pixels, Raster, SampleType
+from rio_nsif.reports.errors import ReadError
 
 _KEPT_BYTES = 4 << 20
 
@@ -21,7 +20,7 @@ class BlockDecoder(Raster):
         self,
         source: ByteSource,
         layout: BlockLayout,
-        dtype: np.dtype[Any],
+        dtype: SampleType,
         offsets: Sequence[int],
         pad: float | None,
     ) -> None:
@@ -118,7 +117,7 @@ def recorded(
     return np.asarray(present[planes][:, rows][:, :, cols])
 
 
-def unpacked(data: bytes, skipped: int, count: int, bits: int, dtype: np.dtype[Any]) -> Pixels:
+def unpacked(data: bytes, skipped: int, count: int, bits: int, dtype: SampleType) -> Pixels:
     """Samples from a continuous stream of bits, most significant first."""
     stream = np.unpackbits(np.frombuffer(data, np.uint8))[skipped : skipped + count * bits]
     if bits == 1:

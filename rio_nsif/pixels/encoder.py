@@ -3,15 +3,15 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from typing import Any, BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from rio_nsif.errors import WriteError
-from rio_nsif.outputs import reserve, write_in_steps
+from rio_nsif.files.outputs import reserve, write_in_steps
 from rio_nsif.pixels.layout import AXES, BlockLayout
-from rio_nsif.pixels.pipeline import Run, in_order, slot_count
-from rio_nsif.raster import Pixels, Raster, equals
+from rio_nsif.pixels.raster import Pixels, Raster, SampleType, equals
+from rio_nsif.reports.errors import WriteError
+from rio_nsif.runtime.threads import Run, in_order, slot_count
 
 MEMORY_BYTES = 60 << 20  # shared by the buffers of all threads
 _PIECE_BYTES = 3 << 20  # small enough to stay in cache, large enough to hide Python's overhead
@@ -173,7 +173,7 @@ class BlockEncoder:
         return flat.view(np.uint8).reshape(len(blocks), -1)
 
 
-def empty(shape: Sequence[int], dtype: np.dtype[Any], interleave: str) -> Pixels:
+def empty(shape: Sequence[int], dtype: SampleType, interleave: str) -> Pixels:
     """An array of (bands, rows, columns) that lies in memory as it will be stored."""
     axes = AXES[interleave]
     return np.empty([shape[axis] for axis in axes], dtype).transpose(np.argsort(axes))

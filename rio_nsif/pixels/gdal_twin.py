@@ -2,13 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
 
-import numpy as np
-
-from rio_nsif.ambient import gdal_cache, hushed
-from rio_nsif.errors import ReadError
-from rio_nsif.raster import GdalPart, Pixels, Raster, View
+from rio_nsif.pixels.raster import GdalPart, Pixels, Raster, SampleType, View
+from rio_nsif.reports.errors import ReadError
+from rio_nsif.runtime.settings import gdal_cache, hushed
 
 _CACHE_BYTES = 32 << 20
 
@@ -49,7 +46,7 @@ class GdalTwin(View):
 class GdalWindows(Raster):
     """Pixels that GDAL decodes, opened afresh for each window so that nothing stays open."""
 
-    def __init__(self, name: str, shape: Sequence[int], dtype: np.dtype[Any], file: str) -> None:
+    def __init__(self, name: str, shape: Sequence[int], dtype: SampleType, file: str) -> None:
         self._name, self._file, self.dtype = name, file, dtype
         self.count, self.height, self.width = shape
         self.block_shape = 1024, 1024

@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from rio_nsif.errors import WriteError
-from rio_nsif.raster import Pixels, Raster, View, equals
+from rio_nsif.pixels.raster import Pixels, Raster, SampleType, View, equals
+from rio_nsif.reports.errors import WriteError
 
 
 class Cast(View):
     """Samples in another type. One that does not fit is refused, never clipped."""
 
-    def __init__(self, base: Raster, dtype: np.dtype[Any]) -> None:
+    def __init__(self, base: Raster, dtype: SampleType) -> None:
         super().__init__(base)
         self.dtype = dtype
 
     def read(self, out: Pixels, bands: Sequence[int], row: int, col: int) -> None:
-        samples = np.empty(out.shape, self._base.dtype)
-        self._base.read(samples, bands, row, col)
+        samples = np.empty(out.shape, self.base.dtype)
+        self.base.read(samples, bands, row, col)
         whole = self.dtype.kind in "ui"
         if whole and samples.dtype.kind == "f":
             samples = np.rint(samples)
@@ -40,7 +40,7 @@ class AlphaMasked(View):
 
     def valid(self, shape: Sequence[int], bands: Sequence[int], row: int, col: int) -> Pixels:
         opacity = np.empty((1, *shape[1:]), self.dtype)
-        self._base.read(opacity, [self._alpha], row, col)
+        self.base.read(opacity, [self._alpha], row, col)
         return np.broadcast_to(opacity != 0, tuple(shape))
 
 
@@ -52,7 +52,7 @@ class Mask(View):
         self.count, self.dtype, self.masked = 1, np.dtype("uint8"), False
 
     def read(self, out: Pixels, bands: Sequence[int], row: int, col: int) -> None:
-        base = self._base
+        base = self.base
         out[0] = base.valid((base.count, *out.shape[1:]), range(base.count), row, col).any(axis=0)
 
 
@@ -66,19 +66,19 @@ class Padded(View):
         self.masked = base.masked or (nodata is None and size != (base.width, base.height))
 
     def _inside(self, whole: Pixels, row: int, col: int) -> Pixels:
-        return whole[:, : max(0, self._base.height - row), : max(0, self._base.width - col)]
+        return whole[:, : max(0, self.base.height - row), : max(0, self.base.width - col)]
 
     def read(self, out: Pixels, bands: Sequence[int], row: int, col: int) -> None:
         if (inside := self._inside(out, row, col)).size < out.size:
             out[...] = self._fill
         if inside.size:
-            self._base.read(inside, bands, row, col)
+            self.base.read(inside, bands, row, col)
 
     def valid(self, shape: Sequence[int], bands: Sequence[int], row: int, col: int) -> Pixels:
         found = np.zeros(shape, bool)
         if (inside := self._inside(found, row, col)).size:
             inside[...] = (
-                self._base.valid(inside.shape, bands, row, col) if self._base.masked else True
+                self.base.valid(inside.shape, bands, row, col) if self.base.masked else True
             )
         return found
 

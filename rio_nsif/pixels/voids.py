@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
-from rio_nsif.pixels.pipeline import in_order
-from rio_nsif.raster import Pixels, Raster, equals
+from rio_nsif.pixels.raster import Pixels, Raster, SampleType, equals
+from rio_nsif.runtime.threads import in_order
 
 Result = TypeVar("Result")
 _WINDOW_BYTES = 8 << 20
@@ -53,7 +53,7 @@ def free_value(raster: Raster, threads: int, largest: int | None) -> tuple[bool,
     return has_voids, None if used.all() else candidates[np.argmin(used)].item()
 
 
-def _candidates(dtype: np.dtype[Any], largest: int | None) -> Pixels:
+def _candidates(dtype: SampleType, largest: int | None) -> Pixels:
     """Pad values in order of preference."""
     if dtype.kind not in "iu":
         return np.array([math.nan, -32767, float(np.finfo(np.float32).min)])

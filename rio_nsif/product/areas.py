@@ -11,9 +11,10 @@ from shapely.errors import ShapelyError
 from shapely.geometry import shape
 from shapely.geometry.base import BaseGeometry
 
-from rio_nsif.errors import UsageError
 from rio_nsif.geo.georeference import Georeference, wgs84
+from rio_nsif.geo.models import Array, Pair
 from rio_nsif.geo.outlines import densified, image_outline, mapped, polygons_in, to_geojson
+from rio_nsif.reports.errors import UsageError
 
 # GIS programs save in a layer's own system, and name it in a member that GeoJSON once had.
 _WGS84 = re.compile(r"(CRS:?84h?|\b4326|\b4979)$", re.I)
@@ -21,7 +22,7 @@ _WGS84 = re.compile(r"(CRS:?84h?|\b4326|\b4979)$", re.I)
 
 class Feature(NamedTuple):
     area: BaseGeometry
-    properties: Mapping[str, Any]
+    properties: Mapping[str, object]
 
 
 def features(geojson: Mapping[str, Any], key: str) -> Iterator[Feature]:
@@ -48,7 +49,7 @@ def features(geojson: Mapping[str, Any], key: str) -> Iterator[Feature]:
         raise UsageError(f"{key} is not valid GeoJSON: {error}") from None
 
 
-def whole_area(geojson: Mapping[str, Any], key: str) -> BaseGeometry:
+def whole_area(geojson: Mapping[str, object], key: str) -> BaseGeometry:
     return shapely.union_all([feature.area for feature in features(geojson, key)])
 
 
@@ -63,8 +64,9 @@ def in_pixels(area: BaseGeometry, georeference: Georeference) -> BaseGeometry:
             area &= shapely.box(-180, -90, 180, 90)
         area = area & near.buffer(np.sqrt(near.area) / 20, join_style="mitre")
 
-    def to_pixel(x: Any, y: Any) -> Any:
-        return np.nan_to_num(georeference.to_pixel(x, y, wgs84()))
+    def to_pixel(x: Array, y: Array) -> Pair:
+        cols, rows = np.nan_to_num(georeference.to_pixel(x, y, wgs84()))
+        return cols, rows
 
     parts = [shapely.make_valid(mapped(densified(part), to_pixel)) for part in polygons_in(area)]
     return (shapely.union_all(parts) & shapely.box(0, 0, *georeference.size)).simplify(0.01)

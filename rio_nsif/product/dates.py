@@ -4,7 +4,7 @@ import datetime as dt
 import re
 import warnings
 
-from rio_nsif.errors import UsageError
+from rio_nsif.reports.errors import UsageError
 
 # They differ in every part, and are far enough apart in the month to move any weekday.
 _DEFAULTS = (dt.datetime(2000, 1, 1), dt.datetime(2004, 3, 15))

@@ -1,16 +1,16 @@
 """What is known about a product besides its pixels: the keys of the --meta file."""
 
 import datetime as dt
-from collections.abc import Mapping
-from dataclasses import dataclass, fields, is_dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, is_dataclass
 from pathlib import Path
-from typing import Any, NewType, TypeVar
+from types import UnionType
+from typing import Any, NewType, Union, get_args, get_origin, get_type_hints
 
-from rio_nsif.product.marking import Marking, fact
+from rio_nsif.marking.value import Marking, fact
 
 #: GeoJSON in longitude and latitude, given in place or as the name of a file.
-GeoJson = NewType("GeoJson", dict[str, Any])
-Facts = TypeVar("Facts")
+GeoJson = NewType("GeoJson", dict[str, object])
 
 
 @dataclass(frozen=True)
@@ -92,14 +92,14 @@ class Attribute:
     code: str | None = fact("FACC attribute code, three characters")
     name: str | None = fact("The attribute's name")
     units: str | None = fact("Unit of its values")
-    values: Mapping[str, Any] | None = fact('Each coded value with its meaning: { 1 = "Water" }')
+    values: Mapping[str, object] | None = fact('Each coded value with its meaning: { 1 = "Water" }')
 
 
 @dataclass(frozen=True)
 class TreFacts:
     tag: str | None = fact("The TRE's tag. It replaces any that would be written under that tag")
     image: int | None = fact("The image that gets it, from 1; 0 for the file header")
-    fields: Mapping[str, Any] | None = fact("Its fields by name; a loop is a list of tables")
+    fields: Mapping[str, object] | None = fact("Its fields by name; a loop is a list of tables")
     text: str | None = fact("Its data as text, if its layout is not known")
     file: Path | None = fact("A file that holds its data")
 
@@ -133,21 +133,23 @@ class Description:
     attributes: tuple[Attribute, ...] = fact("One entry for each band of a coded matrix", ())
     tres: tuple[TreFacts, ...] = fact("Any TRE", ())
     texts: tuple[TextFacts, ...] = fact("Text segments", ())
-    fields: Mapping[str, Any] | None = fact("Header fields by name, as for --set")
+    fields: Mapping[str, object] | None = fact("Header fields by name, as for --set")
 
 
-def merged(base: Facts, over: Facts) -> Facts:
-    """`base`, with every fact that `over` gives in place of its own."""
-    changes = {}
-    for key in fields(base):  # type: ignore[arg-type]
-        value = getattr(over, key.name)
-        if is_dataclass(value):
-            changes[key.name] = merged(getattr(base, key.name), value)
-        elif value is not None and value != ():
-            changes[key.name] = value
-    return replace(base, **changes)  # type: ignore[type-var]
+def plain_type(hint: object) -> Any:
+    """A type without its `| None`."""
+    return get_args(hint)[0] if get_origin(hint) in (UnionType, Union) else hint
 
 
-def given(facts: object) -> bool:
-    """Whether any key of a table is set."""
-    return facts != type(facts)()
+def table_type(hint: object) -> Any:
+    """The table that a key holds, alone or in a list, or None."""
+    kind = get_args(hint)[0] if get_origin(hint) is tuple else hint
+    return kind if is_dataclass(kind) else None
+
+
+def fact_keys(kind: type = Description, prefix: str = "", *, tables: bool = False) -> Iterator[str]:
+    """The dotted keys of the --meta file; with `tables`, their names too."""
+    for key, hint in get_type_hints(kind).items():
+        table = table_type(hint)
+        yield from [prefix + key] * (tables or not table)
+        yield from fact_keys(table, f"{prefix}{key}.", tables=tables) if table else ()

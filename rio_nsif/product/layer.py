@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from rio_nsif.errors import UsageError
-from rio_nsif.findings import listing
 from rio_nsif.geo.georeference import Georeference
 from rio_nsif.geo.rpc import Rpc
+from rio_nsif.pixels.raster import Raster, View
 from rio_nsif.product.description import BandFacts, Description
-from rio_nsif.raster import Raster, View
+from rio_nsif.reports.errors import UsageError
+from rio_nsif.reports.wording import listing
 
 RGB = ("red", "green", "blue")
 _SETTABLE_ROLES = (*RGB, "gray", "undefined")

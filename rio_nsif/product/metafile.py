@@ -9,19 +9,25 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import is_dataclass, replace
 from pathlib import Path
-from types import UnionType
-from typing import Any, Self, Union, get_args, get_origin, get_type_hints
+from typing import Any, Self, get_args, get_origin, get_type_hints
 
-from rio_nsif.classification import level_of
-from rio_nsif.errors import UsageError, naming, suggestion
-from rio_nsif.findings import listing
+from rio_nsif.files.sources import PathLike, name_of
+from rio_nsif.files.text import read_text
+from rio_nsif.marking.banner import implied_owner
+from rio_nsif.marking.levels import level_of
+from rio_nsif.marking.value import TRIGRAPHS, Marking
 from rio_nsif.product.dates import read_day, read_moment
-from rio_nsif.product.description import Description, GeoJson, Source
-from rio_nsif.product.marking import TRIGRAPHS, Marking, implied_owner
-from rio_nsif.storage import PathLike, name_of
-from rio_nsif.textfile import read_text
+from rio_nsif.product.description import (
+    Description,
+    GeoJson,
+    Source,
+    fact_keys,
+    plain_type,
+)
+from rio_nsif.reports.errors import UsageError, naming
+from rio_nsif.reports.wording import listing, suggestion
 
-Meta = PathLike | Mapping[str, Any]
+Meta = PathLike | Mapping[str, object]
 _GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")  # 50.000 is fifty thousand to many
 _SLASHES = "write a path with / between its folders"
 _SLIPS = (
@@ -58,7 +64,7 @@ def read_meta(meta: Meta | None) -> Description:
     return described
 
 
-def _document(path: PathLike) -> Any:
+def _document(path: PathLike) -> object:
     text = read_text(path)
     is_json = text.lstrip().startswith("{") or Path(path).suffix.lower() in (".json", ".geojson")
     try:
@@ -83,8 +89,8 @@ def _explained(error: str, text: str) -> str:
     return f"{error}: {line}{mend}" if line else error
 
 
-def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    table: dict[str, Any] = {}
+def _once_each(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    table: dict[str, object] = {}
     for key, value in pairs:
         if key in table:
             raise ValueError(f"{key} is given twice")
@@ -112,24 +118,17 @@ def _table(kind: Any, given: object, prefix: str, folder: Path) -> Any:
     return _tidied(kind(**values), prefix)
 
 
-def _nearest(key: str, beside: Mapping[str, Any]) -> str:
+def _nearest(key: str, beside: Mapping[str, object]) -> str:
     """The key that was meant: one of that name in another table, or one that is spelt alike."""
     if key in get_type_hints(Description):
         return f"; {key} belongs at the top, before the first table"
-    paths = list(_paths(Description, ""))
+    paths = list(fact_keys(tables=True))
     if elsewhere := [path for path in paths if path.endswith(f".{key}")]:
         return f"; did you mean {listing(elsewhere)}?"
     return suggestion(key, beside) or suggestion(key, paths)
 
 
-def _paths(kind: Any, prefix: str) -> Iterator[str]:
-    for key, hint in get_type_hints(kind).items():
-        yield prefix + key
-        if table := table_type(hint):
-            yield from _paths(table, f"{prefix}{key}.")
-
-
-def _dotted(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _dotted(table: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:
     """TOML makes nested tables of a key such as image.2.IID2."""
     for key, value in table.items():
         if isinstance(value, Mapping):
@@ -138,7 +137,7 @@ def _dotted(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, A
             yield f"{prefix}{key}", value
 
 
-def _tidied(facts: Any, prefix: str) -> Any:
+def _tidied(facts: object, prefix: str) -> object:
     if isinstance(facts, Marking):
         return _tidied_marking(facts, prefix)
     if isinstance(facts, Source):
@@ -149,7 +148,7 @@ def _tidied(facts: Any, prefix: str) -> Any:
     return facts
 
 
-def _levels(facts: Any, prefix: str, *keys: str) -> dict[str, Any]:
+def _levels(facts: object, prefix: str, *keys: str) -> dict[str, Any]:
     levels = {key: level_of(getattr(facts, key)) for key in keys if getattr(facts, key)}
     for key, level in levels.items():
         if level is None:
@@ -170,18 +169,7 @@ def _tidied_marking(marking: Marking, prefix: str) -> Marking:
     return replace(marking, **tidy)
 
 
-def plain_type(hint: Any) -> Any:
-    """A type without its `| None`."""
-    return get_args(hint)[0] if get_origin(hint) in (UnionType, Union) else hint
-
-
-def table_type(hint: Any) -> Any:
-    """The table that a key holds, alone or in a list, or None."""
-    kind = get_args(hint)[0] if get_origin(hint) is tuple else hint
-    return kind if is_dataclass(kind) else None
-
-
-def _value(hint: Any, value: Any, key: str, folder: Path) -> Any:
+def _value(hint: object, value: object, key: str, folder: Path) -> object:
     kind = plain_type(hint)
     if is_dataclass(kind):
         return _table(kind, value, f"{key}.", folder)
@@ -208,7 +196,7 @@ def _path(value: object, key: str, folder: Path) -> Path:
     return folder / str(value).replace("\\", "/")
 
 
-def _scalar(kind: type, value: Any, key: str) -> Any:
+def _scalar(kind: type, value: object, key: str) -> object:
     if kind in (dt.datetime, dt.date):
         try:
             return read_moment(value) if kind is dt.datetime else read_day(value)

@@ -7,9 +7,8 @@ from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any, get_args, get_origin, get_type_hints
 
-from rio_nsif.errors import MissingFactsError
-from rio_nsif.product.description import Description, GeoJson
-from rio_nsif.product.metafile import plain_type, table_type
+from rio_nsif.product.description import Description, GeoJson, plain_type, table_type
+from rio_nsif.reports.errors import MissingFactsError
 
 _PLACEHOLDERS = {dt.datetime: "YYYY-MM-DDThh:mm:ssZ", dt.date: "YYYY-MM-DD", int: "N", float: "N"}
 
@@ -39,7 +38,7 @@ def _table_lines(facts: Any, prefix: str, required: Collection[str]) -> Iterator
                 yield from ("", opening, *_table_lines(entry, f"{path}.", required))
 
 
-def placeholder(hint: Any) -> str:
+def placeholder(hint: object) -> str:
     kind = plain_type(hint)
     if get_origin(kind) is tuple:
         return f"[{placeholder(get_args(kind)[0])}]"
@@ -48,7 +47,7 @@ def placeholder(hint: Any) -> str:
     return '"FILE"' if kind in (Path, GeoJson) else _PLACEHOLDERS.get(kind, '"..."')
 
 
-def toml_value(value: Any) -> str:
+def toml_value(value: object) -> str:
     if isinstance(value, dt.date):
         return value.isoformat().replace("+00:00", "Z")
     if isinstance(value, list | tuple):
@@ -67,7 +66,7 @@ def toml_value(value: Any) -> str:
 def missing(description: Description, required: Collection[str]) -> list[str]:
     """The required keys that have no value, in any entry if their table is a list."""
 
-    def lacks(facts: Any, path: list[str]) -> bool:
+    def lacks(facts: object, path: list[str]) -> bool:
         value = getattr(facts, path[0])
         if len(path) == 1:
             return value in (None, ())
@@ -77,7 +76,7 @@ def missing(description: Description, required: Collection[str]) -> list[str]:
     return [key for key in required if lacks(description, key.split("."))]
 
 
-def insist_on(description: Description, required: Collection[str], profile: str) -> None:
+def require_facts(description: Description, required: Collection[str], profile: str) -> None:
     """Raise one error that lists every missing fact, with the lines to add."""
     absent = missing(description, required)
     if not absent:

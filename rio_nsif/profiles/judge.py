@@ -1,45 +1,57 @@
-"""Which profile an NSIF or NITF file claims, and what that profile's rules find in it."""
+"""Judge a file by the profile that is named, or else by the one that it claims."""
 
-from rio_nsif.biif.file import File
-from rio_nsif.findings import Report, RuleSet
-from rio_nsif.profiles.iif import rules as iif
-from rio_nsif.profiles.nsif.rules import RULES
-from rio_nsif.profiles.nsif.rules.subject import Subject
-from rio_nsif.profiles.sidd.parts import claims_sidd, documents_of
-from rio_nsif.storage import PathLike
+from dataclasses import replace
 
-# SIDD's own table of pixel types has colour radar, which Table C-1-2(A) does not.
-_OVERRULED_BY_SIDD = ("category",)
-
-
-def rules_of(profile: str) -> tuple[RuleSet, ...]:
-    if profile == "sidd":
-        from rio_nsif.profiles.sidd import des_rules, nitf_rules, product_rules
-
-        return (*RULES, nitf_rules.rule, product_rules.rule, des_rules.rule)
-    return (*RULES, iif.rule) if profile == "iif" else RULES
-
-
-def profile_of(file: File) -> str:
-    if not file._dialect.legacy and claims_sidd(file):
-        return "sidd"
-    if not file._dialect.legacy and iif.claims_iif(file):
-        return "iif"
-    return "nsif" if file.format.startswith("NSIF") else "nitf"
+from rio_nsif.biif.parsed import ParsedFile
+from rio_nsif.biif.reader import dialect_of
+from rio_nsif.files.detect import family_of
+from rio_nsif.files.sources import ByteSource, PathLike
+from rio_nsif.geotiff.profile import TiffProfile
+from rio_nsif.nsif.profile import NsifProfile
+from rio_nsif.nsif.segments import parse
+from rio_nsif.product.profile import Profile
+from rio_nsif.profiles.registry import (
+    nsif_profile_of,
+    passed_over,
+    plain_profile_of,
+)
+from rio_nsif.reports.errors import ReadError
+from rio_nsif.reports.findings import Finding, Report
 
 
-def judge_file(file: File, profile: str | None = None, schema: PathLike | None = None) -> Report:
-    subject = Subject(file, profile or profile_of(file), schema)
-    findings = [found for rules in rules_of(subject.profile) for found in rules.judge(subject)]
-    findings.sort(key=lambda finding: file.size if finding.offset is None else finding.offset)
-    unchecked: tuple[str, ...] = ()
-    if file._dialect.legacy:
-        unchecked = ("NITF 2.0 against MIL-STD-2500A; only its structure and fields are checked",)
-    if not profile and subject.profile == "nsif" and iif.looks_like_iif(file):
-        unchecked += ("DIGEST IIF, whose extensions it has but which it breaks; see --profile iif",)
-    if subject.profile == "sidd":
-        from rio_nsif.profiles.sidd import xml_checks
+def judge_nsif(
+    file: ParsedFile, profile: NsifProfile | None = None, schema: PathLike | None = None
+) -> Report:
+    if profile:
+        return profile.judge(file, schema)
+    report = (detected := nsif_profile_of(file)).judge(file, schema)
+    return replace(report, unchecked=report.unchecked + passed_over(file, detected))
 
-        findings = [finding for finding in findings if finding.rule not in _OVERRULED_BY_SIDD]
-        unchecked += xml_checks.unchecked([d.read() for d in documents_of(file)], schema)
-    return Report(file.name, subject.profile, findings, unchecked)
+
+def judge(
+    data: ByteSource, profile: NsifProfile | TiffProfile | None, schema: PathLike | None
+) -> Report:
+    """Raises ReadError for a file that is in none of our formats."""
+    family = family_of(data)
+    if family == "tiff" and not isinstance(profile, NsifProfile):
+        from rio_nsif.profiles.judge_tiff import judge_tiff
+
+        return judge_tiff(data, profile, schema)
+    if profile and family and (family == "tiff" or isinstance(profile, TiffProfile)):
+        kind = "a TIFF" if family == "tiff" else "an NSIF or NITF"
+        message = f"it is {kind} file, which {profile.name} is not"
+        return _refused(data, profile, "version", message, "the profile's own standard")
+    try:
+        file = parse(data)
+    except ReadError as error:
+        if (dialect := dialect_of(data)) is None:
+            raise
+        profile = profile or plain_profile_of(dialect)
+        return _refused(data, profile, "header-length", error.message, "STANAG 4545 Table C-1-1")
+    assert not isinstance(profile, TiffProfile)
+    return judge_nsif(file, profile, schema)
+
+
+def _refused(data: ByteSource, profile: Profile, rule: str, message: str, clause: str) -> Report:
+    finding = Finding(rule, "error", "file header", None, 0, message, clause)
+    return Report(data.name, profile.name, [finding])

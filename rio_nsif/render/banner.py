@@ -8,9 +8,9 @@ from PIL import Image
 from rio_nsif.cgm import lettering
 from rio_nsif.cgm.paint import Painter
 from rio_nsif.cgm.shapes import BLACK, WHITE, Text
-from rio_nsif.errors import UsageError
-from rio_nsif.notes import plain_ascii
-from rio_nsif.product.marking import Marking
+from rio_nsif.marking.value import Marking
+from rio_nsif.reports.errors import UsageError
+from rio_nsif.reports.wording import plain_ascii
 
 _COLOURS = {
     "U": ((0, 122, 51), WHITE),

@@ -9,9 +9,9 @@ from PIL import Image
 from rio_nsif.cgm import lettering
 from rio_nsif.cgm.paint import Painter
 from rio_nsif.cgm.shapes import BLACK, Box, Colour, Point, Shape, Text
-from rio_nsif.errors import ReadError
-from rio_nsif.notes import Notes
-from rio_nsif.product.marking import Marking
+from rio_nsif.marking.value import Marking
+from rio_nsif.reports.errors import ReadError
+from rio_nsif.reports.notes import Notes
 
 
 class Bitmap(NamedTuple):

@@ -5,30 +5,30 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from rio_nsif.biif.file import File, Segment, kind_of
-from rio_nsif.biif.levels import LEVEL_FIELDS, Placed, place
+from rio_nsif.biif.display_levels import LEVEL_FIELDS, Placed, place
+from rio_nsif.biif.parsed import ParsedFile, ParsedSegment, kind_of
 from rio_nsif.cgm.reader import CgmReader
 from rio_nsif.cgm.shapes import BLACK, Box
-from rio_nsif.classification import rank
-from rio_nsif.errors import NsifError, ReadError
-from rio_nsif.notes import Notes
+from rio_nsif.marking.levels import rank
+from rio_nsif.marking.value import Marking
+from rio_nsif.nsif.read.bit_maps import bit_map_size
+from rio_nsif.nsif.read.product import read_layer
+from rio_nsif.nsif.security import read_marking
+from rio_nsif.nsif.segments import is_whole, pick_image, split_images
 from rio_nsif.product.layer import RGB, Layer, Product
-from rio_nsif.product.marking import Marking
-from rio_nsif.profiles.nsif.bit_maps import bit_map_size
-from rio_nsif.profiles.nsif.marking import read_marking
-from rio_nsif.profiles.nsif.parse import is_whole, pick_image, split_images
-from rio_nsif.profiles.nsif.read import read_layer
-from rio_nsif.profiles.sidd.parts import documents_of
+from rio_nsif.profiles.sidd.products import documents_of
 from rio_nsif.render import legacy
 from rio_nsif.render.items import Bitmap, Figure, Scene, box_at, figure, not_drawn
 from rio_nsif.render.tones import displayed
+from rio_nsif.reports.errors import NsifError, ReadError
+from rio_nsif.reports.notes import Notes
 
 _RADAR = ("SAR", "SARIQ", "RD", "SL", "HR")
 _FAX, _FAX_TONES = ("C1", "M1"), bytes([255, 0])  # its white runs decode as 0
 _COMPLEX_PAIRS = (("I", "Q"), ("M", "P"))
 
 
-def scene_of(file: File, image: int | None, notes: Notes) -> Scene:
+def scene_of(file: ParsedFile, image: int | None, notes: Notes) -> Scene:
     """With `image`, that image alone."""
     ground = file.header.get("FBKGC")
     background = legacy.rgb(ground) if ground else BLACK
@@ -37,7 +37,7 @@ def scene_of(file: File, image: int | None, notes: Notes) -> Scene:
     return Scene([_image(file, pick_image(file, image), (0, 0))], _marking(file), background)
 
 
-def _marking(file: File) -> Marking:
+def _marking(file: ParsedFile) -> Marking:
     """The highest classification in the file, with every caveat in it."""
     found = [read_marking(file.header, "FS")]
     found += [read_marking(s.fields, kind_of(s).security_prefix) for s in file.segments]
@@ -58,7 +58,7 @@ def _marking(file: File) -> Marking:
     )
 
 
-def _items(file: File, notes: Notes) -> list[Bitmap | Figure]:
+def _items(file: ParsedFile, notes: Notes) -> list[Bitmap | Figure]:
     shown = [segment for segment in file.segments if segment.kind in LEVEL_FIELDS]
     places = {id(p.fields): p for p in place((s.kind, s.fields) for s in shown if is_whole(s))}
     groups = [*_displayable(file, shown, notes), *([s] for s in shown if s.kind != "image")]
@@ -77,11 +77,13 @@ def _items(file: File, notes: Notes) -> list[Bitmap | Figure]:
     return items
 
 
-def _level(segment: Segment) -> int:
+def _level(segment: ParsedSegment) -> int:
     return segment.fields.get(LEVEL_FIELDS[segment.kind].display) or 0
 
 
-def _displayable(file: File, shown: Sequence[Segment], notes: Notes) -> Iterator[list[Segment]]:
+def _displayable(
+    file: ParsedFile, shown: Sequence[ParsedSegment], notes: Notes
+) -> Iterator[list[ParsedSegment]]:
     """The parts of a split image share one stretch, unless something is stacked between them."""
     groups = split_images(file)
     meant = [parts for parts in groups if _is_for_display(parts[0])]
@@ -96,12 +98,16 @@ def _displayable(file: File, shown: Sequence[Segment], notes: Notes) -> Iterator
             yield parts
 
 
-def _is_for_display(image: Segment) -> bool:
+def _is_for_display(image: ParsedSegment) -> bool:
     return not (image.fields.get("IREP") == "NODISPLY" or image.fields.get("ICAT") == "LOCG")
 
 
 def _item(
-    file: File, parts: Sequence[Segment], placed: Placed | None, reader: CgmReader, notes: Notes
+    file: ParsedFile,
+    parts: Sequence[ParsedSegment],
+    placed: Placed | None,
+    reader: CgmReader,
+    notes: Notes,
 ) -> Bitmap | Figure:
     first = parts[0]
     if not is_whole(first):
@@ -127,7 +133,7 @@ def _item(
     return Bitmap(str(first), box, partial(legacy.symbol_picture, first))
 
 
-def _image(file: File, parts: Sequence[Segment], origin: tuple[int, int]) -> Bitmap:
+def _image(file: ParsedFile, parts: Sequence[ParsedSegment], origin: tuple[int, int]) -> Bitmap:
     """IMAG tells how the stored pixels were made from their source, so it scales nothing."""
     layer = _to_show(file, parts)
     radar = parts[0].fields["ICAT"] in _RADAR
@@ -135,7 +141,7 @@ def _image(file: File, parts: Sequence[Segment], origin: tuple[int, int]) -> Bit
     return Bitmap(str(parts[0]), box_at(origin, layer.size), partial(displayed, layer, radar=radar))
 
 
-def _to_show(file: File, parts: Sequence[Segment]) -> Layer:
+def _to_show(file: ParsedFile, parts: Sequence[ParsedSegment]) -> Layer:
     layer, fields = read_layer(file, parts), parts[0].fields
     marks = [band["IREPBAND"] for band in fields["bands"]]
     if "LU" in marks and not set(RGB) <= set(layer.roles):

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image
 
+from rio_nsif.pixels.raster import Pixels, View, equals
 from rio_nsif.product.layer import RGB, Layer
-from rio_nsif.raster import Pixels, View, equals
 
 _YCBCR = ("Y", "Cb", "Cr")
 _PERCENTILES = (2, 98)

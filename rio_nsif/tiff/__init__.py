@@ -1,3 +1,1 @@
 """TIFF structure."""
-
-__all__: list[str] = []

@@ -5,7 +5,7 @@ from enum import IntEnum
 from functools import cache
 from typing import Any, NamedTuple
 
-from rio_nsif.errors import ReadError
+from rio_nsif.reports.errors import ReadError
 from rio_nsif.tiff.ifd import Entry, Tag, Type, ascii_entry
 from rio_nsif.tiff.reader import Ifd
 
@@ -74,7 +74,7 @@ def read_keys(ifd: Ifd) -> list[GeoKey]:
             held = values[value : value + count]
             if (total := total + len(held)) > MAX_KEY_VALUES:
                 cause = f"the GeoKeys of {ifd} hold more than {MAX_KEY_VALUES:,} values"
-                raise ReadError(cause, field._file.name)
+                raise ReadError(cause, field.file.name)
             if home is None or len(held) < count:
                 value = None
             else:

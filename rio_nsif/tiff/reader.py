@@ -9,9 +9,9 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from rio_nsif.ambient import overheard
-from rio_nsif.errors import ReadError
-from rio_nsif.storage import ByteSource, SourceFile
+from rio_nsif.files.sources import ByteSource, SourceFile
+from rio_nsif.reports.errors import ReadError
+from rio_nsif.runtime.settings import overheard
 from rio_nsif.tiff.ifd import Tag, Type
 
 MAX_DIRECTORIES = 1000
@@ -31,7 +31,7 @@ class Field:
     count: int
     offset: int
     start: int
-    _file: "Tiff"
+    file: "Tiff"
 
     @property
     def name(self) -> str:
@@ -46,9 +46,9 @@ class Field:
         if self.size > MAX_VALUE_BYTES:
             raise ReadError(
                 f"tag {self.code} has {self.size:,} bytes; the limit is {MAX_VALUE_BYTES:,}",
-                self._file.name,
+                self.file.name,
             )
-        return self._file.source.read(self.start, self.size)
+        return self.file.source.read(self.start, self.size)
 
     @cached_property
     def numbers(self) -> tuple[Any, ...]:
@@ -57,7 +57,7 @@ class Field:
         if letter == "s" or len(self.data) < self.size:
             return ()
         return struct.unpack(
-            f"{self._file.order}{self.size // struct.calcsize('<' + letter)}{letter}", self.data
+            f"{self.file.order}{self.size // struct.calcsize('<' + letter)}{letter}", self.data
         )
 
     @property
@@ -92,11 +92,11 @@ class Ifd:
     def get(self, code: int) -> Field | None:
         return next((field for field in self.fields if field.code == code), None)
 
-    def numbers(self, code: int, default: tuple[Any, ...] = ()) -> tuple[Any, ...]:
+    def numbers(self, code: int, default: tuple[object, ...] = ()) -> tuple[Any, ...]:
         field = self.get(code)
         return (field and field.numbers) or default
 
-    def first(self, code: int, default: Any = None) -> Any:
+    def first(self, code: int, default: object = None) -> Any:
         return self.numbers(code, (default,))[0]
 
     def whole(self, code: int, default: int) -> int:
@@ -108,7 +108,7 @@ class Ifd:
         field = self.get(code)
         return field.text if field else ""
 
-    def blocks(self) -> Iterator[tuple[Any, Any]]:
+    def blocks(self) -> Iterator[tuple[Any, object]]:
         """The offset and length of each strip or tile."""
         for tags in _BLOCK_TAGS:
             yield from zip(*map(self.numbers, tags), strict=False)

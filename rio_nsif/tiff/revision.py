@@ -3,8 +3,8 @@
 import struct
 from collections.abc import Iterable, Iterator, Mapping
 
-from rio_nsif.errors import FieldError, ReadError
-from rio_nsif.storage import Span, Spliced
+from rio_nsif.files.sources import Span, Spliced
+from rio_nsif.reports.errors import FieldError, ReadError
 from rio_nsif.tiff import ifd as layout
 from rio_nsif.tiff.ifd import Tag, Type
 from rio_nsif.tiff.reader import Field, Ifd, Tiff

@@ -1,7 +1,5 @@
 """The TRE that holds a system's own labelled values (STDI-0002)."""
 
-from typing import Any
-
 from rio_nsif.fields import Integer, Record, Repeat, Text
 from rio_nsif.fields.charsets import ANY
 from rio_nsif.fields.kinds import Scope
@@ -10,7 +8,7 @@ from rio_nsif.fields.kinds import Scope
 class _Elements(Text):
     """Text, or binary numbers, which are given as bytes and read with `Values.raw`."""
 
-    def _format(self, value: Any, size: int) -> bytes:
+    def _format(self, value: object, size: int) -> bytes:
         return value if isinstance(value, bytes) else super()._format(value, size)
 
 

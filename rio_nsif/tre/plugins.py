@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from functools import cache
-from importlib.metadata import EntryPoint, entry_points
-from typing import Any
+from importlib.metadata import EntryPoint
 
-from rio_nsif.errors import FieldError
 from rio_nsif.fields import Record, Values
 from rio_nsif.fields.record import Parsed, field_names
-from rio_nsif.notes import warn
+from rio_nsif.reports.errors import FieldError
+from rio_nsif.reports.notes import warn
+from rio_nsif.runtime.plugins import entry_points_in
 
 ENTRY_POINT_GROUP = "rio_nsif.tres"
 
@@ -29,7 +29,7 @@ class _Guarded(Record):
             warn(failure)
             return Parsed(Values(), 0, failure)
 
-    def build(self, values: Mapping[str, Any]) -> bytes:
+    def build(self, values: Mapping[str, object]) -> bytes:
         try:
             return self._layout.build(values)
         except FieldError:
@@ -40,11 +40,7 @@ class _Guarded(Record):
 
 @cache
 def _entries() -> dict[str, EntryPoint]:
-    try:
-        return {entry.name: entry for entry in entry_points(group=ENTRY_POINT_GROUP)}
-    except (ValueError, TypeError) as error:
-        warn(f"TRE plugins are not used, as a package's entry_points.txt is malformed: {error}")
-        return {}
+    return entry_points_in(ENTRY_POINT_GROUP, "TRE")
 
 
 def plugged_in(tag: str) -> Record | None:

@@ -62,6 +62,7 @@ BUILT_IN = _BuiltIn()
 def layout_of(tag: str) -> Record | None:
     if layout := BUILT_IN.get(tag):
         return layout
+
     from rio_nsif.tre.plugins import plugged_in
 
     return plugged_in(tag)

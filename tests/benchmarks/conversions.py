@@ -11,7 +11,7 @@ import rasterio
 import rio_nsif
 from tests.benchmarks.scenes import scene
 from tests.benchmarks.timing import in_turn, once
-from tests.places import FIXTURES
+from tests.support.folders import FIXTURES
 
 RIO = Path(sys.executable).with_name("rio")
 _META = FIXTURES / "scene.toml"

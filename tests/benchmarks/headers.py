@@ -11,10 +11,10 @@ import numpy as np
 import rasterio
 
 import rio_nsif
-from rio_nsif.ambient import hushed
+from rio_nsif.runtime.settings import hushed
 from tests.benchmarks.conversions import RIO
 from tests.benchmarks.timing import in_turn, once
-from tests.places import CORPUS, EXPECTED, FIXTURES
+from tests.support.folders import CORPUS, EXPECTED, FIXTURES
 
 NSIF = RIO.with_name("nsif")
 _SMALL_FILES = 10_000

@@ -16,16 +16,16 @@ from rasterio.control import GroundControlPoint
 import rio_nsif
 from fixtures.make import edge, element, fill, line, metafile, text
 from rio_nsif.biif.draft import Held
+from rio_nsif.biif.file_to_draft import draft_of
 from rio_nsif.biif.mask import ABSENT, mask_bytes
-from rio_nsif.biif.redraft import draft_of
 from rio_nsif.biif.writer import Assembly
 from rio_nsif.cgm.primitives import PRIMITIVES
 from rio_nsif.cgm.state import SETTERS
 from rio_nsif.tre.registry import BUILT_IN, GEOSDES
 from tests.fuzz.tables import invented
-from tests.geo_support import META, grid, rpcs
-from tests.places import CORPUS, EXPECTED, FIXTURES
-from tests.support import base, built, geotiff, inspected, noise
+from tests.support import base, built, geotiff, noise, parsed
+from tests.support.folders import CORPUS, EXPECTED, FIXTURES
+from tests.support.geo import META, grid, rpcs
 
 #: Between the TREs of an input, each a tag and its data, so that their lengths are free to change.
 TRE_BREAK = b"\n\n"
@@ -39,7 +39,7 @@ def assembled(draft, *, streamed=False):
 
 def with_last_data(data, content):
     """The file with other data in its last segment."""
-    draft = draft_of(inspected(data))
+    draft = draft_of(parsed(data))
     draft.segments[-1].payload = Held(content)
     return assembled(draft)
 
@@ -97,7 +97,7 @@ def _every_segment():
 
 
 def overflowing(content=b"NOTE  00003abc"):
-    draft = draft_of(inspected(built(base(tres=[rio_nsif.Tre("BIG", bytes(60_000))] * 2))))
+    draft = draft_of(parsed(built(base(tres=[rio_nsif.Tre("BIG", bytes(60_000))] * 2))))
     draft.segments[0].fields |= {"IXSHDL": 3, "IXSHD": b""}
     draft.segments[1].payload = Held(content)
     return assembled(draft)
@@ -105,7 +105,7 @@ def overflowing(content=b"NOTE  00003abc"):
 
 def containers():
     every = _every_segment()
-    streamed = assembled(draft_of(inspected(built(base()))), streamed=True)
+    streamed = assembled(draft_of(parsed(built(base()))), streamed=True)
     return [every, streamed, overflowing(), *_placed(), *_corpus()]
 
 
@@ -116,7 +116,7 @@ def tres():
 
     placed = [
         [tre.tag.encode() + tre.data for tre in (*file.tres, *file.images[0].tres)]
-        for file in map(inspected, _placed())
+        for file in map(parsed, _placed())
     ]
     alone = [[*placed[1][:2] * (tag in GEOSDES), made_up(tag)] for tag in BUILT_IN]
     chip = [*placed[-1], made_up("ICHIPB")]
@@ -126,15 +126,15 @@ def tres():
 @cache
 def tre_host():
     """A file with corners, and with a location grid for a GRDPSB to name."""
-    draft = draft_of(inspected(_gridded()))
-    corners = inspected(_placed()[1]).images[0].fields
+    draft = draft_of(parsed(_gridded()))
+    corners = parsed(_placed()[1]).images[0].fields
     draft.segments[0].fields |= {name: corners[name] for name in ("ICORDS", "IGEOLO")}
-    return inspected(assembled(draft))
+    return parsed(assembled(draft))
 
 
 def _quantised(mask=b""):
     head = struct.pack(">IIBHHHIHHIHHI", 2, 2, 8, 1, 1, 0, 6, 14, 5, 2, 16, 8, 20)
-    draft = draft_of(inspected(converted("nitf", noise((8, 8)))))
+    draft = draft_of(parsed(converted("nitf", noise((8, 8)))))
     draft.segments[0].fields |= {"IC": "M4" if mask else "C4", "COMRAT": "0.75"}
     draft.segments[0].payload = Held(mask + head + bytes(range(32)) + b"\0\1\1\0")
     return assembled(draft)
@@ -150,7 +150,7 @@ def images():
     ]
     fax = converted("nitf", (noise((9, 16)) > 99).astype(np.uint8), {"compress": "bilevel"})
     masks = b"", mask_bytes(b"\0", 8, [0], [ABSENT])
-    coded = [d for d in _corpus() if any(i.fields.get("IC") != "NC" for i in inspected(d).images)]
+    coded = [d for d in _corpus() if any(i.fields.get("IC") != "NC" for i in parsed(d).images)]
     return [*made, fax, *map(_quantised, masks), *coded]
 
 
@@ -159,7 +159,7 @@ def graphics():
     styles = line(red, 3, 2) + edge(red, 2, 4) + fill(red, 3, 5) + element(3, 4, 0)
     made = [metafile(styles, element(*code, *numbers)) for code in PRIMITIVES]
     made += [metafile(element(*code, 1, 1, 1, 1), text(5, 20, "Pier", red)) for code in SETTERS]
-    files = map(inspected, [(FIXTURES / "briefing.nsf").read_bytes(), *_corpus()])
+    files = map(parsed, [(FIXTURES / "briefing.nsf").read_bytes(), *_corpus()])
     return made + [graphic.read() for file in files for graphic in file.graphics]
 
 

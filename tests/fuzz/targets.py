@@ -14,21 +14,22 @@ from PIL import Image
 
 import rio_nsif
 from rio_nsif import NsifError
-from rio_nsif.api.footprint import LAYERS, outline_of
-from rio_nsif.api.places import places
-from rio_nsif.biif.redraft import draft_of
+from rio_nsif.biif.extension import reading_of
+from rio_nsif.biif.file_to_draft import draft_of
 from rio_nsif.cgm.paint import Painter
 from rio_nsif.cgm.reader import CgmReader
 from rio_nsif.cgm.svg import to_svg
 from rio_nsif.cli.summary import summary
 from rio_nsif.fields.values import editable, slots
-from rio_nsif.profiles.nsif.rasters import raster_of
-from rio_nsif.storage import StreamSource
+from rio_nsif.files.sources import StreamSource
+from rio_nsif.inspection.outlines import LAYERS, outline_of
+from rio_nsif.inspection.positions import image_positions
+from rio_nsif.nsif.read.pixels import raster_of
 from rio_nsif.tiff.reader import Tiff
 from rio_nsif.tre.registry import BUILT_IN, SYSTEM_TAGS
 from tests.fuzz import seeds
 from tests.fuzz.mutations import mutated
-from tests.support import edited, findings, inspected
+from tests.support import edited, findings, inspected, parsed
 
 _WINDOW = 48
 
@@ -48,7 +49,7 @@ def container(data):
     file = inspected(data)
     file.write(out := io.BytesIO())
     assert out.getvalue() == data, "it does not write back the same"
-    if file._replaced:  # an edit may move an unusual streaming header to the front
+    if parsed(data).replaced:  # an edit may move an unusual streaming header to the front
         before, after = ([i.read() for i in f.images] for f in (file, inspected(edited(data))))
         assert before == after, "an empty edit changes its pixels"
     else:
@@ -79,7 +80,7 @@ def _judged(data):
 
 
 def _located(data):
-    for place in places(io.BytesIO(data), None):
+    for place in image_positions(io.BytesIO(data), None):
         if position := place.georeference:
             ground = position.to_ground(np.array([0.0, 9]), np.array([0.0, 9]), None, None)
             position.to_pixel(*ground, None, None)
@@ -95,7 +96,7 @@ def _outlined(data):
 def pixels(data):
     if sum(data) % 4 == 0:
         _judged(data)
-    for image in inspected(data).images[:2]:
+    for image in parsed(data).images[:2]:
         raster, _ = raster_of([image])
         bands = range(min(raster.count, 4))
         shape = len(bands), min(raster.height, _WINDOW), min(raster.width, _WINDOW)
@@ -121,7 +122,7 @@ def _fields(values):
 def _container_spans(data):
     file = inspected(data)
     records = [file.header, *(segment.fields for segment in file.segments)]
-    heads = [tre._head.values for owner in (file, *file.segments) for tre in owner.tres]
+    heads = [reading_of(tre).head.values for owner in (file, *file.segments) for tre in owner.tres]
     return [
         (slot.offset, len(slot.raw))
         for values in records + heads
@@ -141,7 +142,7 @@ def _tre_spans(data):
 
 def _pixel_spans(data):
     spans = []
-    for image in inspected(data).images[:2]:
+    for image in parsed(data).images[:2]:
         fields = _fields(image.fields)
         spans += (fields[-28:] + [span for span in fields if span[1] == 8]) * 3
         spans += [(image.data_offset + at, 1 << at % 3) for at in range(200)]

@@ -4,8 +4,8 @@ import struct
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from rio_nsif.errors import ReadError
-from rio_nsif.storage import ByteSource
+from rio_nsif.files.sources import ByteSource
+from rio_nsif.reports.errors import ReadError
 
 SOC, EOC = b"\xff\x4f", b"\xff\xd9"
 SIZ, TLM, PLM, PPM, COM, SOT = 0xFF51, 0xFF55, 0xFF57, 0xFF60, 0xFF64, 0xFF90

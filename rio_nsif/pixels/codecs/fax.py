@@ -6,8 +6,8 @@ import imagecodecs
 import numpy as np
 from PIL import Image, TiffImagePlugin
 
-from rio_nsif.errors import ReadError
-from rio_nsif.raster import Pixels
+from rio_nsif.pixels.raster import Pixels
+from rio_nsif.reports.errors import ReadError
 
 #: For each COMRAT: whether it is two-dimensional, and the dpi from which libtiff takes its K.
 CODINGS = {"1D": (0, 100), "2DS": (1, 100), "2DH": (1, 200)}

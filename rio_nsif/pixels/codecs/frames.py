@@ -3,7 +3,7 @@
 import struct
 from typing import NamedTuple
 
-from rio_nsif.errors import ReadError
+from rio_nsif.files.sources import ByteSource
 from rio_nsif.pixels.codecs.codestream import SIZ, SIZ_FIELDS, SOC, find_codestream
 from rio_nsif.pixels.codecs.jpeg_markers import (
     APP6,
@@ -16,7 +16,7 @@ from rio_nsif.pixels.codecs.jpeg_markers import (
     SOI,
     SOS,
 )
-from rio_nsif.storage import ByteSource
+from rio_nsif.reports.errors import ReadError
 
 _APP6_QUALITY = 16
 _STEP_BYTES, _MOST_STEPS = 64, 1024

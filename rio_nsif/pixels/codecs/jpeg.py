@@ -11,7 +11,7 @@ import imagecodecs
 import numpy as np
 from PIL import Image
 
-from rio_nsif.errors import ReadError
+from rio_nsif.files.sources import ByteSource
 from rio_nsif.pixels.codecs.jpeg_markers import (
     ADOBE,
     APP6,
@@ -28,8 +28,8 @@ from rio_nsif.pixels.codecs.jpeg_markers import (
 )
 from rio_nsif.pixels.coded import planes
 from rio_nsif.pixels.layout import BlockLayout
-from rio_nsif.raster import Pixels
-from rio_nsif.storage import ByteSource
+from rio_nsif.pixels.raster import Pixels
+from rio_nsif.reports.errors import ReadError
 
 DEFAULT_QUALITY = 85
 MONO, RGB, YCBCR = range(3)  # APP6's colour codes

@@ -1,18 +1,17 @@
 """Decode JPEG 2000 a tile at a time, each as a codestream of its own."""
 
 import threading
-from typing import Any
 
 import imagecodecs
 import numpy as np
 
-from rio_nsif.errors import ReadError
+from rio_nsif.files.sources import ByteSource
 from rio_nsif.pixels.codecs import codestream
 from rio_nsif.pixels.codecs.codestream import EOC, PLM, PPM, SOC, SOT, TILE_HEAD, TLM, Axis
 from rio_nsif.pixels.coded import planes
 from rio_nsif.pixels.layout import BlockLayout
-from rio_nsif.raster import Pixels
-from rio_nsif.storage import ByteSource
+from rio_nsif.pixels.raster import Pixels, SampleType
+from rio_nsif.reports.errors import ReadError
 
 
 class Tiles:
@@ -29,7 +28,7 @@ class Tiles:
         self.shape = len(size.depths), len(y.span()), len(x.span())
         bits = max(depth & 0x7F for depth in size.depths) + 1
         kind = "i" if any(depth & 0x80 for depth in size.depths) else "u"
-        self.dtype: np.dtype[Any] = np.dtype(f"{kind}{1 if bits <= 8 else 2 if bits <= 16 else 4}")
+        self.dtype: SampleType = np.dtype(f"{kind}{1 if bits <= 8 else 2 if bits <= 16 else 4}")
         self.plain = x.step == y.step == 1 and all(code != PPM for code, _ in self._header.others)
         # Packet headers in the main header, or uneven tiles, cannot be taken apart.
         self._whole = not self.plain or x.tiles * y.tiles == 1

@@ -6,7 +6,6 @@ coded at the origin can be joined into one codestream.
 
 import struct
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import rasterio
@@ -14,11 +13,11 @@ import rasterio.shutil
 from affine import Affine
 from rasterio.io import MemoryFile
 
+from rio_nsif.files.sources import SparseSource
 from rio_nsif.pixels.codecs import codestream
 from rio_nsif.pixels.codecs.codestream import COM, EOC, SOC, TLM, Axis
 from rio_nsif.pixels.layout import BlockLayout
-from rio_nsif.raster import Pixels
-from rio_nsif.storage import SparseSource
+from rio_nsif.pixels.raster import Pixels, SampleType
 
 LEVELS = 5
 TILE_SIDES = tuple(2**power for power in range(LEVELS, 14))
@@ -43,7 +42,7 @@ def layer_rates(bits: int, quality: int | None) -> list[float]:
 
 class Npje:
     def __init__(
-        self, layout: BlockLayout, dtype: np.dtype[Any], quality: int | None, *, colour: bool
+        self, layout: BlockLayout, dtype: SampleType, quality: int | None, *, colour: bool
     ) -> None:
         self._layout, self._dtype = layout, dtype
         shares = (f"{100 * rate / layout.bits:.6f}" for rate in layer_rates(layout.bits, quality))

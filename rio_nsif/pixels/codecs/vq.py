@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rio_nsif.errors import ReadError
 from rio_nsif.fields import Record, Values
+from rio_nsif.files.sources import ByteSource
 from rio_nsif.pixels.codecs.vq_header import HEAD, SIDES, TABLE
 from rio_nsif.pixels.decoder import unpacked
-from rio_nsif.raster import Pixels
-from rio_nsif.storage import ByteSource
+from rio_nsif.pixels.raster import Pixels
+from rio_nsif.reports.errors import ReadError
 
 _LOOKUP_START = 15  # where CLOTO is
 _LONGEST_RECORD = 32

@@ -1,3 +1,1 @@
 """DIGEST IIF: NSIF restricted by Annex D."""
-
-__all__: list[str] = []

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 from rio_nsif.biif.codes import is_masked
-from rio_nsif.biif.file import Segment
 from rio_nsif.biif.mask import read_mask
-from rio_nsif.errors import ReadError
+from rio_nsif.biif.parsed import ParsedSegment
 from rio_nsif.fields import Record, Repeat
 from rio_nsif.fields.values import slots
-from rio_nsif.findings import Fault, listing
 from rio_nsif.pixels.codecs.vq_header import HEAD, SIDES, TABLE
+from rio_nsif.reports.errors import ReadError
+from rio_nsif.reports.findings import Fault
+from rio_nsif.reports.wording import listing
 
 _LONGEST = 21 + 4 * 14
 _TABLE_SETS = sorted([identifier for identifier, _ in tables] for tables in SIDES)
@@ -24,14 +25,14 @@ _HEADER = Record(
 )
 
 
-def header_faults(image: Segment) -> Iterator[Fault]:
+def header_faults(image: ParsedSegment) -> Iterator[Fault]:
     try:
         skipped = read_mask(image).length if is_masked(image.fields["IC"]) else 0
     except ReadError:  # the mask table has a finding of its own
         return
     start = image.data_offset + skipped
-    available = min(image.data_length - skipped, image._source.size - start, _LONGEST)
-    header = _HEADER.parse(image._source.read(start, max(available, 0)), start)
+    available = min(image.data_length - skipped, image.source.size - start, _LONGEST)
+    header = _HEADER.parse(image.source.read(start, max(available, 0)), start)
     if header.problem:
         yield Fault(str(image), "IC", start, f"the VQ header is cut off: {header.problem}")
     for label, field, offset, raw in slots(header.values):

@@ -6,16 +6,25 @@ from collections.abc import Iterator
 from rio_nsif.biif.codes import LATER_COMPRESSIONS, RESERVED_COMPRESSIONS, unmasked
 from rio_nsif.biif.dialect import STREAMING_FILE_HEADER
 from rio_nsif.biif.extension import first_fields, tagged
-from rio_nsif.biif.file import File, Segment
+from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.biif.security import security_name
 from rio_nsif.fields.kinds import shown
-from rio_nsif.findings import Fault, RuleSet, listing
+from rio_nsif.nsif.conventions import IIF_STATION
+from rio_nsif.nsif.rules.checked_file import (
+    CheckedFile,
+    OwnedTre,
+    about,
+    at,
+    fields_of,
+    having,
+    images,
+)
+from rio_nsif.nsif.rules.geosde import source_references
+from rio_nsif.nsif.segments import split_images
 from rio_nsif.profiles.iif.quantisation import header_faults
 from rio_nsif.profiles.iif.tables import CATEGORIES
-from rio_nsif.profiles.nsif.headers import IIF_STATION
-from rio_nsif.profiles.nsif.parse import split_images
-from rio_nsif.profiles.nsif.rules.geosde import source_references
-from rio_nsif.profiles.nsif.rules.subject import Held, Subject, about, at, fields_of, having, images
+from rio_nsif.reports.findings import Fault, RuleSet
+from rio_nsif.reports.wording import listing
 from rio_nsif.tre.registry import ACCURACY_TAGS, GEOSDES, LOCATION_TAGS
 from rio_nsif.tre.spatial import LENGTH_UNITS, table
 
@@ -28,7 +37,7 @@ _LATER_VALUES = {
 }
 
 
-def layers(file: File) -> list[Segment]:
+def layers(file: ParsedFile) -> list[ParsedSegment]:
     """The images that are neither auxiliary data nor insets of a map."""
     sources = filter(None, (first_fields(image.tres, "SOURCB") for image in file.images))
     named = {values[name] for fields in sources for values, name, _ in source_references(fields)}
@@ -41,15 +50,15 @@ def layers(file: File) -> list[Segment]:
     ]
 
 
-def claims_iif(file: File) -> bool:
+def claims_iif(file: ParsedFile) -> bool:
     """Whether a file says that it is IIF, or looks like IIF and breaks none of its own rules."""
     if file.header["OSTAID"] == IIF_STATION:
         return True
-    findings = rule.judge(Subject(file, "iif")) if looks_like_iif(file) else None
+    findings = rule.judge(CheckedFile(file)) if looks_like_iif(file) else None
     return findings is not None and all(found.severity != "error" for found in findings)
 
 
-def looks_like_iif(file: File) -> bool:
+def looks_like_iif(file: ParsedFile) -> bool:
     """Whether it is NSIF with the extensions that set IIF apart, which plain NSIF may have too."""
     found = layers(file)
     described = (
@@ -57,30 +66,30 @@ def looks_like_iif(file: File) -> bool:
         and tagged(image.tres, *CATEGORIES[image.fields["ICAT"]].sources)
         for image in found
     )
-    return file._dialect.first_edition and bool(found) and all(described)
+    return file.dialect.first_edition and bool(found) and all(described)
 
 
-def _layers(subject: Subject) -> list[Segment]:
-    return [image for image in layers(subject.file) if image in subject.segments]
+def _layers(checked: CheckedFile) -> list[ParsedSegment]:
+    return [image for image in layers(checked.file) if image in checked.segments]
 
 
 @rule("iif-header", table("D-3"))
-def header_is_complete(subject: Subject) -> Iterator[Fault]:
+def header_is_complete(checked: CheckedFile) -> Iterator[Fault]:
     """The file has an image, and a header that is whole from the start."""
-    if not subject.file.header.number("NUMI"):
-        yield at(subject.file, "NUMI", "is 0; an IIF file has at least one image")
-    if subject.file._replaced:
+    if not checked.file.header.number("NUMI"):
+        yield at(checked.file, "NUMI", "is 0; an IIF file has at least one image")
+    if checked.file.replaced:
         yield at(
-            subject.file, "FL", f"comes in a {STREAMING_FILE_HEADER}, which IIF does not allow"
+            checked.file, "FL", f"comes in a {STREAMING_FILE_HEADER}, which IIF does not allow"
         )
 
 
 @rule("iif-range", "DIGEST Annex D, Tables D-3 and D-4")
-def later_values_are_absent(subject: Subject) -> Iterator[Fault]:
+def later_values_are_absent(checked: CheckedFile) -> Iterator[Fault]:
     """A NITF 02.10 file keeps to DIGEST's sizes, dates and forms of corner, which are narrower."""
-    if subject.dialect.first_edition:  # its own tables are as narrow
+    if checked.dialect.first_edition:  # its own tables are as narrow
         return
-    owners: list[File | Segment] = [subject.file, *images(subject)]
+    owners: list[ParsedFile | ParsedSegment] = [checked.file, *images(checked)]
     for owner in owners:
         fields = fields_of(owner)
         for name, (later, expected) in _LATER_VALUES.items():
@@ -89,22 +98,22 @@ def later_values_are_absent(subject: Subject) -> Iterator[Fault]:
 
 
 @rule("iif-releasability", table("D-3"), "warning")
-def release_is_in_the_text(subject: Subject) -> Iterator[Fault]:
+def release_is_in_the_text(checked: CheckedFile) -> Iterator[Fault]:
     """A file with releasing instructions has FSCLTX, which DIGEST reads as its releasability."""
-    header = subject.file.header
+    header = checked.file.header
     if header["FSREL"] and header.get("FSCLTX") == "":
         words = f"is blank, which DIGEST reads as unrestricted; FSREL is {header['FSREL']!r}"
-        yield at(subject.file, "FSCLTX", words)
+        yield at(checked.file, "FSCLTX", words)
 
 
 @rule("iif-declassification", "DIGEST Annex D, Tables D-3, D-4 and D-7")
-def date_goes_with_its_type(subject: Subject) -> Iterator[Fault]:
+def date_goes_with_its_type(checked: CheckedFile) -> Iterator[Fault]:
     """A declassification date goes with the type DD and no other."""
-    owners: list[tuple[File | Segment, str]] = [
-        (subject.file, "FS"),
-        *((image, "IS") for image in images(subject)),
+    owners: list[tuple[ParsedFile | ParsedSegment, str]] = [
+        (checked.file, "FS"),
+        *((image, "IS") for image in images(checked)),
     ]
-    owners += [(des, "DES") for des in subject.segments if "DESOFLW" in des.fields]
+    owners += [(des, "DES") for des in checked.segments if "DESOFLW" in des.fields]
     for owner, prefix in owners:
         fields, name = fields_of(owner), security_name(prefix, "DCTP")
         if fields.get(f"{prefix}DCDT") and fields[name] != "DD":
@@ -112,10 +121,10 @@ def date_goes_with_its_type(subject: Subject) -> Iterator[Fault]:
 
 
 @rule("iif-identifier", table("D-4"))
-def layers_have_their_own_names(subject: Subject) -> Iterator[Fault]:
+def layers_have_their_own_names(checked: CheckedFile) -> Iterator[Fault]:
     """Each image has an IID1 of its own."""
-    first: dict[str, Segment] = {}
-    for image in images(subject):
+    first: dict[str, ParsedSegment] = {}
+    for image in images(checked):
         if not (name := image.fields["IID1"]):
             yield at(image, "IID1", "is blank; it must name the layer")
         elif first.setdefault(name, image) is not image:
@@ -123,16 +132,16 @@ def layers_have_their_own_names(subject: Subject) -> Iterator[Fault]:
 
 
 @rule("iif-description", table("D-4"), "warning")
-def layers_have_their_own_descriptions(subject: Subject) -> Iterator[Fault]:
+def layers_have_their_own_descriptions(checked: CheckedFile) -> Iterator[Fault]:
     """IID2 is blank or the image's own. The parts of a split image may share one."""
-    first: dict[str, Segment] = {}
-    for image, *_ in split_images(subject.file):
+    first: dict[str, ParsedSegment] = {}
+    for image, *_ in split_images(checked.file):
         if (text := image.fields.get("IID2")) and first.setdefault(text, image) is not image:
             yield at(image, "IID2", f"is {text!r}, as that of {first[text]} is")
 
 
 @rule("iif-category", "DIGEST Annex D, D.1.3.2 and Table D1-1", each=images)
-def category_is_supported(subject: Subject, image: Segment) -> Iterator[Fault]:
+def category_is_supported(checked: CheckedFile, image: ParsedSegment) -> Iterator[Fault]:
     """ICAT is one that DIGEST supports, and IREP one that it allows for that category."""
     category, representation = image.fields["ICAT"], image.fields["IREP"]
     if (row := CATEGORIES.get(category)) is None:
@@ -144,7 +153,7 @@ def category_is_supported(subject: Subject, image: Segment) -> Iterator[Fault]:
 
 
 @rule("iif-look-up-tables", "DIGEST Annex D, D.1.3.4.4", each=images)
-def only_colour_has_tables(subject: Subject, image: Segment) -> Iterator[Fault]:
+def only_colour_has_tables(checked: CheckedFile, image: ParsedSegment) -> Iterator[Fault]:
     """Only RGB/LUT images have look-up tables."""
     for band in image.fields["bands"]:
         if band["tables"] and image.fields["IREP"] != "RGB/LUT":
@@ -154,24 +163,24 @@ def only_colour_has_tables(subject: Subject, image: Segment) -> Iterator[Fault]:
 
 
 @rule("iif-compression", table("D-4"), each=images)
-def compression_is_listed(subject: Subject, image: Segment) -> Iterator[Fault]:
+def compression_is_listed(checked: CheckedFile, image: ParsedSegment) -> Iterator[Fault]:
     """IC is a code that DIGEST lists. One that it only reserves is a warning."""
     found = image.fields["IC"]
     if unmasked(found) in LATER_COMPRESSIONS:
         yield at(image, "IC", f"is {found}, which DIGEST does not have")
-    elif unmasked(found) in RESERVED_COMPRESSIONS and not subject.dialect.first_edition:
+    elif unmasked(found) in RESERVED_COMPRESSIONS and not checked.dialect.first_edition:
         yield at(image, "IC", f"is {found}, which DIGEST only reserves").softened()
 
 
 @rule("iif-quantisation", table("D-6"), each=images)
-def quantisation_header_is_sound(subject: Subject, image: Segment) -> Iterator[Fault]:
+def quantisation_header_is_sound(checked: CheckedFile, image: ParsedSegment) -> Iterator[Fault]:
     """A vector-quantised image opens with a whole VQ header whose values are in range."""
     if unmasked(image.fields["IC"]) == "C4":
         yield from header_faults(image)
 
 
 @rule("iif-extensions", table("D1-1"), each=_layers)
-def required_geosdes_are_present(subject: Subject, image: Segment) -> Iterator[Fault]:
+def required_geosdes_are_present(checked: CheckedFile, image: ParsedSegment) -> Iterator[Fault]:
     """A map, matrix or image has a location, an accuracy and the source GeoSDE of its category."""
     category = image.fields["ICAT"]
     needs = {"location": LOCATION_TAGS, "accuracy": ACCURACY_TAGS}
@@ -185,25 +194,27 @@ def required_geosdes_are_present(subject: Subject, image: Segment) -> Iterator[F
 
 
 @rule("iif-corners", table("D-4"), "warning", each=_layers)
-def corners_are_given(subject: Subject, image: Segment) -> Iterator[Fault]:
+def corners_are_given(checked: CheckedFile, image: ParsedSegment) -> Iterator[Fault]:
     """A map, matrix or image has IGEOLO, from which DIGEST takes the direction of its axes."""
     if not image.fields["ICORDS"]:
         yield at(image, "ICORDS", "is blank; expected U, G, N, S or D")
 
 
 @rule("iif-auxiliary", "DIGEST Annex D, D1.1.1", each=images)
-def auxiliary_data_has_no_geosde(subject: Subject, image: Segment) -> Iterator[Fault]:
+def auxiliary_data_has_no_geosde(checked: CheckedFile, image: ParsedSegment) -> Iterator[Fault]:
     """A legend, colour patch or location grid has no GeoSDE of its own."""
     row = CATEGORIES.get(image.fields["ICAT"])
     for tre in tagged(image.tres, *GEOSDES) if row and not row.sources else ():
-        yield about(Held(image, tre), f"a {image.fields['ICAT']} image has no GeoSDE of its own")
+        yield about(
+            OwnedTre(image, tre), f"a {image.fields['ICAT']} image has no GeoSDE of its own"
+        )
 
 
 @rule("iif-matrix", "DIGEST Annex D, D1.5.1.3", each=_layers)
-def matrix_bands_are_explained(subject: Subject, image: Segment) -> Iterator[Fault]:
+def matrix_bands_are_explained(checked: CheckedFile, image: ParsedSegment) -> Iterator[Fault]:
     """FACCBB defines the code of each band of a matrix; an elevation band gives a length unit."""
     category = image.fields["ICAT"]
-    defined = [a["CODE"] for h in subject.sound("FACCBB", of=image) for a in h.fields["attributes"]]
+    defined = [a["CODE"] for h in checked.sound("FACCBB", of=image) for a in h.fields["attributes"]]
     if category == "MATR" and not tagged(image.tres, "FACCBB"):
         yield at(image, "IXSHDL", "holds no FACCBB; a MATR image needs one")
     for band in image.fields["bands"]:
@@ -218,8 +229,8 @@ def matrix_bands_are_explained(subject: Subject, image: Segment) -> Iterator[Fau
 
 
 @rule("iif-elevation", table("D1-3"), each=having("GEOPSB"))
-def elevations_have_a_datum(subject: Subject, held: Held) -> Iterator[Fault]:
+def elevations_have_a_datum(checked: CheckedFile, held: OwnedTre) -> Iterator[Fault]:
     """In a file with an elevation model, GEOPSB names a vertical or a sounding datum."""
-    models = [image for image in images(subject) if image.fields["ICAT"] == "DTEM"]
+    models = [image for image in images(checked) if image.fields["ICAT"] == "DTEM"]
     if models and not any(held.fields[name] for name in ("DVR", "VDCDVR", "SDA", "VDCSDA")):
         yield at(held, "DVR", f"is blank, but {models[0]} holds elevations")

@@ -7,42 +7,47 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rio_nsif.changes import Change
-from rio_nsif.errors import FieldError, ReadError, UsageError, suggestion
-from rio_nsif.findings import listing
-from rio_nsif.notes import Notes, plain_ascii
+from rio_nsif.files.sources import ByteSource, PathLike, Spliced, name_of
+from rio_nsif.files.xml import parse_xml
+from rio_nsif.geotiff.damage import warn_of_damage
+from rio_nsif.geotiff.rules import CheckedTiff
+from rio_nsif.geotiff.side_cars import is_metadata, xml_beside
+from rio_nsif.geotiff.writer import text_entry
+from rio_nsif.marking.tiff import reworded, split_banner
+from rio_nsif.marking.value import Marking
 from rio_nsif.product.dates import read_moment
-from rio_nsif.product.description import Description, Map, Sensor, given
-from rio_nsif.product.marking import Marking
-from rio_nsif.profiles.geotiff.banner import reworded, split_banner
-from rio_nsif.profiles.geotiff.writer import text_entry
-from rio_nsif.profiles.judge_tiff import judge_tiff
-from rio_nsif.profiles.nga import agreement_rules, nmis, tables
-from rio_nsif.profiles.nga.restate import differences, restated
+from rio_nsif.product.description import Description, Map, Sensor
+from rio_nsif.product.facts import given
+from rio_nsif.profiles.nga import nmis, tables
+from rio_nsif.profiles.nga.nmis_edit import differences, edited_nmis
+from rio_nsif.profiles.nga.rules import agreement
 from rio_nsif.profiles.nga.tags import described_texts
-from rio_nsif.profiles.sidd.parts import tiff_documents
-from rio_nsif.storage import PathLike, Spliced, name_of
+from rio_nsif.profiles.registry import tiff_profile_of
+from rio_nsif.profiles.sidd.products import tiff_documents
+from rio_nsif.reports.changes import Change
+from rio_nsif.reports.errors import FieldError, ReadError, UsageError
+from rio_nsif.reports.notes import Notes
+from rio_nsif.reports.wording import listing, plain_ascii, suggestion
 from rio_nsif.tiff.ifd import Tag
 from rio_nsif.tiff.reader import Ifd, Tiff
 from rio_nsif.tiff.revision import Texts, revised
-from rio_nsif.xmlfile import parse_xml
 
 _DESCRIPTIVE = "ImageDescription DateTime Artist Copyright Make Model Software HostComputer".split()
 _IN_TAGS = ("abstract", "originator", "collected", "rights", "security", "sensor")
 _IN_NMIS = ("title", "keywords", "contact", "accuracy", "map", "sources")
-_AGREEMENT_RULES = [rule.id for rule in agreement_rules.rule.rules]
+_AGREEMENT_RULES = [rule.id for rule in agreement.rule.rules]
 _IN_THE_TAG = "NMIS in tag 50909"
 
 
 def edit_nga(
-    tiff: Tiff,
+    source: ByteSource,
     stated: Description,
-    fields: Mapping[str, Any],
+    fields: Mapping[str, object],
     nmis: PathLike | None,
     notes: Notes,
 ) -> tuple[Spliced, dict[Path, bytes], list[Change]]:
     """The new file; all its side-cars, changed or not, as a copy needs them; and the changes."""
-    if tiff.damage:
+    if (tiff := Tiff(source)).damage:
         raise ReadError(f"it cannot be edited, as part of it cannot be read: {tiff.damage[0]}")
     settings = dict(map(_setting, {**(stated.fields or {}), **fields}.items()))
     stated = replace(stated, fields=None)
@@ -54,7 +59,7 @@ def edit_nga(
         )
     documents = _Documents(tiff, nmis)
     stated = _usable(tiff, stated, documents, notes)
-    documents.restate(stated, notes)
+    documents.edit(stated, notes)
     texts: dict[tuple[int, int], list[bytes]] = {}
     for ifd in tiff.directories:
         main = ifd in (products or tiff.directories[:1])
@@ -73,11 +78,12 @@ def edit_nga(
     moved = [a.offset != b.offset for a, b in zip(tiff.directories, new.directories, strict=False)]
     if any(moved) and b"LAYOUT=IFDS_BEFORE_DATA" in tiff.source.read(0, 256):
         notes("a new tag moves its directory to the end, so it is no longer cloud-optimised")
+    warn_of_damage(tiff)
     path: Path = getattr(tiff.source, "path", Path())
     return data, {path.with_name(name): xml for name, xml in documents.beside.items()}, changes
 
 
-def _setting(pair: tuple[str, Any]) -> tuple[Tag, str]:
+def _setting(pair: tuple[str, object]) -> tuple[Tag, str]:
     """A tag with its text, which is empty to remove it."""
     key, value = pair
     tag = next((tag for tag in Tag if tag.name.lower() == key.strip().lower()), None)
@@ -110,7 +116,7 @@ class _Documents:
     def __init__(self, tiff: Tiff, own: PathLike | None) -> None:
         fields = (f for f in tiff.directories[0].fields if f.code == Tag.GEO_METADATA)
         self._texts = [field.data.split(b"\0") for field in fields]
-        self.beside = nmis.side_cars(tiff)
+        self.beside = xml_beside(tiff)
         self.changes: list[Change] = []
         if document := nmis.own_document(own):
             words = f"{name_of(own)}, {len(document):,} bytes"
@@ -125,7 +131,7 @@ class _Documents:
 
     def _places(self) -> Iterator[tuple[str, Any, int | str]]:
         for texts in self._texts:
-            yield from ((_IN_THE_TAG, texts, n) for n, t in enumerate(texts) if nmis.is_metadata(t))
+            yield from ((_IN_THE_TAG, texts, n) for n, t in enumerate(texts) if is_metadata(t))
         yield from ((f"NMIS in {name}", self.beside, name) for name in self.beside)
 
     def all(self) -> list[tuple[str, bytes]]:
@@ -134,12 +140,12 @@ class _Documents:
     def entries(self) -> list[bytes]:
         return [b"\0".join(texts) for texts in self._texts]
 
-    def restate(self, stated: Description, notes: Notes) -> None:
+    def edit(self, stated: Description, notes: Notes) -> None:
         if not given(replace(stated, sensor=Sensor())):
             return
         for where, holder, key in self._places():
             try:
-                new = restated(holder[key], stated, where, notes)
+                new = edited_nmis(holder[key], stated, where, notes)
             except ReadError as error:
                 raise ReadError(f"{where}: {error.message}; replace it with --nmis") from None
             self.changes += differences(holder[key], new, where)
@@ -214,9 +220,10 @@ def _tag_changes(tiff: Tiff, texts: Texts) -> Iterator[Change]:
 
 
 def _note_findings(old: Tiff, new: Tiff, beside: dict[str, bytes], notes: Notes) -> None:
-    before = judge_tiff(old)
+    profile = tiff_profile_of(old)
+    before = profile.judge(CheckedTiff(old, xml_beside(old)))
     known = {(found.rule, found.where, found.field) for found in before.findings}
-    for found in judge_tiff(new, before.profile, None, beside).findings:
+    for found in profile.judge(CheckedTiff(new, beside)).findings:
         if found.rule in _AGREEMENT_RULES:
             notes(f"the tags and the XML disagree: {found.message}")
         elif (found.rule, found.where, found.field) not in known:

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
+from rio_nsif.files.xml import Element, find_all, text_at
+from rio_nsif.geo.models import Array
 from rio_nsif.profiles.nga.nmis import SIDES
-from rio_nsif.xmlfile import Element, find_all, text_at
 
 _LATITUDE_FIRST = re.compile(r"(WGS84E_[23]D|EPSG\W.*\b(4326|4979)|EPSG:4326|^)$")
 
@@ -17,7 +18,7 @@ _LATITUDE_FIRST = re.compile(r"(WGS84E_[23]D|EPSG\W.*\b(4326|4979)|EPSG:4326|^)$
 class Listed(NamedTuple):
     """`polygons` is empty if it states no area, and None if its area cannot be read."""
 
-    facts: dict[str, Any]
+    facts: dict[str, object]
     polygons: list[shapely.Polygon] | None
 
 
@@ -42,7 +43,7 @@ def sources_in(root: Element) -> Iterator[Listed]:
         )
 
 
-def _checked(points: Any) -> Any:
+def _checked(points: Array) -> Array:
     if not (np.abs(points) <= (360, 90)).all():
         raise ValueError("not on the earth")
     return points

@@ -5,22 +5,26 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from rio_nsif.classification import rank
-from rio_nsif.errors import NsifError, ReadError, UsageError, naming
+from rio_nsif.files.sources import PathLike, name_of
+from rio_nsif.files.text import read_bytes
+from rio_nsif.files.xml import Element, find, find_all, parse_xml, serialised, text_at
+from rio_nsif.geotiff.side_cars import (
+    METADATA_ROOT,
+    is_metadata,
+    xml_beside,
+)
+from rio_nsif.marking.ism import caveats, read_ism
+from rio_nsif.marking.levels import rank
+from rio_nsif.marking.value import Marking
 from rio_nsif.product.dates import read_moment
-from rio_nsif.product.description import Accuracy, Contact, Description, merged
-from rio_nsif.product.ism import caveats, read_ism
-from rio_nsif.product.marking import Marking
-from rio_nsif.storage import PathLike, name_of
-from rio_nsif.textfile import read_bytes
+from rio_nsif.product.description import Accuracy, Contact, Description
+from rio_nsif.product.facts import merged
+from rio_nsif.reports.errors import NsifError, ReadError, UsageError, naming
 from rio_nsif.tiff.ifd import Tag
 from rio_nsif.tiff.reader import Tiff
-from rio_nsif.xmlfile import Element, find, find_all, parse_xml, root_name, serialised, text_at
 
-ROOT = "MD_Metadata"
 IDENTIFICATION = "identificationInfo/*"
 SIDES = ("westBoundLongitude", "southBoundLatitude", "eastBoundLongitude", "northBoundLatitude")
 CLASSIFICATION_CODES = dict(
@@ -85,31 +89,6 @@ def code_at(element: Element, path: str) -> str | None:
     return None if code is None else code.get("codeListValue") or text_at(code, ".")
 
 
-def is_metadata(document: bytes) -> bool:
-    return root_name(document) in (ROOT, "MI_Metadata")
-
-
-def side_car_path(path: Path) -> Path:
-    return path.with_suffix(".xml")
-
-
-def side_cars(tiff: Tiff) -> dict[str, bytes]:
-    """The metadata documents that lie beside a file, by name."""
-    path: Path | None = getattr(tiff.source, "path", None)
-    return documents_beside(path) if path else {}
-
-
-def documents_beside(path: Path) -> dict[str, bytes]:
-    found: dict[str, bytes] = {}
-    for stem in (path.stem, path.name):
-        names = (path.with_name(stem + suffix) for suffix in (".xml", ".XML"))
-        if (name := next(filter(Path.is_file, names), None)) and is_metadata(
-            data := read_bytes(name)
-        ):
-            found[name.name] = data
-    return found
-
-
 def embedded(tiff: Tiff) -> list[bytes]:
     return tiff.directories[0].documents(Tag.GEO_METADATA)
 
@@ -121,13 +100,13 @@ def own_document(path: PathLike | None) -> bytes | None:
     with naming(name_of(path)):
         root = parse_xml(data := read_bytes(path))
         if not is_metadata(data):
-            raise UsageError(f"its root is not {ROOT}, so it is no NMIS document")
+            raise UsageError(f"its root is not {METADATA_ROOT}, so it is no NMIS document")
     return data if data.isascii() and b"\0" not in data else serialised(root, "ascii")
 
 
 def documents_of(tiff: Tiff) -> list[bytes]:
     """Its NMIS documents, from the tag and from beside it, each once."""
-    return list(dict.fromkeys(filter(is_metadata, [*embedded(tiff), *side_cars(tiff).values()])))
+    return list(dict.fromkeys(filter(is_metadata, [*embedded(tiff), *xml_beside(tiff).values()])))
 
 
 def creation_date_elements(root: Element) -> list[Element]:

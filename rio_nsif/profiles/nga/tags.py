@@ -3,16 +3,17 @@
 import numpy as np
 
 from rio_nsif import __version__
-from rio_nsif.errors import UsageError
 from rio_nsif.geo.vertical import vertical_datum
-from rio_nsif.notes import Notes, plain_ascii
+from rio_nsif.geotiff.writer import palette_entry, text_entry
+from rio_nsif.marking.tiff import with_banner
+from rio_nsif.pixels.raster import Pixels
 from rio_nsif.product.description import Description
 from rio_nsif.product.layer import Layer
-from rio_nsif.profiles.geotiff.banner import with_banner
-from rio_nsif.profiles.geotiff.writer import palette_entry, text_entry
 from rio_nsif.profiles.nga import tables
-from rio_nsif.profiles.nga.shape import has_palette
-from rio_nsif.raster import Pixels
+from rio_nsif.profiles.nga.raster_limits import has_palette
+from rio_nsif.reports.errors import UsageError
+from rio_nsif.reports.notes import Notes
+from rio_nsif.reports.wording import plain_ascii
 from rio_nsif.tiff import geokeys
 from rio_nsif.tiff.geokeys import Key
 from rio_nsif.tiff.ifd import TIME_FORMAT, Entry, Tag, Type, ascii_entry

@@ -10,31 +10,33 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from rio_nsif.clock import now
-from rio_nsif.errors import UsageError, WriteError, naming
-from rio_nsif.findings import listing
+from rio_nsif.files.outputs import Outputs, check_target, numbered
+from rio_nsif.files.sources import PathLike, name_of, same_file
 from rio_nsif.geo.georeference import nearest_turn, wgs84
-from rio_nsif.notes import counted, plain_ascii
-from rio_nsif.outputs import Outputs, check_target, numbered
+from rio_nsif.geotiff.profile import TiffProfile
+from rio_nsif.geotiff.rules import CheckedTiff
+from rio_nsif.geotiff.side_cars import documents_beside, side_car_path
+from rio_nsif.geotiff.writer import Arrangement, Page, PlannedTiff, mask_tags, text_entry
+from rio_nsif.marking.tiff import with_banner
 from rio_nsif.pixels.views import Mask, Padded, Ranged
-from rio_nsif.product.description import Description, merged
+from rio_nsif.product.description import Description
+from rio_nsif.product.facts import merged
+from rio_nsif.product.job import Job
 from rio_nsif.product.layer import Layer
-from rio_nsif.product.template import insist_on
-from rio_nsif.profiles.deliver import refuse_faults
-from rio_nsif.profiles.geotiff.banner import with_banner
-from rio_nsif.profiles.geotiff.writer import Arrangement, Page, PlannedTiff, mask_tags, text_entry
-from rio_nsif.profiles.job import Job
-from rio_nsif.profiles.judge_tiff import judge_tiff
+from rio_nsif.product.profile import Profile
+from rio_nsif.product.template import require_facts
 from rio_nsif.profiles.nga import nmis, tables, tags
-from rio_nsif.profiles.nga.compose import Derived, compose
 from rio_nsif.profiles.nga.extent import bounding_box, sources_on
-from rio_nsif.profiles.nga.shape import fitted
-from rio_nsif.storage import PathLike, name_of, same_file
+from rio_nsif.profiles.nga.nmis_write import Derived, new_nmis
+from rio_nsif.profiles.nga.raster_limits import fitted
+from rio_nsif.reports.errors import UsageError, WriteError, naming
+from rio_nsif.reports.refusal import refuse_faults
+from rio_nsif.reports.wording import counted, listing, plain_ascii
+from rio_nsif.runtime.clock import now
 from rio_nsif.tiff import ifd
 from rio_nsif.tiff.ifd import Tag, ascii_entry
 from rio_nsif.tiff.reader import Tiff
 
-PROFILE = "nga-geotiff"
 _FRAME_UNIT = 1536  # the side that 7.15 suggests
 _MOST_FRAMES = 100_000
 _NSIF_KEYS = ("tres", "texts", "attributes", "fields")
@@ -46,28 +48,23 @@ class _File(NamedTuple):
     beside: bytes | None
 
 
-def required_facts(description: Description) -> list[str]:
-    required = ["abstract", "originator", "collected", "rights", "security.owner"]
-    return required + ["elevation.datum"] * (description.category == "DTEM")
-
-
-def write_nga(job: Job) -> list[str]:
+def write_nga(job: Job[TiffProfile]) -> list[str]:
     """The names of the files written."""
     with naming(job.product.name):
         layer, epsg = fitted(job.product.layer, job.notes)
-    own = nmis.own_document(job.options.nmis)
+    own = nmis.own_document(job.request.nga.nmis)
     description = _description(job, own)
     assert layer.georeference is not None
     if off := len(description.sources) - len(sources_on(layer.georeference, description.sources)):
         job.notes(f"NMIS leaves out {counted(off, 'source')} whose area is off the image")
     target = job.target
     if isinstance(target, str | os.PathLike) and Path(target).is_dir():
-        target = Path(target) / standard_name(layer, description)
+        target = Path(target) / standard_name(layer, description, job.profile)
     elif isinstance(target, str) and target.endswith(("/", os.sep)):
         raise UsageError("there is no such folder; make it first")
     whole = (
         None
-        if job.options.frame_size
+        if job.request.nga.frame_size
         else _plan(job, layer, layer.size, epsg, description, own, target)
     )
     if whole and not whole.tiff.big:
@@ -77,7 +74,7 @@ def write_nga(job: Job) -> list[str]:
             "frames each need a file name and NMIS of their own, so not --nmis or a pipe"
         )
     else:
-        side = job.options.frame_size or _frame_side(layer)
+        side = job.request.nga.frame_size or _frame_side(layer)
         files = [
             _plan(job, part, (side, side), epsg, description, None, numbered(Path(target), number))
             for number, part in enumerate(_frames(layer, side), 1)
@@ -92,18 +89,18 @@ def write_nga(job: Job) -> list[str]:
             with outputs.open(file.target) as out:
                 file.tiff.write(out, job.run)
             if file.beside:
-                with outputs.open(nmis.side_car_path(Path(name_of(file.target)))) as out:
+                with outputs.open(side_car_path(Path(name_of(file.target)))) as out:
                     out.write(file.beside)
     return outputs.names
 
 
-def _description(job: Job, own: bytes | None) -> Description:
+def _description(job: Job[TiffProfile], own: bytes | None) -> Description:
     description = job.product.description
     if own:
         description = merged(nmis.enriched(description, [own]), job.stated)
     if not description.collected and (dates := [s.date for s in description.sources if s.date]):
         description = replace(description, collected=min(dates))  # the oldest, by 7.7
-    insist_on(description, required_facts(description), PROFILE)
+    job.require_facts(description)
     if not description.security.classification:
         job.notes("the source has no security marking, so the file is marked U (unclassified)")
     if unused := [key for key in _NSIF_KEYS if getattr(job.stated, key)]:
@@ -111,11 +108,11 @@ def _description(job: Job, own: bytes | None) -> Description:
     return description
 
 
-def standard_name(layer: Layer, description: Description) -> str:
+def standard_name(layer: Layer, description: Description, profile: Profile) -> str:
     """The file name that 7.14 suggests."""
     assert layer.georeference is not None
     assert description.collected is not None
-    insist_on(description, ["sensor.name"], PROFILE)
+    require_facts(description, ["sensor.name"], profile.name)
     sensor = re.sub(r"[^A-Za-z0-9-]", "", plain_ascii(description.sensor.name or ""))[:10]
     longitude, latitude = layer.georeference.to_ground(0, 0, wgs84())
     place = f"{nearest_turn(longitude, 0):+013.8f}_{latitude:+012.8f}"
@@ -142,7 +139,7 @@ def _frames(layer: Layer, side: int) -> Iterator[Layer]:
 
 
 def _plan(
-    job: Job,
+    job: Job[TiffProfile],
     layer: Layer,
     size: tuple[int, int],
     epsg: int,
@@ -151,7 +148,7 @@ def _plan(
     target: PathLike | BinaryIO,
 ) -> _File:
     assert layer.georeference is not None
-    options, notes = job.options, job.notes
+    options, notes = job.request.nga, job.notes
     vertical, placed = tags.vertical_of(layer, description), layer.georeference.window(0, 0, *size)
     if not vertical and len(layer.bands) == 1 and layer.raster.dtype.kind != "u":
         notes("if these samples are heights, give elevation.datum in --meta for the vertical keys")
@@ -168,14 +165,14 @@ def _plan(
         bool(vertical),
         now(),
     )
-    document = own or compose(description, derived, options.nmis_version or "2.0", notes)
+    document = own or new_nmis(description, derived, options.nmis_version or "2.0", notes)
     fixed = tags.descriptive_tags(description, notes) | tags.sample_tags(layer)
     fixed |= tags.position_tags(layer, epsg, vertical)
     if options.nmis_in != "sidecar":
         fixed[Tag.GEO_METADATA] = ascii_entry(document)
     ranged = Ranged(layer.raster, layer.nodata)
     raster = Padded(ranged, size, layer.nodata)
-    arrangement = Arrangement.chosen(options, raster)
+    arrangement = Arrangement.chosen(job.request.tiff, raster)
     pages = [
         Page(
             raster, arrangement, lambda: fixed | tags.range_tags(ranged.ranges()), fill=layer.nodata
@@ -190,7 +187,7 @@ def _plan(
     )
 
 
-def _check(job: Job, file: _File) -> None:
+def _check(job: Job[TiffProfile], file: _File) -> None:
     name = name_of(file.target)
     if file.tiff.big:
         raise WriteError(
@@ -202,18 +199,18 @@ def _check(job: Job, file: _File) -> None:
     elif file.beside:
         raise UsageError("a stream has nothing beside it; use --nmis-in tag")
     beside = {"the XML file": file.beside} if file.beside else {}
-    report = judge_tiff(Tiff(file.tiff.outline(name)), PROFILE, None, beside)
-    refuse_faults(report.findings, (), PROFILE, job.notes)
+    report = job.profile.judge(CheckedTiff(Tiff(file.tiff.outline(name)), beside))
+    refuse_faults(report, (), job.notes)
     file.tiff.expect(job.run)
 
 
-def _check_beside(job: Job, path: Path, file: _File) -> None:
-    side_car = nmis.side_car_path(path)
+def _check_beside(job: Job[TiffProfile], path: Path, file: _File) -> None:
+    side_car = side_car_path(path)
     if file.beside:
         if side_car == path:
             raise UsageError("its NMIS document would have the same name; end the name in .tif")
         check_target(side_car, overwrite=job.overwrite)
-    for name in nmis.documents_beside(path):
+    for name in documents_beside(path):
         other = path.with_name(name)
-        if not (file.beside and other == side_car) and not same_file(other, job.options.nmis):
+        if not (file.beside and other == side_car) and not same_file(other, job.request.nga.nmis):
             job.notes(f"{name} lies beside it and will be read as its NMIS; remove it if stale")

@@ -6,13 +6,13 @@ import numpy as np
 import shapely
 from lxml import etree
 
+from rio_nsif.files.xml import Element, find, find_all, local_name, namespace_of, serialised
 from rio_nsif.geo import models
 from rio_nsif.geo.georeference import nearest_turn, outer_corners
+from rio_nsif.pixels.window import Window
 from rio_nsif.profiles.sidd.document import CHIP, CORNER_PATHS, Sidd, numbers
-from rio_nsif.profiles.sidd.model import CHIP_CORNERS, chip_to_product, georeference_of
-from rio_nsif.xmlfile import Element, find, find_all, local_name, namespace_of, serialised
+from rio_nsif.profiles.sidd.projection import CHIP_CORNERS, chip_to_product, georeference_of
 
-Window = tuple[int, int, int, int]
 _BEFORE_REPROCESSING = ("ExploitationFeatures", "AdvancedExploitation", "Measurement")
 
 

@@ -1,14 +1,14 @@
 """The DES that hold a NITF file's SIDD and SICD XML (2.2.3 to 2.3)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from rio_nsif.biif.security import security_name
-from rio_nsif.classification import rank
-from rio_nsif.errors import ReadError
 from rio_nsif.fields.values import slots
-from rio_nsif.findings import Fault, RuleSet
-from rio_nsif.profiles.nsif.rules.subject import Subject, at
+from rio_nsif.files.text import root_name
+from rio_nsif.files.xml import namespace_of, parse_xml
+from rio_nsif.marking.levels import rank
+from rio_nsif.nsif.rules.checked_file import CheckedFile, at
 from rio_nsif.profiles.sidd import tables, xml_checks
 from rio_nsif.profiles.sidd.document import corners_of, sicd_marking
 from rio_nsif.profiles.sidd.nitf_rules import (
@@ -16,19 +16,20 @@ from rio_nsif.profiles.sidd.nitf_rules import (
     filled_groups,
     has_draft_layout,
 )
-from rio_nsif.profiles.sidd.parts import Document, documents_of
+from rio_nsif.profiles.sidd.products import Document, documents_of
 from rio_nsif.profiles.sidd.tables import clause
-from rio_nsif.xmlfile import namespace_of, parse_xml, root_name
+from rio_nsif.reports.errors import ReadError
+from rio_nsif.reports.findings import Fault, RuleSet
 
 rule = RuleSet("SIDD in NITF, the XML segments")
 
 
-def _documents(subject: Subject) -> list[Document]:
-    return [each for each in documents_of(subject.file) if not each.des._parsed.problem]
+def _documents(checked: CheckedFile) -> list[Document]:
+    return [each for each in documents_of(checked.file) if not each.des.parsed.problem]
 
 
 @rule("sidd-sicd-marking", clause("Table 2.2-2"), each=_documents)
-def sicd_des_is_marked_as_its_xml(subject: Subject, document: Document) -> Iterator[Fault]:
+def sicd_des_is_marked_as_its_xml(checked: CheckedFile, document: Document) -> Iterator[Fault]:
     """The DES of a SICD XML is classified no lower than that XML."""
     name, level = security_name("DES", "CLAS"), sicd_marking(document.read()).classification
     if rank(found := document.des.fields[name]) < rank(level):
@@ -36,33 +37,33 @@ def sicd_des_is_marked_as_its_xml(subject: Subject, document: Document) -> Itera
 
 
 @rule("sidd-des-order", clause("2.3, 2.5 and Table 2.2-1"))
-def each_product_has_its_xml(subject: Subject) -> Iterator[Fault]:
+def each_product_has_its_xml(checked: CheckedFile) -> Iterator[Fault]:
     """The first DES hold one SIDD XML for each product, and SICD XML comes after all of them.
 
     In the draft's layout the SICD XML follows at once, and a further DES is a warning.
     """
-    documents = _documents(subject)
+    documents = _documents(checked)
     own = [document.des for document in documents if document.kind == "SIDD"]
-    if len(own) != (count := len(filled_groups(subject))):
-        yield at(subject.file, "NUMDES", f"gives {len(own)} with SIDD XML, for {count} products")
+    if len(own) != (count := len(filled_groups(checked))):
+        yield at(checked.file, "NUMDES", f"gives {len(own)} with SIDD XML, for {count} products")
     for number, des in enumerate(own, 1):
         if des.number != number:
             after_sicd = any(d.kind == "SICD" and d.des.number < des.number for d in documents)
             yield at(
                 des, "DESID", f"holds product {number}'s XML, so it should be DES {number}"
-            ).softened(not after_sicd and not has_draft_layout(subject))
-    if has_draft_layout(subject):
+            ).softened(not after_sicd and not has_draft_layout(checked))
+    if has_draft_layout(checked):
         numbers = [
             document.des.number for document in documents if document.kind in tables.DRAFT_DES
         ]
-        for des in subject.file.des:
+        for des in checked.file.des:
             if des.number not in numbers and "DESID" in des.fields:
                 words = f"is {des.fields['DESID']!r}; edition 0.1 has only SIDD and SICD XML"
                 yield at(des, "DESID", words).softened(des.number > max(numbers))
 
 
 @rule("sidd-des-subheader", tables.XML_SUBHEADER.clause, each=_documents)
-def des_subheader_describes_its_xml(subject: Subject, document: Document) -> Iterator[Fault]:
+def des_subheader_describes_its_xml(checked: CheckedFile, document: Document) -> Iterator[Fault]:
     """An XML DES has version 1 and the user subheader of its layout, which matches the XML."""
     des = document.des
     if document.kind not in tables.DRAFT_DES:
@@ -100,7 +101,7 @@ def des_subheader_describes_its_xml(subject: Subject, document: Document) -> Ite
 
 
 @rule("sidd-xml", clause("2.3"), each=_documents)
-def xml_is_usable(subject: Subject, document: Document) -> Iterator[Fault]:
+def xml_is_usable(checked: CheckedFile, document: Document) -> Iterator[Fault]:
     """The XML is well formed, and SIDD XML gives size, pixel type, corners, time and projection."""
     if (found := root_name(document.read())) != document.kind:
         problem = f"the XML's root is {found or 'missing'}, not {document.kind}"
@@ -111,7 +112,12 @@ def xml_is_usable(subject: Subject, document: Document) -> Iterator[Fault]:
 
 
 @rule("sidd-schema", "the SIDD and SICD schemas", each=_documents)
-def xml_meets_its_schema(subject: Subject, document: Document) -> Iterator[Fault]:
+def xml_meets_its_schema(checked: CheckedFile, document: Document) -> Iterator[Fault]:
     """The XML is valid against its XSD, where one is at hand."""
-    for problem in xml_checks.schema_problems(document.read(), subject.schema):
+    for problem in xml_checks.schema_problems(document.read(), checked.schema):
         yield Fault(str(document.des), "DESDATA", document.des.data_offset, problem)
+
+
+@rule.omissions
+def schemas_not_at_hand(checked: CheckedFile) -> Iterable[str]:
+    return xml_checks.unchecked([d.read() for d in documents_of(checked.file)], checked.schema)

@@ -7,14 +7,16 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from rio_nsif.errors import NsifError, ReadError
-from rio_nsif.findings import listing
+from rio_nsif.files.xml import Element, find, find_all, local_name, namespace_of, parse_xml, text_at
+from rio_nsif.marking.banner import parse_banner
+from rio_nsif.marking.ism import read_ism
+from rio_nsif.marking.value import Marking
 from rio_nsif.product.dates import read_moment
-from rio_nsif.product.description import Description, Sensor, merged
-from rio_nsif.product.ism import read_ism
-from rio_nsif.product.marking import Marking, parse_banner
+from rio_nsif.product.description import Description, Sensor
+from rio_nsif.product.facts import merged
 from rio_nsif.profiles.sidd.tables import PIXEL_TYPES
-from rio_nsif.xmlfile import Element, find, find_all, local_name, namespace_of, parse_xml, text_at
+from rio_nsif.reports.errors import NsifError, ReadError
+from rio_nsif.reports.wording import listing
 
 CORNER_PATHS = ("GeoData/ImageCorners", "GeographicAndTarget/GeographicCoverage/Footprint")
 PROJECTIONS = ("Plane", "Geographic", "Cylindrical", "Polynomial")
@@ -131,7 +133,7 @@ class Sidd:
             sensor=Sensor(self.sensor),
         )
 
-    def facts(self) -> dict[str, Any]:
+    def facts(self) -> dict[str, object]:
         """The main facts, as plain data."""
         corners = None
         with suppress(NsifError):
@@ -170,3 +172,10 @@ def _moment(text: str | None) -> dt.datetime | None:
     with suppress(NsifError):
         return read_moment(text) if text else None
     return None
+
+
+def usable_sidd(data: bytes) -> Sidd | None:
+    try:
+        return Sidd(data)
+    except ReadError:
+        return None

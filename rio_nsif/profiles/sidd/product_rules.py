@@ -4,42 +4,43 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from rio_nsif.biif.file import Segment
+from rio_nsif.biif.parsed import ParsedSegment
 from rio_nsif.biif.security import security_name
-from rio_nsif.classification import rank
-from rio_nsif.errors import ReadError
-from rio_nsif.findings import Fault, RuleSet, listing
 from rio_nsif.geo.igeolo import ARC_SECOND, parse_corners
-from rio_nsif.notes import plain_ascii
-from rio_nsif.profiles.nsif.rules.subject import Subject, at
-from rio_nsif.profiles.sidd import tables, xml_checks
-from rio_nsif.profiles.sidd.document import Sidd, corners_of, full_tables
+from rio_nsif.marking.levels import rank
+from rio_nsif.nsif.rules.checked_file import CheckedFile, at
+from rio_nsif.profiles.sidd import tables
+from rio_nsif.profiles.sidd.document import Sidd, corners_of, full_tables, usable_sidd
 from rio_nsif.profiles.sidd.nitf_rules import (
     expect,
     filled_groups,
     is_draft,
     is_wavelet,
 )
-from rio_nsif.profiles.sidd.parts import Group
+from rio_nsif.profiles.sidd.products import Group
+from rio_nsif.profiles.sidd.projection import segment_corners
 from rio_nsif.profiles.sidd.tables import clause
+from rio_nsif.reports.errors import ReadError
+from rio_nsif.reports.findings import Fault, RuleSet
+from rio_nsif.reports.wording import listing, plain_ascii
 
 rule = RuleSet("SIDD in NITF, against its XML")
 
 
 class Product(NamedTuple):
     group: Group
-    des: Segment
+    des: ParsedSegment
     sidd: Sidd
 
 
-def _products(subject: Subject) -> Iterator[Product]:
-    for group in filled_groups(subject):
-        if group.document and (sidd := xml_checks.usable(group.document.read())):
+def _products(checked: CheckedFile) -> Iterator[Product]:
+    for group in filled_groups(checked):
+        if group.document and (sidd := usable_sidd(group.document.read())):
             yield Product(group, group.document.des, sidd)
 
 
 @rule("sidd-jpeg2000", "SIDD Volume 2, JPEG 2000", each=_products)
-def wavelets_are_whole_and_keep_indices(subject: Subject, product: Product) -> Iterator[Fault]:
+def wavelets_are_whole_and_keep_indices(checked: CheckedFile, product: Product) -> Iterator[Fault]:
     """JPEG 2000 is one segment, lossless under a look-up table, and absent from the draft.
 
     Blocks or an interleave other than the usual ones are a warning.
@@ -59,7 +60,7 @@ def wavelets_are_whole_and_keep_indices(subject: Subject, product: Product) -> I
 
 
 @rule("sidd-pixel-type", clause("Tables 2.2-3 and 2.4-1"), each=_products)
-def pixels_are_of_the_xmls_type(subject: Subject, product: Product) -> Iterator[Fault]:
+def pixels_are_of_the_xmls_type(checked: CheckedFile, product: Product) -> Iterator[Fault]:
     """The representation, bands, tables, sample size and interleave are those of PixelType."""
     pixels, reason = product.sidd.pixels, f"{product.sidd.pixel_type} has"
     for image in product.group.segments:
@@ -80,7 +81,7 @@ def pixels_are_of_the_xmls_type(subject: Subject, product: Product) -> Iterator[
 
 
 @rule("sidd-look-up", clause("2.4.1"), "warning", each=_products)
-def tables_are_the_xmls(subject: Subject, product: Product) -> Iterator[Fault]:
+def tables_are_the_xmls(checked: CheckedFile, product: Product) -> Iterator[Fault]:
     """Where the XML has a RemapLUT, the subheader's look-up tables are the same."""
     with suppress(ReadError):
         wanted = full_tables(product.sidd.tables())
@@ -92,7 +93,7 @@ def tables_are_the_xmls(subject: Subject, product: Product) -> Iterator[Fault]:
 
 
 @rule("sidd-size", clause("2.4.2"), each=_products)
-def segments_make_the_product(subject: Subject, product: Product) -> Iterator[Fault]:
+def segments_make_the_product(checked: CheckedFile, product: Product) -> Iterator[Fault]:
     """The segments add up to PixelFootprint. Splitting otherwise than 2.4.2.1 does is a warning."""
     sidd, segments = product.sidd, product.group.segments
     for image in segments:
@@ -115,9 +116,8 @@ def segments_make_the_product(subject: Subject, product: Product) -> Iterator[Fa
 
 
 @rule("sidd-corners", clause("2.4.2.1"), each=_products)
-def corners_are_the_xmls(subject: Subject, product: Product) -> Iterator[Fault]:
+def corners_are_the_xmls(checked: CheckedFile, product: Product) -> Iterator[Fault]:
     """IGEOLO is within an arc second of the XML's corners, interpolated for each segment."""
-    from rio_nsif.profiles.sidd.model import segment_corners
 
     segments = product.group.segments
     rows = [max(1, image.fields.number("NROWS")) for image in segments]
@@ -149,7 +149,7 @@ def _agrees(found: str, wanted: str, size: int) -> bool:
 
 
 @rule("sidd-fields", clause("Tables 2.2-1 and 2.2-3"), each=_products)
-def fields_come_from_the_xml(subject: Subject, product: Product) -> Iterator[Fault]:
+def fields_come_from_the_xml(checked: CheckedFile, product: Product) -> Iterator[Fault]:
     """IDATIM and ISORCE are the XML's. A title or target that differs is a warning."""
     sidd = product.sidd
 
@@ -168,7 +168,7 @@ def fields_come_from_the_xml(subject: Subject, product: Product) -> Iterator[Fau
     title = tables.TITLE_PREFIX + (sidd.name or "")
     titles = [(image, "IID2", image.fields) for image in product.group.segments]
     # From version 2.0 on, the titles are the producer's to choose.
-    for owner, name, fields in [(subject.file, "FTITLE", subject.file.header)] * (
+    for owner, name, fields in [(checked.file, "FTITLE", checked.file.header)] * (
         product.group.number == 1
     ) + titles:
         if sidd.is_early and not _agrees(fields[name], title, 80):
@@ -176,7 +176,7 @@ def fields_come_from_the_xml(subject: Subject, product: Product) -> Iterator[Fau
 
 
 @rule("sidd-marking", clause("Table 2.2-2"), each=_products)
-def headers_are_marked_as_the_xml(subject: Subject, product: Product) -> Iterator[Fault]:
+def headers_are_marked_as_the_xml(checked: CheckedFile, product: Product) -> Iterator[Fault]:
     """No header of a product is classified lower than its XML. A higher one is a warning."""
     level = product.sidd.marking.classification
     owners = [*((image, "IS") for image in product.group.segments), (product.des, "DES")]

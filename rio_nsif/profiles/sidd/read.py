@@ -5,19 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from rio_nsif.biif.file import File, Segment
-from rio_nsif.biif.levels import place
-from rio_nsif.errors import ReadError, UsageError
+from rio_nsif.biif.display_levels import place
+from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
+from rio_nsif.files.text import root_name
+from rio_nsif.files.xml import find_all, parse_xml
 from rio_nsif.geo.georeference import Georeference
-from rio_nsif.notes import warn
-from rio_nsif.product.description import Description, merged
+from rio_nsif.nsif.read.product import read_layer
+from rio_nsif.pixels.raster import Pixels, Raster, View
+from rio_nsif.product.description import Description
+from rio_nsif.product.facts import merged
 from rio_nsif.product.layer import Band, Layer, Legend, Product
-from rio_nsif.profiles.nsif.read import read_layer
 from rio_nsif.profiles.sidd.document import Sidd
-from rio_nsif.profiles.sidd.model import georeference_of
-from rio_nsif.profiles.sidd.parts import Group, documents_of, group_of
-from rio_nsif.raster import Pixels, Raster, View
-from rio_nsif.xmlfile import find_all, parse_xml, root_name
+from rio_nsif.profiles.sidd.products import Group, documents_of, group_of
+from rio_nsif.profiles.sidd.projection import georeference_of
+from rio_nsif.reports.errors import ReadError, UsageError
+from rio_nsif.reports.notes import warn
 
 
 def from_xml(
@@ -53,7 +55,7 @@ def with_xml(product: Product, documents: Sequence[bytes]) -> Product:
     return replace(product, layer=layer, description=description, documents=tuple(documents))
 
 
-def legends_of(file: File, group: Group) -> tuple[Legend, ...]:
+def legends_of(file: ParsedFile, group: Group) -> tuple[Legend, ...]:
     origins = {id(p.fields): p.origin for p in place((s.kind, s.fields) for s in file.images)}
     top, left = origins.get(id(group.segments[0].fields), (0, 0))
     return tuple(
@@ -63,7 +65,7 @@ def legends_of(file: File, group: Group) -> tuple[Legend, ...]:
     )
 
 
-def nitf_product(product: Product, file: File, parts: Sequence[Segment]) -> Product:
+def nitf_product(product: Product, file: ParsedFile, parts: Sequence[ParsedSegment]) -> Product:
     """Add the XML of a NITF file to one of its images, and a SIDD product's legends."""
     shared = [document for document in documents_of(file) if document.kind != "SIDD"]
     documents, group = [document.read() for document in shared], group_of(file, parts)
@@ -85,8 +87,8 @@ class _Complex(View):
         self._amplitudes = amplitudes
 
     def read(self, out: Pixels, bands: Sequence[int], row: int, col: int) -> None:
-        pair = np.empty((2, *out.shape[1:]), self._base.dtype)
-        self._base.read(pair, (0, 1), row, col)
+        pair = np.empty((2, *out.shape[1:]), self.base.dtype)
+        self.base.read(pair, (0, 1), row, col)
         if self._amplitudes is None:
             out[0].real, out[0].imag = pair
         else:

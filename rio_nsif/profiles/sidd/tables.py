@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from rio_nsif.biif.dialect import MAX_IMAGE_BYTES, MAX_LOCATION
 from rio_nsif.fields import Integer, Record, Text
+from rio_nsif.product.request import SiddOptions
 from rio_nsif.tiff.ifd import Tag
 
 DRAFT = "0.1"
@@ -104,3 +105,7 @@ def segment_rows(rows: int, row_bytes: int, limit: int = MAX_IMAGE_BYTES) -> lis
         return [rows]
     most = max(1, min(limit // row_bytes, MAX_LOCATION))
     return [min(most, rows - top) for top in range(0, rows, most)]
+
+
+def wants_draft(options: SiddOptions) -> bool:
+    return options.sidd_edition == DRAFT

@@ -1,28 +1,31 @@
 """What SIDD asks of a GeoTIFF (section 3, and Volume 3 of the published standard)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from rio_nsif.classification import rank
-from rio_nsif.errors import ReadError
-from rio_nsif.findings import Fault, RuleSet
-from rio_nsif.notes import plain_ascii
-from rio_nsif.product.marking import Marking
-from rio_nsif.profiles.geotiff.banner import split_banner
-from rio_nsif.profiles.geotiff.forms import misform
-from rio_nsif.profiles.geotiff.rules import Subject, at, at_key, directories
+from rio_nsif.files.text import root_name
+from rio_nsif.geotiff.rules import CheckedTiff, at, at_key, directories
+from rio_nsif.geotiff.rules import rule as structure_rule
+from rio_nsif.geotiff.tag_types import misform
+from rio_nsif.marking.levels import rank
+from rio_nsif.marking.tiff import split_banner
+from rio_nsif.marking.value import Marking
 from rio_nsif.profiles.sidd import tables, xml_checks
-from rio_nsif.profiles.sidd.document import Sidd, corners_of, sicd_marking
-from rio_nsif.profiles.sidd.parts import tiff_documents
+from rio_nsif.profiles.sidd.document import Sidd, corners_of, sicd_marking, usable_sidd
+from rio_nsif.profiles.sidd.products import tiff_documents
+from rio_nsif.profiles.sidd.projection import georeference_of
 from rio_nsif.profiles.sidd.tables import clause
+from rio_nsif.reports.errors import ReadError
+from rio_nsif.reports.findings import Fault, RuleSet
+from rio_nsif.reports.wording import plain_ascii
 from rio_nsif.tiff import geokeys
 from rio_nsif.tiff.geokeys import Key
 from rio_nsif.tiff.ifd import TIME_FORMAT, Tag
 from rio_nsif.tiff.reader import Ifd
-from rio_nsif.xmlfile import root_name
 
 rule = RuleSet("SIDD in GeoTIFF")
+RULES = structure_rule, rule
 KEYS: dict[Key, int | str] = {
     Key.GTModelTypeGeoKey: geokeys.GEOGRAPHIC,
     Key.GTRasterTypeGeoKey: geokeys.PIXEL_IS_AREA,
@@ -71,19 +74,19 @@ def _xml_tag(ifd: Ifd) -> Tag:
     return Tag.SIDDXMLTag if _is_draft(ifd) else Tag.GEO_METADATA
 
 
-def _products(subject: Subject) -> Iterator[Product]:
-    for ifd in subject.tiff.directories:
-        if (documents := tiff_documents(ifd)) and (sidd := xml_checks.usable(documents[0])):
+def _products(checked: CheckedTiff) -> Iterator[Product]:
+    for ifd in checked.tiff.directories:
+        if (documents := tiff_documents(ifd)) and (sidd := usable_sidd(documents[0])):
             yield Product(ifd, sidd)
 
 
 @rule("sidd-tiff-xml", clause(f"3.3 and 3.5{_PUBLISHED}"))
-def each_directory_has_its_xml(subject: Subject) -> Iterator[Fault]:
+def each_directory_has_its_xml(checked: CheckedTiff) -> Iterator[Fault]:
     """Every IFD holds one usable SIDD XML, and after it only SICD XML.
 
     XML that is not UTF-8 is a warning, and so is an IFD without the SICD XML that another has.
     """
-    held = [(ifd, tiff_documents(ifd)) for ifd in subject.tiff.directories]
+    held = [(ifd, tiff_documents(ifd)) for ifd in checked.tiff.directories]
     from_sicd = any(documents[1:] for _, documents in held)
     for ifd, documents in held:
         yield from _xml_faults(ifd, documents, from_sicd=from_sicd)
@@ -106,15 +109,15 @@ def _xml_faults(ifd: Ifd, documents: list[bytes], *, from_sicd: bool) -> Iterato
 
 
 @rule("sidd-tiff-schema", "the SIDD and SICD schemas", each=directories)
-def xml_meets_its_schema(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
+def xml_meets_its_schema(checked: CheckedTiff, ifd: Ifd) -> Iterator[Fault]:
     """The XML is valid against its XSD, where one is at hand."""
     for document in tiff_documents(ifd):
-        for problem in xml_checks.schema_problems(document, subject.schema):
+        for problem in xml_checks.schema_problems(document, checked.schema):
             yield at(ifd, _xml_tag(ifd), f"has invalid {root_name(document)} XML: {problem}")
 
 
 @rule("sidd-tiff-tags", clause(f"Tables 3.2-3 and 3.2-5{_PUBLISHED}"), each=directories)
-def tags_are_present(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
+def tags_are_present(checked: CheckedTiff, ifd: Ifd) -> Iterator[Fault]:
     """The baseline and GeoTIFF tags are present, for uncompressed, chunky, upright strips."""
     extra = Tag.GeoDoubleParamsTag if _is_draft(ifd) else Tag.ModelPixelScaleTag
     for tag in (*_ONES, *_REQUIRED, extra, Tag.GeoAsciiParamsTag):
@@ -128,7 +131,7 @@ def tags_are_present(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
 
 
 @rule("sidd-tiff-form", clause("Tables 3.2-3, 3.2-5 and 3.3-1"), each=directories)
-def tags_have_their_form(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
+def tags_have_their_form(checked: CheckedTiff, ifd: Ifd) -> Iterator[Fault]:
     """Each tag has its type and count, with six values for each tie point."""
     for entry in ifd.fields:
         if words := misform(ifd, entry):
@@ -138,7 +141,7 @@ def tags_have_their_form(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
 
 
 @rule("sidd-tiff-keys", clause("Table 3.2-6"), each=directories)
-def keys_are_geographic(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
+def keys_are_geographic(checked: CheckedTiff, ifd: Ifd) -> Iterator[Fault]:
     """The GeoKeys say WGS 84 degrees, with pixels as areas."""
     keys = {key.code: key for key in geokeys.read_keys(ifd)}
     for code, value in (KEYS | (DRAFT_KEYS if _is_draft(ifd) else {})).items():
@@ -148,7 +151,7 @@ def keys_are_geographic(subject: Subject, ifd: Ifd) -> Iterator[Fault]:
 
 
 @rule("sidd-tiff-pixels", clause("Table 3.2-4"), each=_products)
-def pixels_are_the_xmls(subject: Subject, product: Product) -> Iterator[Fault]:
+def pixels_are_the_xmls(checked: CheckedTiff, product: Product) -> Iterator[Fault]:
     """The size is PixelFootprint, and the samples and colour map are those of PixelType."""
     ifd, sidd = product
     expected = {
@@ -175,7 +178,7 @@ def _same_words(found: str, wanted: str) -> bool:
 
 
 @rule("sidd-tiff-fields", clause(f"Table 3.2-3{_PUBLISHED}"), each=_products)
-def texts_come_from_the_xml(subject: Subject, product: Product) -> Iterator[Fault]:
+def texts_come_from_the_xml(checked: CheckedTiff, product: Product) -> Iterator[Fault]:
     """Software, DateTime and Artist are the XML's, and a banner is no lower than its marking.
 
     An ImageDescription of another form is a warning.
@@ -201,9 +204,8 @@ def texts_come_from_the_xml(subject: Subject, product: Product) -> Iterator[Faul
 
 
 @rule("sidd-tiff-position", clause(f"Table 3.2-5{_PUBLISHED}"), each=_products)
-def position_is_the_xmls(subject: Subject, product: Product) -> Iterator[Fault]:
+def position_is_the_xmls(checked: CheckedTiff, product: Product) -> Iterator[Fault]:
     """The tags place the image as the XML does; the published layout needs a geographic grid."""
-    from rio_nsif.profiles.sidd.model import georeference_of
 
     ifd, sidd = product
     with suppress(ReadError):
@@ -234,3 +236,9 @@ def position_is_the_xmls(subject: Subject, product: Product) -> Iterator[Fault]:
                     Tag.ModelTiepointTag,
                     f"and the scale are {off:.2g} pixels from the XML's grid",
                 ).softened(off <= 1.5)
+
+
+@rule.omissions
+def schemas_not_at_hand(checked: CheckedTiff) -> Iterable[str]:
+    documents = [document for ifd in checked.tiff.directories for document in tiff_documents(ifd)]
+    return xml_checks.unchecked(documents, checked.schema)

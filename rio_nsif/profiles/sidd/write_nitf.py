@@ -3,51 +3,53 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
-from typing import Any
 
 from rio_nsif.biif.dialect import DES, IMAGE
 from rio_nsif.biif.draft import Draft, DraftSegment, Held
 from rio_nsif.biif.security import with_prefix
-from rio_nsif.classification import rank
-from rio_nsif.clock import now
-from rio_nsif.errors import ReadError, UsageError
+from rio_nsif.files.xml import Element, local_name, namespace_of, parse_xml
 from rio_nsif.geo.igeolo import format_degrees
-from rio_nsif.notes import Notes, plain_ascii
-from rio_nsif.product.description import merged
+from rio_nsif.marking.levels import rank
+from rio_nsif.marking.value import Marking
+from rio_nsif.nsif.headers import comments_of
+from rio_nsif.nsif.profile import NsifProfile, Plan
+from rio_nsif.nsif.security import security_fields_of
+from rio_nsif.nsif.write import defaults, extensions
+from rio_nsif.nsif.write.images import ImageEncoder
+from rio_nsif.nsif.write.plan import encoder_for, file_fields
+from rio_nsif.nsif.write.set_fields import apply_settings, read_settings
+from rio_nsif.product.facts import merged
+from rio_nsif.product.job import Job
 from rio_nsif.product.layer import Layer, Legend
-from rio_nsif.product.marking import Marking
-from rio_nsif.profiles.job import Job
-from rio_nsif.profiles.nsif import additions, finish
-from rio_nsif.profiles.nsif.headers import comments_of
-from rio_nsif.profiles.nsif.images import Storage
-from rio_nsif.profiles.nsif.marking import security_fields_of
-from rio_nsif.profiles.nsif.plan import file_fields, storage_for
-from rio_nsif.profiles.nsif.settings import Setting, apply_settings
 from rio_nsif.profiles.sidd import tables
+from rio_nsif.profiles.sidd.contents import Contents, Item, contents_of, inherited_faults
 from rio_nsif.profiles.sidd.document import Sidd, corners_of, sicd_marking
-from rio_nsif.profiles.sidd.gather import Contents, Item, gather
-from rio_nsif.profiles.sidd.model import segment_corners
-from rio_nsif.xmlfile import Element, local_name, namespace_of, parse_xml
+from rio_nsif.profiles.sidd.projection import segment_corners
+from rio_nsif.reports.errors import ReadError, UsageError
+from rio_nsif.reports.notes import Notes
+from rio_nsif.reports.wording import plain_ascii
+from rio_nsif.runtime.clock import now
 
 
-def sidd_storage(storage: Storage, layer: Layer) -> Storage:
+def sidd_encoder(encoder: ImageEncoder, layer: Layer, *, draft: bool = False) -> ImageEncoder:
     """One block a segment; or under JPEG 2000, tiles of 1024 in one segment."""
-    options = storage.options
-    if options.compress not in (None, "none", "jpeg2000") or options.blocksize:
+    encoding = encoder.encoding
+    if encoding.compress not in (None, "none", "jpeg2000") or encoding.blocksize:
         raise UsageError("SIDD fixes its own blocks, and is uncompressed or --compress jpeg2000")
-    wavelet = options.compress == "jpeg2000"
-    if wavelet and (options.segment_bytes or options.sidd_edition == tables.DRAFT):
+    wavelet = encoding.compress == "jpeg2000"
+    if wavelet and (encoding.segment_bytes or draft):
         raise UsageError("a JPEG 2000 SIDD takes neither --segment-bytes nor --sidd-edition 0.1")
-    if options.quality and any(band.tables for band in layer.bands):
+    if encoding.quality and any(band.tables for band in layer.bands):
         raise UsageError("a SIDD with a look-up table must be lossless; leave out --quality")
     side = tables.WAVELET_BLOCK if wavelet else 0
     interleave = "P" if len(layer.bands) == 3 and not wavelet else "B"
-    chosen = storage.chosen | {"NPPBH": side, "NPPBV": side, "IMODE": interleave}
-    return replace(storage, chosen=chosen, colour_transform=False)
+    chosen = encoder.chosen | {"NPPBH": side, "NPPBV": side, "IMODE": interleave}
+    return replace(encoder, chosen=chosen, colour_transform=False)
 
 
-def plan_sidd(job: Job, settings: list[Setting]) -> Draft:
-    contents, notes = gather(job), job.notes
+def plan_sidd(job: Job[NsifProfile]) -> Plan:
+    settings = read_settings(job.request.fields, job.profile.dialect)
+    contents, notes = contents_of(job), job.notes
     first = contents.items[0].sidd
     highest = contents.covering(*(item.marking for item in contents.items))
     described = merged(job.product.description, job.stated)
@@ -55,20 +57,20 @@ def plan_sidd(job: Job, settings: list[Setting]) -> Draft:
         described.originator or first.site, 24, "Site", "ONAME", notes
     )
     described = replace(described, title=None, originator=originator or None, security=highest)
-    storage = storage_for(job, settings)
+    encoder = encoder_for(job, settings)
     draft = Draft(
-        storage.dialect,
+        encoder.dialect,
         file_fields(described, job) | {"FTITLE": _title(contents.items[0], notes), "FDT": now()},
     )
     if job.stated.title:
         notes("a SIDD's title is its ProductName, so the title in --meta is not used")
     for number, item in enumerate(contents.items, 1):
-        _add_product(draft, item, number, storage, job)
+        _add_product(draft, item, number, encoder, job)
     draft.segments += _xml_segments(contents, draft, highest, job)
-    additions.add_extras(draft, job.stated)
-    finish.complete(draft)
+    extensions.add_stated_tres_and_texts(draft, job.stated)
+    defaults.fill_defaults(draft)
     apply_settings(draft, settings)
-    return draft
+    return Plan(draft, inherited_faults(job.request.sidd))
 
 
 def _latin(text: str | None, size: int, subject: str, field: str, notes: Notes) -> str:
@@ -86,29 +88,32 @@ def _title(item: Item, notes: Notes) -> str:
     )
 
 
-def _add_product(draft: Draft, item: Item, number: int, storage: Storage, job: Job) -> None:
+def _add_product(
+    draft: Draft, item: Item, number: int, encoder: ImageEncoder, job: Job[NsifProfile]
+) -> None:
     sidd, notes = item.sidd, job.notes
     if sidd.collected is None:
         raise ReadError("the SIDD XML has no CollectionDateTime, which IDATIM needs")
-    common: dict[str, Any] = {
+    common: dict[str, object] = {
         "IDATIM": sidd.collected,
         "IID2": _title(item, notes),
         "ISORCE": _latin(sidd.sensor, 42, "SensorName", "ISORCE", notes),
         **with_prefix(security_fields_of(item.marking, notes), "IS"),
     }
-    if job.options.sidd_edition == tables.DRAFT and sidd.target:
+    if tables.wants_draft(job.request.sidd) and sidd.target:
         common["TGTID"] = notes.cut(plain_ascii(sidd.target), 17, "the target", "TGTID")
-    segments = [part.segment for part in sidd_storage(storage, item.layer).parts(item.layer, "SAR")]
+    own = sidd_encoder(encoder, item.layer, draft=tables.wants_draft(job.request.sidd))
+    segments = [part.segment for part in own.parts(item.layer, "SAR")]
     set_corners(segments, sidd)
     comments = comments_of(item.description, notes)
     for segment in segments:
         segment.fields["comments"] = [{"ICOM": comment} for comment in comments]
-    legends = [_legend_segment(legend, storage) for legend in item.legends]
+    legends = [_legend_segment(legend, encoder) for legend in item.legends]
     for index, segment in enumerate([*segments, *legends], 1):
         segment.fields |= common | {"IID1": tables.segment_name(number, index)}
         segment.fields["IDLVL"] = len(draft.of(IMAGE)) + 1
         draft.segments.append(segment)
-    finish.chain(segments)
+    defaults.attach_in_order(segments)
     for legend, segment in zip(item.legends, legends, strict=True):
         attach(segment, legend, segments)
 
@@ -122,9 +127,9 @@ def set_corners(segments: Sequence[DraftSegment], sidd: Sidd) -> None:
         segment.fields |= {"ICORDS": "G", "IGEOLO": igeolo}
 
 
-def _legend_segment(legend: Legend, storage: Storage) -> DraftSegment:
+def _legend_segment(legend: Legend, encoder: ImageEncoder) -> DraftSegment:
     layer = replace(legend.layer, nodata=None, bits=None)
-    return sidd_storage(storage.plain(), layer).parts(layer, "LEG")[0].segment
+    return sidd_encoder(encoder.plain(), layer).parts(layer, "LEG")[0].segment
 
 
 def attach(segment: DraftSegment, legend: Legend, segments: Sequence[DraftSegment]) -> None:
@@ -138,10 +143,10 @@ def attach(segment: DraftSegment, legend: Legend, segments: Sequence[DraftSegmen
 
 
 def _xml_segments(
-    contents: Contents, draft: Draft, highest: Marking, job: Job
+    contents: Contents, draft: Draft, highest: Marking, job: Job[NsifProfile]
 ) -> list[DraftSegment]:
     listed = [(item.sidd.data, item.marking) for item in contents.items]
-    if job.options.sidd_edition != tables.DRAFT:
+    if not tables.wants_draft(job.request.sidd):
         listed += [(data, highest) for data in contents.support]
     elif contents.support:
         job.notes("edition 0.1 has no place for product support XML, so it is dropped")
@@ -152,7 +157,7 @@ def _xml_segments(
     segments = []
     for data, marking in listed:
         fields = with_prefix(security_fields_of(marking, job.notes), "DES")
-        if job.options.sidd_edition == tables.DRAFT:
+        if tables.wants_draft(job.request.sidd):
             fields["DESID"] = tables.DRAFT_DES[local_name(parse_xml(data))]
         else:
             subheader = _xml_subheader(data, contents.items[0].sidd.namespace, draft)

@@ -3,42 +3,35 @@
 from functools import partial
 from pathlib import PurePath
 
-from rio_nsif.classification import rank
-from rio_nsif.errors import UsageError, WriteError
-from rio_nsif.outputs import output
-from rio_nsif.product.marking import Marking
-from rio_nsif.profiles.deliver import refuse_faults
-from rio_nsif.profiles.geotiff.banner import with_banner
-from rio_nsif.profiles.geotiff.writer import (
-    Arrangement,
-    Page,
-    PlannedTiff,
-    palette_entry,
-    text_entry,
-)
-from rio_nsif.profiles.job import Job
-from rio_nsif.profiles.judge_tiff import judge_tiff
+from rio_nsif.files.outputs import output
+from rio_nsif.geotiff.profile import TiffProfile
+from rio_nsif.geotiff.rules import CheckedTiff
+from rio_nsif.geotiff.writer import Arrangement, Page, PlannedTiff, palette_entry, text_entry
+from rio_nsif.marking.levels import rank
+from rio_nsif.marking.tiff import with_banner
+from rio_nsif.marking.value import Marking
+from rio_nsif.product.job import Job
 from rio_nsif.profiles.sidd import tables
+from rio_nsif.profiles.sidd.contents import Contents, Item, contents_of, inherited_faults
 from rio_nsif.profiles.sidd.document import corners_of, full_tables
-from rio_nsif.profiles.sidd.gather import Contents, Item, gather, inherited_faults
-from rio_nsif.profiles.sidd.model import georeference_of
+from rio_nsif.profiles.sidd.projection import georeference_of
 from rio_nsif.profiles.sidd.tiff_rules import DRAFT_KEYS, KEYS, misfit
+from rio_nsif.reports.errors import UsageError, WriteError
+from rio_nsif.reports.refusal import refuse_faults
 from rio_nsif.tiff import geokeys
 from rio_nsif.tiff.ifd import TIME_FORMAT, Entry, Tag, Type, ascii_entry
 from rio_nsif.tiff.reader import Tiff
 
-PROFILE = "sidd-geotiff"
 
-
-def write_sidd_tiff(job: Job) -> list[str]:
-    contents = gather(job)
+def write_sidd_tiff(job: Job[TiffProfile]) -> list[str]:
+    contents = contents_of(job)
     if contents.support or any(item.legends for item in contents.items):
         job.notes("a SIDD GeoTIFF has no place for legends or support XML, so they are dropped")
     if any(
         b"\0" in data for data in [*(item.sidd.data for item in contents.items), *contents.sicds]
     ):
         raise UsageError("XML in a TIFF tag cannot hold zero bytes; save it as UTF-8")
-    if job.options.sidd_edition == tables.DRAFT:
+    if tables.wants_draft(job.request.sidd):
         _check_xml_holds_marking(contents, job)
     tags = [
         _tags(item, contents.covering(item.marking), job)
@@ -52,15 +45,15 @@ def write_sidd_tiff(job: Job) -> list[str]:
     )
     if tiff.big:
         raise WriteError(f"it would take {tiff.size:,} bytes, past TIFF's 4 GB; use --profile sidd")
-    report = judge_tiff(Tiff(tiff.outline(job.name)), PROFILE)
-    refuse_faults(report.findings, inherited_faults(job), PROFILE, job.notes)
+    report = job.profile.judge(CheckedTiff(Tiff(tiff.outline(job.name))))
+    refuse_faults(report, inherited_faults(job.request.sidd), job.notes)
     tiff.expect(job.run)
     with output(job.target, overwrite=job.overwrite) as out:
         tiff.write(out, job.run)
     return [job.name]
 
 
-def _check_xml_holds_marking(contents: Contents, job: Job) -> None:
+def _check_xml_holds_marking(contents: Contents, job: Job[TiffProfile]) -> None:
     """The draft has no banner."""
     held = contents.covering(*(item.sidd.marking for item in contents.items))
     wanted = contents.covering(*(item.marking for item in contents.items))
@@ -71,10 +64,10 @@ def _check_xml_holds_marking(contents: Contents, job: Job) -> None:
         job.notes(words)
 
 
-def _tags(item: Item, marking: Marking, job: Job) -> dict[int, Entry]:
+def _tags(item: Item, marking: Marking, job: Job[TiffProfile]) -> dict[int, Entry]:
     sidd, (band, *_) = item.sidd, item.layer.bands
     description = with_banner(marking, PurePath(job.name).name)
-    if job.options.sidd_edition == tables.DRAFT:
+    if tables.wants_draft(job.request.sidd):
         description = tables.TITLE_PREFIX + (sidd.name or "")
     texts = {
         Tag.ImageDescription: description,
@@ -96,9 +89,9 @@ def _tags(item: Item, marking: Marking, job: Job) -> dict[int, Entry]:
     return tags
 
 
-def _position(item: Item, job: Job) -> dict[int, Entry]:
+def _position(item: Item, job: Job[TiffProfile]) -> dict[int, Entry]:
     sidd = item.sidd
-    if job.options.sidd_edition == tables.DRAFT:
+    if tables.wants_draft(job.request.sidd):
         places = (0, 0), (sidd.cols, 0), (sidd.cols, sidd.rows), (0, sidd.rows)
         corners = zip(places, corners_of(sidd.root), strict=True)
         ties = [number for place, ground in corners for number in (*place, 0, *ground, 0)]
@@ -117,8 +110,8 @@ def _position(item: Item, job: Job) -> dict[int, Entry]:
     return geokeys.key_entries(KEYS) | geokeys.grid_entries(tuple(grid), posts=False)
 
 
-def _xml(item: Item, sicds: list[bytes], job: Job) -> dict[int, Entry]:
-    if job.options.sidd_edition != tables.DRAFT:
+def _xml(item: Item, sicds: list[bytes], job: Job[TiffProfile]) -> dict[int, Entry]:
+    if not tables.wants_draft(job.request.sidd):
         return {Tag.GEO_METADATA: ascii_entry(item.sidd.data, *sicds)}
     texts = {"SIDD": item.sidd.data, "SICD": b"\0".join(sicds)}
     return {tables.DRAFT_TAGS[kind]: (Type.UNDEFINED, data) for kind, data in texts.items() if data}

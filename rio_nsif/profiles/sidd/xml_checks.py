@@ -3,18 +3,12 @@
 from collections.abc import Iterator, Sequence
 from importlib import import_module
 
-from rio_nsif.errors import ReadError, UsageError, needing
+from rio_nsif.files.sources import PathLike
+from rio_nsif.files.xml import Element, local_name, namespace_of, parse_xml, schema_errors
 from rio_nsif.profiles.sidd.document import Sidd, corners_of
+from rio_nsif.profiles.sidd.projection import georeference_of
 from rio_nsif.profiles.sidd.tables import DRAFT_DES, SPECIFICATIONS
-from rio_nsif.storage import PathLike
-from rio_nsif.xmlfile import Element, local_name, namespace_of, parse_xml, schema_errors
-
-
-def usable(data: bytes) -> Sidd | None:
-    try:
-        return Sidd(data)
-    except ReadError:
-        return None
+from rio_nsif.reports.errors import ReadError, UsageError, needing
 
 
 def content_problems(data: bytes) -> Iterator[tuple[str, bool]]:
@@ -31,7 +25,6 @@ def content_problems(data: bytes) -> Iterator[tuple[str, bool]]:
             yield f"the XML has no usable {name}", name in optional
         corners_of(sidd.root)
         sidd.tables()
-        from rio_nsif.profiles.sidd.model import georeference_of
 
         georeference_of(sidd)
     except ReadError as error:

@@ -1,0 +1,116 @@
+"""The options of a conversion."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from rio_nsif.files.sources import PathLike
+from rio_nsif.marking.levels import with_letters
+from rio_nsif.product.request import PARTS, Request, options_in
+from rio_nsif.reports.errors import UsageError
+from rio_nsif.reports.wording import suggestion
+
+CHOICES = {
+    "compress": ("none", "jpeg", "jpeg-lossless", "jpeg2000", "bilevel"),
+    "dtype": (
+        "uint8",
+        "int8",
+        "uint16",
+        "int16",
+        "uint32",
+        "int32",
+        "float32",
+        "float64",
+        "complex64",
+    ),
+    "interleave": ("pixel", "band"),
+    "nmis_in": ("tag", "sidecar", "both"),
+    "nmis_version": ("2.0", "2.2"),
+    "sidd_edition": ("1.0", "0.1"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """How to convert. Each is the command-line option of that name; `fields` is `--set`."""
+
+    #: Header and TRE fields by name: FTITLE, IID2 (every image), image.2.IID2, GEOPSB.DAG.
+    fields: Mapping[str, Any] = field(default_factory=dict)
+    #: The image segment to take from an NSIF or NITF source, from 1.
+    image: int | None = None
+    #: The bands to take, from 1.
+    bidx: Sequence[int] = ()
+    #: The part to take, as column, row, width and height in the source's pixels.
+    window: tuple[int, int, int, int] | None = None
+    #: The coordinate system to warp to; "utm" picks the zone.
+    dst_crs: Any = None
+    #: The pixel size to warp to, or its width and height.
+    res: float | Sequence[float] | None = None
+    resampling: str = "nearest"
+    #: The NumPy type to store samples in. A value that does not fit is refused.
+    dtype: str | None = None
+    #: none, jpeg, jpeg-lossless, jpeg2000 or bilevel.
+    #: By default an NSIF or NITF source keeps its own, and any other has none.
+    compress: str | None = None
+    #: From 1 to 100. JPEG 2000 is lossless without it.
+    quality: int | None = None
+    blocksize: int | None = None
+    #: The most bytes in one image segment, if fewer than the format allows.
+    segment_bytes: int | None = None
+    threads: int | None = None
+
+    #: For a TIFF: "pixel" (chunky) or "band" (planar), and strips in place of tiles.
+    interleave: str | None = None
+    strips: bool = False
+    #: For an export: a GDAL driver, and its creation options (`--co`).
+    driver: str | None = None
+    creation_options: Mapping[str, Any] = field(default_factory=dict)
+
+    #: An NMIS document of the user's own, in place of a generated one.
+    nmis: PathLike | None = None
+    #: "tag" (the default), "sidecar" or "both".
+    nmis_in: str | None = None
+    #: "2.0" (the default) or "2.2".
+    nmis_version: str | None = None
+    #: Write an NGA GeoTIFF as frames with this side.
+    frame_size: int | None = None
+
+    #: One SIDD XML file for each source.
+    sidd_xml: Sequence[PathLike] = ()
+    sicd_xml: Sequence[PathLike] = ()
+    #: Each is FILE, FILE@ROW,COL or FILE@ROW,COL,PRODUCT.
+    legend: Sequence[PathLike] = ()
+    #: "1.0" for the published layout (the default), or "0.1".
+    sidd_edition: str | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "fields", with_letters(self.fields or {}))
+        for name in (*CHOICES, "resampling"):
+            if isinstance(value := getattr(self, name), str):
+                object.__setattr__(self, name, value.lower())
+        for name in ("blocksize", "segment_bytes", "threads", "frame_size", "quality"):
+            if (value := getattr(self, name)) is not None and value < 1:
+                raise UsageError(f"--{name.replace('_', '-')} is {value}; expected 1 or more")
+        if self.quality and (self.quality > 100 or self.compress not in ("jpeg", "jpeg2000")):
+            raise UsageError("--quality takes 1 to 100, with --compress jpeg or jpeg2000")
+        for name, choices in CHOICES.items():
+            if (value := getattr(self, name)) not in (None, *choices):
+                raise UsageError(
+                    f"--{name.replace('_', '-')} is {value!r}; expected {', '.join(choices)}"
+                    + suggestion(str(value), choices)
+                )
+        for name in ("sidd_xml", "sicd_xml", "legend"):
+            if isinstance(value := getattr(self, name), str | os.PathLike):
+                object.__setattr__(self, name, (value,))
+
+    @property
+    def warps(self) -> bool:
+        return self.dst_crs is not None or bool(self.res)
+
+
+def split(options: Options | None) -> Request:
+    """Only small values travel past the door."""
+    flat = vars(options or Options())
+    parts = {name: kind(**{o: flat[o] for o in options_in(kind)}) for name, kind in PARTS.items()}
+    return Request(flat["fields"], **parts)

@@ -1,0 +1,1 @@
+"""Many files: walking folders, batches and catalogues."""

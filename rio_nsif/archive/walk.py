@@ -1,0 +1,64 @@
+"""The files that a list of files, folders, patterns and URLs stands for."""
+
+import glob
+import os
+import re
+from collections.abc import Collection, Iterable, Iterator
+from pathlib import Path, PurePath
+from typing import NamedTuple
+
+from rio_nsif.files.detect import family_of
+from rio_nsif.files.sources import PathLike, byte_source, name_of
+from rio_nsif.files.urls import scheme_of
+from rio_nsif.reports.errors import ReadError
+
+_FIXED_FOLDERS = re.compile(r"(?:[^*?\[]*[/\\])?")
+
+
+class Found(NamedTuple):
+    """`below` is its path from the folder that was named, or else just its name."""
+
+    path: str
+    below: PurePath
+
+
+def files_in(paths: Iterable[PathLike]) -> Iterator[str]:
+    from rio_nsif.profiles.registry import extensions  # which --help has no need of
+
+    return (found.path for found in walk(paths, extensions()))
+
+
+def walk(paths: Iterable[PathLike], suffixes: Collection[str]) -> Iterator[Found]:
+    """A folder gives the files below it that have one of `suffixes`, or that open as NITF does."""
+    for path in (os.fspath(each) for each in paths):
+        scheme, wild = scheme_of(path), glob.has_magic(path)
+        fixed = _FIXED_FOLDERS.match(path)
+        top = fixed[0] if fixed else ""
+        if scheme == "s3" and (wild or path.endswith("/")):
+            from rio_nsif.files.remote import remote_files
+
+            found = [
+                f for f in remote_files(path) if wild or PurePath(f).suffix.lower() in suffixes
+            ]
+        elif not scheme and os.path.isdir(path):  # noqa: PTH112 (it takes any name)
+            top, wild = path, False
+            found = [str(file) for file in sorted(Path(path).rglob("*")) if _fits(file, suffixes)]
+        elif not scheme and wild and not os.path.lexists(path):
+            matches = sorted(glob.glob(path, recursive=True))  # noqa: PTH207 (it may be absolute)
+            found = [name for name in matches if Path(name).is_file()]
+        else:
+            yield Found(path, PurePath(PurePath(name_of(path)).name))
+            continue
+        if not found:
+            cause = "no file matches it" if wild else "the folder holds no NSIF, NITF or TIFF file"
+            raise ReadError(cause, path)
+        yield from (Found(name, PurePath(name).relative_to(top)) for name in found)
+
+
+def _fits(path: Path, suffixes: Collection[str]) -> bool:
+    if path.name.startswith(".") or not path.is_file():
+        return False
+    try:
+        return path.suffix.lower() in suffixes or family_of(byte_source(path)) == "biif"
+    except ReadError:
+        return True  # so that it is reported

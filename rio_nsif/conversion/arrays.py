@@ -1,0 +1,41 @@
+"""A NumPy array as a layer."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from affine import Affine
+from numpy.typing import ArrayLike
+
+from rio_nsif.geo.georeference import Georeference, read_crs
+from rio_nsif.geo.models import AffineModel
+from rio_nsif.pixels.raster import ArrayRaster
+from rio_nsif.product.layer import RGB, Band, Layer
+from rio_nsif.reports.errors import UsageError
+
+
+def array_layer(
+    array: ArrayLike, crs: object, transform: Sequence[float] | None, nodata: float | None
+) -> Layer:
+    """Three bands of bytes are taken for red, green and blue."""
+    data = np.asanyarray(array)
+    if data.ndim not in (2, 3) or not data.size or data.dtype.kind not in "buifc":
+        raise UsageError(
+            f"the array holds {data.dtype} in shape {data.shape}; "
+            "expected numbers in (rows, columns) or (bands, rows, columns)"
+        )
+    raster = ArrayRaster(data if data.ndim == 3 else data[None])
+    if crs is not None and transform is None:
+        raise UsageError("a crs needs a transform to go with it")
+    georeference = None
+    if transform is not None:
+        grid = Affine(*tuple(transform)[:6])
+        if grid.is_degenerate or not np.isfinite(grid).all():
+            raise UsageError(f"the transform {tuple(grid)[:6]} does not map pixels to an area")
+        system = None if crs is None else read_crs(crs, "crs")
+        georeference = Georeference(
+            system, AffineModel(grid), (raster.width, raster.height), "transform"
+        )
+    colour = raster.count == 3 and data.dtype == np.uint8
+    roles = RGB if colour else ["gray" if raster.count == 1 else "undefined"] * raster.count
+    bits = 1 if data.dtype == bool else None
+    return Layer(raster, tuple(map(Band, roles)), georeference, nodata, bits)

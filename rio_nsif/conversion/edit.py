@@ -1,0 +1,150 @@
+"""The path of an edit: revise a file's bytes, then put them in place."""
+
+import io
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from rio_nsif.biif.dialect import Dialect
+from rio_nsif.biif.file_to_draft import damage_of, draft_of
+from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
+from rio_nsif.biif.splice import Mend, revise
+from rio_nsif.files.detect import Source, bytes_of, family_of, own_bytes
+from rio_nsif.files.outputs import Outputs, check_room, copy_range
+from rio_nsif.files.patching import patch, patches
+from rio_nsif.files.sources import ByteSource, PathLike, Spliced, name_of, same_file
+from rio_nsif.files.text import read_bytes
+from rio_nsif.marking.banner import parse_banner
+from rio_nsif.nsif.edit.apply import apply_edits
+from rio_nsif.nsif.edit.differences import differences
+from rio_nsif.nsif.edit.header_fields import note_disagreeing_xml
+from rio_nsif.nsif.edit.repair import mend_fields
+from rio_nsif.nsif.segments import parse, pick_image
+from rio_nsif.nsif.write.set_fields import STORAGE_FIELDS
+from rio_nsif.product.description import Description
+from rio_nsif.product.edits import Edits
+from rio_nsif.product.facts import given
+from rio_nsif.product.metafile import read_meta
+from rio_nsif.product.request import Request
+from rio_nsif.profiles.registry import nsif_profile_of, plain_profile_of
+from rio_nsif.reports.changes import Change
+from rio_nsif.reports.errors import ReadError, UsageError, naming
+from rio_nsif.reports.findings import Finding
+from rio_nsif.reports.notes import Notes, UncutNotes
+from rio_nsif.reports.results import Edited
+from rio_nsif.runtime.threads import Run, default_threads
+
+
+class _Result(NamedTuple):
+    data: Spliced
+    beside: dict[Path, bytes]
+    changes: list[Change]
+    remaining: list[Finding]
+
+
+def edit_file(
+    src: Source, edits: Edits, dst: PathLike | BinaryIO | None, *, dry_run: bool, overwrite: bool
+) -> Edited:
+    data, notes = bytes_of(src), UncutNotes()
+    stated = _stated(edits)
+    in_place = dst is None or same_file(src, dst)
+    target = getattr(data, "path", None) if in_place else dst
+    with naming(data.name):
+        if target is None and not dry_run:
+            raise UsageError("only a local file can be edited in place; name an output")
+        if (family := family_of(data)) is None:
+            raise ReadError("it is not an NSIF, NITF or TIFF file" if data.size else "it is empty")
+        result = (_edit_biif if family == "biif" else _edit_tiff)(data, edits, stated, notes)
+    if target is not None and not dry_run:
+        _store(result, data, target, in_place=in_place, overwrite=overwrite or in_place)
+    name = data.name if in_place else name_of(dst)
+    return Edited(name, tuple(result.changes), notes.publish(), tuple(result.remaining))
+
+
+def _stated(edits: Edits) -> Description:
+    stated = read_meta(edits.meta)
+    if edits.marking is None:
+        return stated
+    if (marking := parse_banner(edits.marking)) is None:
+        raise UsageError(f"the marking {edits.marking!r} names no classification")
+    return replace(stated, security=marking)
+
+
+def _edit_biif(data: ByteSource, edits: Edits, stated: Description, notes: Notes) -> _Result:
+    if edits.nmis:
+        raise UsageError("--nmis is for an NGA GeoTIFF")
+    file = parse(data)
+    if damage := damage_of(file):
+        notes(f"{damage}, and no edit brings back what is lost")
+    draft, profile = draft_of(file), nsif_profile_of(file)
+    before = profile.judge(file)
+    if edits.repair:
+        mend_fields(file, draft)
+    apply_edits(file, draft, edits, stated, notes, lambda each: _image_of(each, file.dialect))
+    wrong_level = any(finding.field == "CLEVEL" for finding in before.findings)
+    revision = revise(file, draft, Mend(edits.repair, edits.repair and wrong_level))
+    new = parse(revision.data)
+    changes = list(differences(file, new, revision.segments))
+    findings = profile.judge(new).findings
+    known = {(finding.rule, finding.field) for finding in before.findings}
+    restored = [change.field for change in changes if change.field in STORAGE_FIELDS]
+    for found in (each for each in findings if (each.rule, each.field) not in known):
+        if restored and found.severity == "error":
+            raise UsageError(
+                f"{restored[0]} says how the pixels are stored; `convert` changes that"
+            )
+        notes(f"the edit leaves a new {found.severity}: {found.where}: {found.message}")
+    if given(stated.security) or any(change.field.endswith("CLAS") for change in changes):
+        note_disagreeing_xml(new, notes)
+    if new.size != file.size and any(tre.tag == "RPFHDR" for tre in new.tres):
+        notes("its RPF tables give positions in the file, and are not updated")
+    return _Result(revision.data, {}, changes, list(findings) if edits.repair else [])
+
+
+def _image_of(content: object, dialect: Dialect) -> tuple[ParsedFile, list[ParsedSegment]]:
+    """Any other raster is converted first. A pair is a source and the number of its image."""
+    from rio_nsif.conversion.convert import Conversion
+
+    source, number = content if isinstance(content, tuple) else (content, None)
+    source = io.BytesIO(source) if isinstance(source, bytes) else source
+    if (data := own_bytes(source)) is None or family_of(data) != "biif":
+        held, profile, run = io.BytesIO(), plain_profile_of(dialect).name, Run(default_threads())
+        Conversion(held, profile, None, Request(), overwrite=False, run=run).of_sources([source])
+        data = bytes_of(held)
+    file = parse(data)
+    return file, pick_image(file, number)
+
+
+def _edit_tiff(data: ByteSource, edits: Edits, stated: Description, notes: Notes) -> _Result:
+    from rio_nsif.profiles.nga.edit import edit_nga
+
+    of_tres = edits.add_tres or edits.replace_tres or edits.remove_tres
+    if of_tres or edits.add or edits.replace or edits.remove or edits.repair:
+        raise UsageError("a GeoTIFF takes only --set, --meta, --marking and --nmis")
+    return _Result(*edit_nga(data, stated, edits.fields, edits.nmis, notes), [])
+
+
+def _store(
+    result: _Result,
+    old: ByteSource,
+    target: PathLike | BinaryIO,
+    *,
+    in_place: bool,
+    overwrite: bool,
+) -> None:
+    with Outputs(overwrite=overwrite) as outputs:
+        for path, content in result.beside.items():
+            if not isinstance(target, str | os.PathLike):
+                raise UsageError(f"{path.name} belongs with it, so name a file to write", old.name)
+            if not in_place or content != read_bytes(path):
+                name = Path(target).stem + path.name.removeprefix(Path(old.name).stem)
+                with outputs.open(path if in_place else Path(target).with_name(name)) as out:
+                    out.write(content)
+        few = patches(result.data, old) if in_place else None
+        if few is None:
+            check_room(target, result.data.size)
+            with outputs.open(target) as out:
+                copy_range(result.data, 0, result.data.size, out)
+        elif few and isinstance(target, str | os.PathLike):
+            patch(target, few)

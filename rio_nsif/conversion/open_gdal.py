@@ -1,0 +1,63 @@
+"""Open through GDAL what is not NSIF or NITF, with any SIDD or NMIS XML that a TIFF has."""
+
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+
+from rio_nsif.bridge.cut_files import refuse_cut
+from rio_nsif.bridge.gdal_source import GdalSource, gdal_product
+from rio_nsif.files.detect import Source, family_of
+from rio_nsif.files.sources import ByteSource, SourceFile
+from rio_nsif.files.xml import parse_xml
+from rio_nsif.geotiff.damage import read_tiff
+from rio_nsif.product.layer import Product
+from rio_nsif.profiles.nga import nmis
+from rio_nsif.profiles.nga.raster_limits import without_false_colours
+from rio_nsif.profiles.sidd.products import tiff_documents
+from rio_nsif.reports.errors import ReadError, UsageError
+from rio_nsif.reports.notes import warn
+from rio_nsif.tiff.reader import Tiff
+from rio_nsif.tiff.revision import with_even_ranges
+
+
+def open_with_gdal(
+    source: Source, data: ByteSource | None, image: int, stack: ExitStack, threads: int
+) -> tuple[Product, tuple[int, ...]]:
+    """The product, and the numbers of the file's SIDD products if it has any."""
+    tiff = None
+    if data and family_of(data) == "tiff":
+        with suppress(ReadError):  # GDAL has the last word on a damaged TIFF
+            tiff = read_tiff(data)
+    elif data:
+        refuse_cut(data)
+    directories = tiff.directories if tiff else []
+    products = {ifd.number: found for ifd in directories if (found := tiff_documents(ifd))}
+    if image not in (products or [1]):
+        raise UsageError(f"it has no image {image}; it holds {len(products) or 1}, counted from 1")
+    readable: GdalSource = source
+    if tiff and (evened := with_even_ranges(tiff)):
+        readable = SourceFile(evened)
+    elif data and not hasattr(data, "path"):
+        readable = SourceFile(data)
+    product = gdal_product(readable, stack, threads, image)
+    if products:
+        from rio_nsif.profiles.sidd.read import with_xml
+
+        # Its DateTime is the time of processing, and its abstract only a file name.
+        known = replace(product.description, collected=None, abstract=None)
+        return with_xml(replace(product, description=known), products[image]), tuple(products)
+    return _with_nmis(product, tiff) if tiff else product, ()
+
+
+def _with_nmis(product: Product, tiff: Tiff) -> Product:
+
+    documents = nmis.documents_of(tiff)
+    for document in documents:
+        try:
+            parse_xml(document)
+        except ReadError as error:
+            message = f"{tiff.name}: only the marking is taken from its NMIS: {error.message}"
+            warn(message)
+    unread = [document for document in documents if document not in product.documents]
+    described = nmis.enriched(product.description, unread)
+    layer = without_false_colours(product.layer) if documents else product.layer
+    return replace(product, layer=layer, description=described, documents=tuple(documents))

@@ -1,0 +1,1 @@
+"""Sources of bytes, safe outputs, URLs, and text and XML files."""

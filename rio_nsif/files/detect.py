@@ -1,0 +1,58 @@
+"""Find the bytes behind a source, and tell what kind of file they are. Nothing here needs GDAL."""
+
+import os
+from pathlib import Path
+from typing import BinaryIO, Literal, Protocol, TypeGuard, cast
+
+from rio_nsif.files.sources import ByteSource, PathLike, byte_source
+from rio_nsif.files.urls import scheme_of
+from rio_nsif.reports.errors import ReadError
+
+_TIFF_OPENINGS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+
+
+class Dataset(Protocol):
+    """An open rasterio dataset."""
+
+    name: str
+    driver: str
+    files: list[str]
+
+
+Source = PathLike | BinaryIO | Dataset
+
+
+def is_dataset(source: object) -> TypeGuard[Dataset]:
+    return hasattr(source, "colorinterp")
+
+
+def bytes_of(source: Source) -> ByteSource:
+    if is_dataset(source):
+        local = (n for n in (source.name, *source.files) if len(n) < 4096 and Path(n).is_file())
+        return byte_source(next(local, source.name))
+    if not isinstance(source, str | os.PathLike) and not hasattr(source, "seekable"):
+        raise ReadError(f"a {type(source).__name__} is not a path, a dataset or a binary file")
+    return byte_source(cast(PathLike | BinaryIO, source))
+
+
+def own_bytes(source: Source) -> ByteSource | None:
+    """The source's bytes, unless it is something that only GDAL understands."""
+    if is_dataset(source):
+        if source.driver not in ("NITF", "GTiff") or not Path(source.name).is_file():
+            return None
+    elif isinstance(source, str | os.PathLike) and not scheme_of(source):
+        name = os.fspath(source)
+        special = ":" in name[2:] or name.startswith(("/vsi", "<"))
+        if (special and not os.path.lexists(name)) or os.path.isdir(name):  # noqa: PTH112
+            return None
+    data = bytes_of(source)
+    if not data.size:
+        raise ReadError("it is empty", data.name)
+    return data
+
+
+def family_of(data: ByteSource) -> Literal["biif", "tiff"] | None:
+    opening = data.read(0, 4)
+    if opening in (b"NITF", b"NSIF"):
+        return "biif"
+    return "tiff" if opening in _TIFF_OPENINGS else None

@@ -1,0 +1,1 @@
+"""The GeoTIFF container: streaming pages out, and the rules of its structure."""

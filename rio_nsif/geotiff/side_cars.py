@@ -1,0 +1,33 @@
+"""The ISO 19139 metadata that lies beside a TIFF."""
+
+from pathlib import Path
+
+from rio_nsif.files.text import read_bytes, root_name
+from rio_nsif.tiff.reader import Tiff
+
+METADATA_ROOT = "MD_Metadata"
+
+
+def is_metadata(document: bytes) -> bool:
+    return root_name(document) in (METADATA_ROOT, "MI_Metadata")
+
+
+def side_car_path(path: Path) -> Path:
+    return path.with_suffix(".xml")
+
+
+def xml_beside(tiff: Tiff) -> dict[str, bytes]:
+    """The metadata documents that lie beside a file, by name."""
+    path: Path | None = getattr(tiff.source, "path", None)
+    return documents_beside(path) if path else {}
+
+
+def documents_beside(path: Path) -> dict[str, bytes]:
+    found: dict[str, bytes] = {}
+    for stem in (path.stem, path.name):
+        names = (path.with_name(stem + suffix) for suffix in (".xml", ".XML"))
+        if (name := next(filter(Path.is_file, names), None)) and is_metadata(
+            data := read_bytes(name)
+        ):
+            found[name.name] = data
+    return found

@@ -1,0 +1,84 @@
+"""What a TIFF file holds, as plain data."""
+
+from contextlib import suppress
+
+from rio_nsif.files.sources import ByteSource
+from rio_nsif.files.text import root_name
+from rio_nsif.geotiff.damage import read_tiff
+from rio_nsif.geotiff.side_cars import xml_beside
+from rio_nsif.marking.tiff import split_banner
+from rio_nsif.marking.value import Marking
+from rio_nsif.profiles.nga import nmis
+from rio_nsif.profiles.plain import GTIFF
+from rio_nsif.profiles.registry import tiff_profile_of
+from rio_nsif.profiles.sidd.document import sicd_marking, usable_sidd
+from rio_nsif.profiles.sidd.products import tiff_documents
+from rio_nsif.reports.errors import NsifError
+from rio_nsif.tiff import geokeys
+from rio_nsif.tiff.ifd import Tag
+from rio_nsif.tiff.plain_data import XML_TAGS, finite, plain_tags
+from rio_nsif.tiff.reader import Ifd
+
+
+def tiff_info(source: ByteSource) -> dict[str, object]:
+    tiff = read_tiff(source)
+    documents = [(str(ifd), data) for ifd in tiff.directories for data in ifd.documents(*XML_TAGS)]
+    documents += xml_beside(tiff).items()
+    products = [
+        {"number": ifd.number, "images": [ifd.number], "legends": [], **sidd.facts()}
+        for ifd in tiff.directories
+        if (found := tiff_documents(ifd)) and (sidd := usable_sidd(found[0]))
+    ]
+    markings = [
+        split_banner(ifd.text(Tag.ImageDescription))[0] or Marking() for ifd in tiff.directories
+    ]
+    for _, data in documents:
+        with suppress(NsifError):
+            markings.append(_marking(data))
+    marking, profile = Marking.highest(markings), tiff_profile_of(tiff)
+    claimed = documents or markings[0].classification
+    return {
+        "path": tiff.name,
+        "format": "BigTIFF" if tiff.big else "TIFF",
+        "profile": (profile if claimed else GTIFF).name,
+        "size": tiff.size,
+        "banner": marking.banner if marking.classification else "UNMARKED",
+        "header": {"byte_order": "II" if tiff.order == "<" else "MM"},
+        "images": [_directory(ifd) for ifd in tiff.directories],
+        **{key: [] for key in ("tres", "graphics", "labels", "texts", "des", "res")},
+        "xml": [
+            {"where": where, "root": root_name(data), "length": len(data)}
+            for where, data in documents
+        ],
+        "products": products,
+    }
+
+
+def _marking(document: bytes) -> Marking:
+    if root_name(document) == "SICD":
+        return sicd_marking(document)
+    sidd = usable_sidd(document)
+    return sidd.marking if sidd else nmis.told_by(document).security
+
+
+def _directory(ifd: Ifd) -> dict[str, object]:
+    kind = {2: "int", 3: "float", 5: "complex_int", 6: "complex"}.get(
+        ifd.first(Tag.SampleFormat), "uint"
+    )
+    return {
+        "number": ifd.number,
+        "offset": ifd.offset,
+        "shape": finite(
+            (
+                ifd.first(Tag.SamplesPerPixel, 1),
+                ifd.first(Tag.ImageLength),
+                ifd.first(Tag.ImageWidth),
+            )
+        ),
+        "dtype": f"{kind}{ifd.first(Tag.BitsPerSample, 1)}",
+        "transform": finite(geokeys.grid_of(ifd)),
+        "fields": plain_tags(ifd),
+        "offsets": {field.name: field.offset for field in ifd.fields},
+        "geokeys": {key.name: finite(key.value) for key in geokeys.read_keys(ifd)},
+        "tres": [],
+    }

@@ -1,0 +1,1 @@
+"""Security markings: levels, banners, and their forms in NITF, ISM and TIFF."""

@@ -1,0 +1,1 @@
+"""The NSIF/NITF container as a product, and back."""

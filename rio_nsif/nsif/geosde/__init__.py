@@ -1,0 +1,1 @@
+"""Position and description as GeoSDEs, RPC00B and the WKT text."""

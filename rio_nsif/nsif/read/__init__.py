@@ -1,0 +1,1 @@
+"""From a parsed file to a product: pixels, position and description."""

@@ -1,0 +1,1 @@
+"""From a product to a planned file, and that to bytes."""

@@ -1,0 +1,27 @@
+"""Judge a planned NSIF or NITF file, and write it only if it conforms."""
+
+from typing import BinaryIO
+
+from rio_nsif.biif.draft import Copied
+from rio_nsif.biif.writer import Assembly
+from rio_nsif.files.outputs import check_room, output
+from rio_nsif.files.sources import PathLike, name_of
+from rio_nsif.nsif.profile import NsifProfile, Plan
+from rio_nsif.nsif.segments import parse
+from rio_nsif.nsif.write.uncompressed_data import Blocks
+from rio_nsif.reports.notes import Notes
+from rio_nsif.reports.refusal import refuse_faults
+
+
+def write_if_conformant(
+    plan: Plan, profile: NsifProfile, target: PathLike | BinaryIO, notes: Notes, *, overwrite: bool
+) -> None:
+    draft, assembly = plan.draft, Assembly(plan.draft)
+    report = profile.judge(parse(assembly.outline(name_of(target))))
+    refuse_faults(report, plan.inherited, notes)
+    exact = (s.payload for s in draft.segments if isinstance(s.payload, Copied | Blocks))
+    check_room(target, sum(payload.outline()[1] for payload in exact))
+    with output(target, overwrite=overwrite) as out:
+        if profile.streams and not out.seekable():
+            assembly = Assembly(draft, streamed=True)
+        assembly.write(out)

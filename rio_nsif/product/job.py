@@ -1,0 +1,45 @@
+"""All that a profile is given to write one output."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import BinaryIO, Generic, TypeVar
+
+from rio_nsif.files.sources import PathLike, name_of
+from rio_nsif.product.description import Description
+from rio_nsif.product.layer import Layer, Product
+from rio_nsif.product.profile import Profile
+from rio_nsif.product.request import Request
+from rio_nsif.product.template import require_facts
+from rio_nsif.reports.notes import Notes
+from rio_nsif.runtime.threads import Run
+
+AnyProfile = TypeVar("AnyProfile", bound=Profile)
+
+
+@dataclass(frozen=True)
+class Job(Generic[AnyProfile]):
+    """`stated` is the part of the product's description that the user gave.
+
+    `picture` opens a further raster that the description or options name, such as a legend.
+    """
+
+    profile: AnyProfile
+    product: Product
+    stated: Description
+    request: Request
+    target: PathLike | BinaryIO
+    overwrite: bool
+    notes: Notes
+    run: Run
+    picture: Callable[[PathLike], Layer]
+    #: The further products of a SIDD file.
+    others: tuple[Product, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return name_of(self.target)
+
+    def require_facts(
+        self, described: Description, category: str = "", tags: Collection[str] = ()
+    ) -> None:
+        require_facts(described, self.profile.facts(described, category, tags), self.profile.name)

@@ -1,0 +1,95 @@
+"""What the user asked of a conversion, as small values. Each field is the option of that name."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from types import MappingProxyType
+from typing import NamedTuple
+
+from rio_nsif.files.sources import PathLike
+from rio_nsif.pixels.window import Window
+
+
+class Selection(NamedTuple):
+    """What to take from the source."""
+
+    image: int | None = None
+    bidx: Sequence[int] = ()
+    window: Window | None = None
+    dtype: str | None = None
+
+    @property
+    def reshapes(self) -> bool:
+        return bool(self.window or self.bidx or self.dtype)
+
+
+class Warp(NamedTuple):
+    dst_crs: object = None
+    res: float | Sequence[float] | None = None
+    resampling: str = "nearest"
+
+    @property
+    def wanted(self) -> bool:
+        return self.dst_crs is not None or bool(self.res)
+
+
+class Encoding(NamedTuple):
+    """How an NSIF or NITF image is stored."""
+
+    compress: str | None = None
+    quality: int | None = None
+    segment_bytes: int | None = None
+    blocksize: int | None = None
+
+
+class SiddOptions(NamedTuple):
+    sidd_xml: Sequence[PathLike] = ()
+    sicd_xml: Sequence[PathLike] = ()
+    legend: Sequence[PathLike] = ()
+    sidd_edition: str | None = None
+
+
+class NgaOptions(NamedTuple):
+    nmis: PathLike | None = None
+    nmis_in: str | None = None
+    nmis_version: str | None = None
+    frame_size: int | None = None
+
+
+class TiffLayout(NamedTuple):
+    strips: bool = False
+    interleave: str | None = None
+    blocksize: int | None = None
+
+
+class GdalFormat(NamedTuple):
+    driver: str | None = None
+    creation_options: Mapping[str, object] = MappingProxyType({})
+
+
+class Request(NamedTuple):
+    """`fields` is --set."""
+
+    fields: Mapping[str, object] = MappingProxyType({})
+    selection: Selection = Selection()
+    warp: Warp = Warp()
+    encoding: Encoding = Encoding()
+    sidd: SiddOptions = SiddOptions()
+    nga: NgaOptions = NgaOptions()
+    tiff: TiffLayout = TiffLayout()
+    gdal: GdalFormat = GdalFormat()
+
+    def asked(self) -> Iterator[tuple[str, object]]:
+        """The options that are not left to their defaults."""
+        yield from [("fields", self.fields)] * bool(self.fields)
+        for name, kind in PARTS.items():
+            rows = zip(kind._fields, getattr(self, name), kind(), strict=True)
+            yield from (
+                (option, value) for option, value, usual in rows if value and value != usual
+            )
+
+
+#: The type of each small value, by its name in a request.
+PARTS = dict(list(Request.__annotations__.items())[1:])
+
+
+def options_in(*parts: type[NamedTuple]) -> frozenset[str]:
+    return frozenset(option for part in parts for option in part._fields)

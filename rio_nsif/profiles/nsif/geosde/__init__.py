@@ -1,3 +1,0 @@
-"""Write the GeoSDEs of an image from its position and its description."""
-
-__all__: list[str] = []

@@ -1,0 +1,29 @@
+"""The profiles that add nothing to their container."""
+
+from rio_nsif.biif.dialect import Dialect
+from rio_nsif.nsif.profile import NsifProfile
+from rio_nsif.product.profile import ExportProfile
+from rio_nsif.product.request import GdalFormat, TiffLayout, options_in
+
+NSIF = NsifProfile(
+    name="nsif",
+    suffixes=(".nsf", ".nsif"),
+    dialect=Dialect.NSIF_1_0,
+    also_keeps=(Dialect.NSIF_1_1,),
+    versions=(Dialect.NSIF_1_0, Dialect.NSIF_1_1),
+    recognises=lambda file: file.format.startswith("NSIF"),
+    streams=True,
+)
+NITF = NsifProfile(
+    name="nitf",
+    suffixes=(".ntf", ".nitf"),
+    dialect=Dialect.NITF_2_1,
+    versions=(Dialect.NITF_2_1, Dialect.NITF_2_0),
+    recognises=lambda file: file.format.startswith("NITF"),
+    streams=True,
+    places_by_rpc=True,
+)
+GTIFF = ExportProfile(
+    name="gtiff", suffixes=(".tif", ".tiff"), options=options_in(TiffLayout, GdalFormat)
+)
+COG = ExportProfile(name="cog", options=options_in(GdalFormat) | {"blocksize"}, driver="COG")

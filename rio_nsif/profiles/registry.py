@@ -1,0 +1,130 @@
+"""Every profile: by name, by extension and by what a file holds. Only here do names matter."""
+
+from collections.abc import Sequence
+from functools import cache
+from pathlib import PurePath
+from typing import TYPE_CHECKING, TypeVar
+
+from rio_nsif.biif.dialect import Dialect
+from rio_nsif.biif.parsed import ParsedFile
+from rio_nsif.geotiff.profile import TiffProfile
+from rio_nsif.nsif.profile import NsifProfile
+from rio_nsif.product.profile import ExportProfile, Profile
+from rio_nsif.product.request import Request, Selection, Warp, options_in
+from rio_nsif.profiles.iif.profile import IIF
+from rio_nsif.profiles.iif.rules import looks_like_iif
+from rio_nsif.profiles.nga.profile import NGA_GEOTIFF
+from rio_nsif.profiles.plain import COG, GTIFF, NITF, NSIF
+from rio_nsif.profiles.sidd.profile import SIDD, SIDD_GEOTIFF
+from rio_nsif.reports.errors import UsageError
+from rio_nsif.reports.notes import warn
+from rio_nsif.reports.wording import listing, suggestion
+from rio_nsif.runtime.plugins import entry_points_in, may_be_offered
+
+if TYPE_CHECKING:
+    from rio_nsif.tiff.reader import Tiff
+
+ENTRY_POINT_GROUP = "rio_nsif.profiles"
+#: Of two that recognise a file, the later is the narrower, and wins.
+BUILT_IN = (NSIF, NITF, IIF, SIDD, SIDD_GEOTIFF, NGA_GEOTIFF, GTIFF, COG)
+Wanted = TypeVar("Wanted", bound=Profile)
+_FLAGS = {"fields": "set", "creation_options": "co"}
+_house: list[Profile] = []
+
+
+def register(profile: Profile) -> None:
+    """Make a house profile known to this process. Its name and its extensions must be free."""
+    if not isinstance(profile, Profile):
+        raise UsageError(f"a {type(profile).__name__} is no profile; see house_profile")
+    if profile in _house:
+        return
+    for other in (*BUILT_IN, *_house):
+        if taken := {profile.name, *profile.suffixes} & {other.name, *other.suffixes}:
+            raise UsageError(f"{min(taken)} belongs to the profile {other.name} already")
+    _house.append(profile)
+
+
+@cache
+def _load_plugins() -> None:
+    offered = may_be_offered(ENTRY_POINT_GROUP) and entry_points_in(ENTRY_POINT_GROUP, "profile")
+    for entry in (offered or {}).values():
+        try:
+            register(entry.load())
+        except (Exception, SystemExit) as error:  # it must not stop the other profiles
+            cause = f"{type(error).__name__}: {error}"
+            warn(f"the plugin {entry.value} for profile {entry.name} failed ({cause})")
+
+
+def all_profiles() -> tuple[Profile, ...]:
+    _load_plugins()
+    return (*BUILT_IN, *_house)
+
+
+def checked_profiles() -> list[NsifProfile | TiffProfile]:
+    """Those that have rules."""
+    return [each for each in all_profiles() if isinstance(each, NsifProfile | TiffProfile)]
+
+
+def profile_named(name: str, among: Sequence[Wanted]) -> Wanted:
+    by_name = {profile.name: profile for profile in among}
+    if name.lower() not in by_name:
+        near = suggestion(name, by_name)
+        raise UsageError(f"there is no profile {name!r} here; expected {listing(by_name)}{near}")
+    return by_name[name.lower()]
+
+
+def extensions() -> dict[str, Profile]:
+    return {suffix: profile for profile in all_profiles() for suffix in profile.suffixes}
+
+
+def suffix_of(name: str | None) -> str:
+    """The usual extension of a profile's files."""
+    profile = profile_named(name, all_profiles()) if name else NSIF
+    return (*profile.suffixes, profile.usual_suffix)[0]
+
+
+def nsif_profile_of(file: ParsedFile) -> NsifProfile:
+    return next(
+        p for p in reversed(all_profiles()) if isinstance(p, NsifProfile) and p.recognises(file)
+    )
+
+
+def tiff_profile_of(tiff: "Tiff") -> TiffProfile:
+    found = (
+        p for p in reversed(all_profiles()) if isinstance(p, TiffProfile) and p.recognises(tiff)
+    )
+    return next(found, NGA_GEOTIFF)
+
+
+def plain_profile_of(dialect: Dialect) -> NsifProfile:
+    return NSIF if dialect in NSIF.versions else NITF
+
+
+def passed_over(file: ParsedFile, detected: NsifProfile) -> tuple[str, ...]:
+    """The profile that a file comes near, and was not judged by."""
+    words = "DIGEST IIF, whose extensions it has but which it breaks; see --profile iif"
+    return (words,) if detected is NSIF and looks_like_iif(file) else ()
+
+
+def profile_for(target: str, name: str | None, request: Request, *, sidd: bool = False) -> Profile:
+    """What to write. With `sidd`, the source is a SIDD product, which stays one in a NITF file."""
+    found = profile_named(name, all_profiles()) if name else _implied(target, request, sidd=sidd)
+    for option, value in request.asked():
+        if option not in found.options | options_in(Selection, Warp) and value != "none":
+            takers = listing(each.name for each in BUILT_IN if option in each.options)
+            by_driver = option == "compress" and isinstance(found, ExportProfile)
+            flag, hint = _FLAGS.get(option, option), "; use --co COMPRESS=DEFLATE" * by_driver
+            cause = f"is for profile {takers}, not {found.name}{hint}"
+            raise UsageError(f"--{flag.replace('_', '-')} {cause}", target)
+    return found
+
+
+def _implied(target: str, request: Request, *, sidd: bool) -> Profile:
+    found = GTIFF if request.gdal.driver else extensions().get(PurePath(target).suffix.lower())
+    if found is None:
+        names = listing(each.name for each in all_profiles())
+        raise UsageError(f"its extension names no profile; pass --profile {names}", target)
+    if found is NITF and (request.sidd.sidd_xml or (sidd and not request.warp.wanted)):
+        return SIDD
+    is_radar_tiff = found is GTIFF and request.sidd.sidd_xml and not request.gdal.driver
+    return SIDD_GEOTIFF if is_radar_tiff else found

@@ -1,0 +1,239 @@
+"""Pair each raster with its SIDD XML, and gather what else goes into the file."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from rio_nsif.files.sources import PathLike, name_of
+from rio_nsif.files.text import read_bytes, root_name
+from rio_nsif.files.xml import local_name, parse_xml
+from rio_nsif.marking.levels import rank
+from rio_nsif.marking.tiff import split_banner
+from rio_nsif.marking.value import Marking
+from rio_nsif.pixels.raster import View
+from rio_nsif.pixels.window import Window
+from rio_nsif.product.description import Description
+from rio_nsif.product.facts import merged
+from rio_nsif.product.job import AnyProfile, Job
+from rio_nsif.product.layer import RGB, Band, Layer, Legend, Product
+from rio_nsif.product.request import SiddOptions
+from rio_nsif.profiles.sidd.chip import chipped
+from rio_nsif.profiles.sidd.document import Sidd, corners_of, full_tables, sicd_marking
+from rio_nsif.profiles.sidd.tables import ELEVATION, PIXEL_TYPES
+from rio_nsif.reports.errors import ReadError, UsageError, naming
+from rio_nsif.reports.findings import Finding
+from rio_nsif.reports.notes import Notes
+from rio_nsif.reports.wording import counted
+
+_PLACED = re.compile(r"(.+?)(?:@(-?\d+),(-?\d+)(?:,(\d+))?)?", re.S)
+
+
+class Item(NamedTuple):
+    """One product, with the marking that its headers get."""
+
+    sidd: Sidd
+    layer: Layer
+    legends: list[Legend]
+    marking: Marking
+    description: Description
+
+
+class Contents(NamedTuple):
+    items: list[Item]
+    support: list[bytes]
+    sicds: list[bytes]
+
+    def covering(self, *markings: Marking) -> Marking:
+        """The marking of what holds all the SICD XML, and products with these markings."""
+        highest = Marking.highest([*markings, *map(sicd_marking, self.sicds)])
+        return replace(highest, owner=highest.owner or markings[0].owner)
+
+
+def inherited_faults(options: SiddOptions) -> list[Finding]:
+    """What may be found in XML that came with the source, and is kept as it is."""
+    if options.sidd_xml or options.sicd_xml:
+        return []
+    places = {"sidd": ["DESDATA"], "sidd-tiff": ["GEO_METADATA", "SIDDXMLTag"]}
+    return [
+        Finding(f"{container}-{topic}", "error", "", field, None, "", "")
+        for container, fields in places.items()
+        for field in fields
+        for topic in ("xml", "schema")
+    ]
+
+
+def contents_of(job: Job[AnyProfile]) -> Contents:
+    options = job.request.sidd
+    products = [job.product, *(p for p in job.others if p.description.category != ELEVATION)]
+    if job.others:
+        _note_leftovers(products, job.notes)
+    if job.request.warp.wanted:
+        raise UsageError(
+            "SIDD XML describes its own grid, so it cannot be warped; use profile gtiff"
+        )
+    if options.sidd_xml and len(options.sidd_xml) != len(products):
+        given = counted(len(options.sidd_xml), "--sidd-xml file")
+        raise UsageError(
+            f"there are {counted(len(products), 'raster')} and {given}; each needs its own"
+        )
+    paths: list[PathLike | None] = list(options.sidd_xml) or [None] * len(products)
+    items = [_item(product, path, job) for product, path in zip(products, paths, strict=True)]
+    for item in items:
+        job.require_facts(merged(item.sidd.description(), item.description))
+    for spec in options.legend:
+        number, legend = _legend(spec, job)
+        if not 1 <= number <= len(items):
+            raise UsageError(f"--legend {spec} is for product {number}, and there is none")
+        width, height = items[number - 1].layer.size
+        if not (0 <= legend.row < height and 0 <= legend.col < width):
+            raise UsageError(f"--legend {spec} starts outside {height} rows by {width} columns")
+        own = items[number - 1].marking
+        if rank(level := _level_of(legend.layer)) > max(0, rank(own.classification)):
+            raise UsageError(
+                f"--legend {spec} is marked {Marking(level).banner}, and its product {own.banner}; "
+                "raise the product's marking first"
+            )
+        items[number - 1].legends.append(legend)
+    carried = list(dict.fromkeys(data for product in products for data in product.documents))
+    sicds = list(map(_sicd, options.sicd_xml)) or [d for d in carried if root_name(d) == "SICD"]
+    if any(root_name(data) == "SICD" and data not in sicds for data in carried):
+        job.notes("--sicd-xml takes the place of the source's own SICD XML")
+    support = [data for data in carried if root_name(data) not in ("SIDD", "SICD", "MD_Metadata")]
+    return Contents(items, support, sicds)
+
+
+def _note_leftovers(products: list[Product], notes: Notes) -> None:
+    """Name the segments of each source that belong to none of its products."""
+    for name in dict.fromkeys(product.name for product in products):
+        first, *rest = (product.extras for product in products if product.name == name)
+        if lost := [extra for extra in first if all(extra in extras for extras in rest)]:
+            notes(f"not carried over from {name}: {'; '.join(lost)}")
+
+
+def _item(product: Product, path: PathLike | None, job: Job[AnyProfile]) -> Item:
+    own = next((data for data in product.documents if root_name(data) == "SIDD"), None)
+    if path is None and own is None:
+        raise UsageError("it has no SIDD XML of its own; pass --sidd-xml", product.name)
+    with naming(name_of(path) if path else product.name):
+        sidd = Sidd(read_bytes(path) if path else own or b"")
+        corners_of(sidd.root)
+        window = job.request.selection.window
+        if window and (sidd.cols, sidd.rows) != product.layer.size:
+            sidd = chip_of(sidd, _uncut_size(product.layer), window, product.name, job.notes)
+        layer = _fitted(product.layer, sidd, product.name, job.notes)
+    marking = merged(sidd.marking_in(product.description.security), job.stated.security)
+    if rank(marking.classification) < rank(sidd.marking.classification):
+        raise UsageError(
+            f"the SIDD XML is marked {sidd.marking.banner}; change that too, to lower it"
+        )
+    if not marking.classification:
+        job.notes("the source has no security marking, so the file is marked U (unclassified)")
+    legends = legends_on(window, product.legends, job.notes)
+    return Item(sidd, layer, legends, marking, product.description)
+
+
+def chip_of(sidd: Sidd, size: tuple[int, int], window: Window, name: str, notes: Notes) -> Sidd:
+    """The XML of a window of a raster that has `size`."""
+    _check_size(size, sidd, name)
+    notes("the SIDD XML is rewritten with the chip's size, corners and GeometricChip")
+    return chipped(sidd, window)
+
+
+def legends_on(window: Window | None, legends: Sequence[Legend], notes: Notes) -> list[Legend]:
+    if not (window and legends):
+        return list(legends)
+    notes("the legends are moved with the window, and kept on the chip")
+    col, row, width, height = window
+    return [
+        legend._replace(
+            row=max(0, min(legend.row - row, height - legend.layer.size[1])),
+            col=max(0, min(legend.col - col, width - legend.layer.size[0])),
+        )
+        for legend in legends
+    ]
+
+
+def _uncut_size(layer: Layer) -> tuple[int, int]:
+    """The size of the raster that a window was cut from."""
+    raster = layer.raster
+    while isinstance(raster, View) and (raster.width, raster.height) == layer.size:
+        raster = raster.base
+    return raster.width, raster.height
+
+
+def _check_size(size: tuple[int, int], sidd: Sidd, name: str) -> None:
+    if size != (sidd.cols, sidd.rows):
+        raise UsageError(
+            f"PixelFootprint is {sidd.rows} rows by {sidd.cols} columns, "
+            f"but {name} has {size[1]} by {size[0]}"
+        )
+
+
+def _fitted(layer: Layer, sidd: Sidd, name: str, notes: Notes) -> Layer:
+    pixels, found = sidd.pixels, (len(layer.bands), layer.raster.dtype.name)
+    _check_size(layer.size, sidd, name)
+    if found != (len(pixels.roles), pixels.dtype):
+        raise UsageError(
+            f"PixelType {sidd.pixel_type} is {counted(len(pixels.roles), 'band')} "
+            f"of {pixels.dtype}, "
+            f"but {name} has {counted(found[0], 'band')} of {found[1]}"
+        )
+    if layer.nodata is not None or layer.raster.masked:
+        notes("SIDD has no nodata value or mask, so those pixels keep their values as data")
+    layer = replace(layer, nodata=None, bits=None, rpc=None)
+    if pixels.representation == "RGB":
+        if sorted(layer.roles) == sorted(RGB) and layer.roles != RGB:
+            notes("the bands are put in SIDD's order: red, green, blue")
+            layer = layer.picked([layer.roles.index(role) + 1 for role in RGB])
+        return replace(layer, bands=tuple(map(Band, RGB)))
+    tables = _tables(layer.bands[0].tables, sidd, notes)
+    return replace(layer, bands=(Band("palette" if len(tables) == 3 else "gray", tables=tables),))
+
+
+def _tables(own: tuple[bytes, ...], sidd: Sidd, notes: Notes) -> tuple[bytes, ...]:
+    counts = sidd.pixels.tables
+    if counts == (0,):
+        if own:
+            notes(f"{sidd.pixel_type} has no look-up table, so the source's is dropped")
+        return ()
+    if 3 not in counts and len(own) == 3 and len(set(own)) == 1:  # a grey palette
+        own = own[:1]
+    tables = next((found for found in (sidd.tables(), own) if len(found) in counts), ())
+    if len(tables := tables or sidd.remapping()) not in counts:
+        raise UsageError(
+            f"{sidd.pixel_type} needs a look-up table, in the XML or as the raster's palette"
+        )
+    if own and full_tables(own) != full_tables(tables):
+        notes("the XML's look-up table takes the place of the raster's own")
+    return full_tables(tables)
+
+
+def _level_of(layer: Layer) -> str | None:
+    """The classification of the file that a picture came from."""
+    tags = layer.tags.get("", {})
+    banner, _ = split_banner(tags.get("TIFFTAG_IMAGEDESCRIPTION", ""))
+    return banner.classification if banner else tags.get("NITF_FSCLAS")
+
+
+def _sicd(path: PathLike) -> bytes:
+    with naming(name_of(path)):
+        if (name := local_name(parse_xml(data := read_bytes(path)))) != "SICD":
+            raise ReadError(f"the XML's root is {name}, not SICD")
+    return data
+
+
+def _legend(spec: PathLike, job: Job[AnyProfile]) -> tuple[int, Legend]:
+    """FILE, or FILE@ROW,COL, or FILE@ROW,COL,PRODUCT."""
+    match = None if Path(spec).is_file() else _PLACED.fullmatch(name_of(spec))
+    path, row, col, number = match.groups() if match else (name_of(spec), 0, 0, 1)
+    layer = job.picture(path)
+    if "alpha" in layer.roles:
+        job.notes("a SIDD legend has no alpha band, so it is dropped")
+        layer = layer.picked([n for n, role in enumerate(layer.roles, 1) if role != "alpha"])
+    kinds = [(len(kind.roles), kind.dtype) for kind in PIXEL_TYPES.values()]
+    if (len(layer.bands), layer.raster.dtype.name) not in kinds:
+        raise UsageError("a legend needs one or three bands of uint8, or one of uint16", str(path))
+    bands = tuple(map(Band, RGB)) if len(layer.bands) == 3 else layer.bands
+    return int(number or 1), Legend(replace(layer, bands=bands), int(row or 0), int(col or 0))

@@ -1,0 +1,1 @@
+"""Errors, notes, findings and changes."""

@@ -1,0 +1,68 @@
+"""The errors and the warning that the library raises."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class NsifError(Exception):
+    """Base of every error of ours. Its text names the file, the cause and the mend."""
+
+    def __init__(self, message: str, path: str | None = None) -> None:
+        super().__init__(message)
+        self.message = message
+        self.path = path
+
+    def __str__(self) -> str:
+        return f"{self.path}: {self.message}" if self.path else self.message
+
+
+class ReadError(NsifError):
+    """The input cannot be read."""
+
+
+class WriteError(NsifError):
+    """The output cannot be written, or would not conform."""
+
+
+class UsageError(NsifError, ValueError):
+    """An argument, option or description is wrong."""
+
+
+class FieldError(UsageError):
+    """A value does not fit its field, or a field that is needed holds no usable value."""
+
+
+class MissingFactsError(UsageError):
+    """The profile requires facts that neither the source nor the description gives."""
+
+    def __init__(self, message: str, lines: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        #: The lines to add to the description.
+        self.lines = list(lines)
+
+    def __str__(self) -> str:
+        return "\n  ".join([super().__str__(), *self.lines])
+
+
+class NsifWarning(UserWarning):
+    """A flaw that did not stop a file from opening."""
+
+
+@contextmanager
+def naming(path: str) -> Iterator[None]:
+    """Blame `path` for any of our errors that names no file yet."""
+    try:
+        yield
+    except NsifError as error:
+        error.path = error.path or path
+        raise
+
+
+@contextmanager
+def needing(extra: str, job: str, path: str | None = None) -> Iterator[None]:
+    """Around the imports of an extra."""
+    try:
+        yield
+    except ImportError:
+        mend = f'in its source folder, run pip install ".[{extra}]"'
+        raise UsageError(f"{job} needs rio-nsif[{extra}]; {mend}", path) from None

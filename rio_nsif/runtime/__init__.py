@@ -1,0 +1,1 @@
+"""Threads, worker processes, the clock and process-wide settings."""
