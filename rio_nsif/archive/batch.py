@@ -19,6 +19,7 @@ from rio_nsif.files.sources import PathLike, name_of
 from rio_nsif.files.urls import scheme_of
 from rio_nsif.product.metafile import read_meta
 from rio_nsif.profiles.registry import (
+    check_workers_know,
     checked_profiles,
     extensions,
     profile_for,
@@ -56,7 +57,7 @@ def batch_validate(
     `jobs` counts local processes, one a core by default. `scheduler` is the address of a
     dask.distributed scheduler whose workers have this package and see the same files.
     """
-    profile = profile and profile_named(profile, checked_profiles()).name
+    check_workers_know(profile_named(profile, checked_profiles()) if profile else None)
     check_schema(schema)
     tasks = [Task(found.path, _anywhere(found.path)) for found in _found(paths, extensions())]
     work = partial(validate_one, {"profile": profile, "schema": _anywhere(schema)}, strict)
@@ -87,6 +88,7 @@ def batch_convert(
         raise UsageError("--driver needs --suffix, to name its files")
     suffix = f".{suffix.lstrip('.')}" if suffix else suffix_of(profile)
     chosen = profile_for(f"*{suffix}", profile, split(options))  # so that a wrong option fails once
+    check_workers_know(chosen)
     read_meta(meta)
     tasks = _conversions(_found(paths, [*extensions(), *_OTHER_RASTERS]), folder, suffix)
     if chosen.writes_frames:

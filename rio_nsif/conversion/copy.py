@@ -6,7 +6,7 @@ from dataclasses import replace
 from rio_nsif.biif.dialect import IMAGE
 from rio_nsif.biif.draft import Draft, DraftSegment
 from rio_nsif.biif.file_to_draft import damage_of
-from rio_nsif.biif.parsed import ParsedFile
+from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.biif.writer import Assembly
 from rio_nsif.conversion.prepare import check_marking
 from rio_nsif.nsif.edit.header_fields import note_disagreeing_xml
@@ -18,9 +18,10 @@ from rio_nsif.nsif.segments import main_images, parse, pick_image, raster_size
 from rio_nsif.product.description import Description
 from rio_nsif.product.facts import given, merged
 from rio_nsif.product.request import Request, Selection
-from rio_nsif.product.template import require_facts
+from rio_nsif.product.required_facts import require_facts
 from rio_nsif.profiles.judge import judge_nsif
 from rio_nsif.profiles.plain import NITF
+from rio_nsif.profiles.registry import built_in_profile_of
 from rio_nsif.profiles.sidd.products import claims_sidd, documents_of, stays_the_same_sidd
 from rio_nsif.reports.errors import NsifError
 from rio_nsif.reports.findings import Finding
@@ -62,13 +63,18 @@ def changes_nothing(
     file: ParsedFile, profile: NsifProfile, stated: Description, request: Request
 ) -> bool:
     """Whether the copy is the file itself, flaws included. A streaming header is resolved."""
-    changes = any(request.asked()) or given(stated) or file.replaced or damage_of(file)
+    changes = (
+        any(value for _, value in request.asked())
+        or given(stated)
+        or file.replaced
+        or damage_of(file)
+    )
     return profile.copies_verbatim and profile.keeps(file) and not changes
 
 
 def source_faults(file: ParsedFile, draft: Draft, notes: Notes) -> list[Finding]:
-    """The faults that a copy may keep. Those of lengths and CLEVEL go, with a note."""
-    findings = list(judge_nsif(file).findings)
+    """The faults that a copy may keep: none of a house rule, nor of lengths and CLEVEL."""
+    findings = list(built_in_profile_of(file).judge(file).findings)
     if claims_sidd(file):  # whose colour radar is a fault under other profiles
         findings += [found for found in NITF.judge(file).findings if found not in findings]
     for finding in findings:
@@ -95,8 +101,12 @@ def plan_copy(job: CopyJob) -> Draft:
     job = replace(job, stale=stale)
     draft = profile.plan_copy(job) if profile.plan_copy else CopyPlanner(job).plan()
     if profile.required_facts:
-        image = pick_image(file, job.request.selection.image)[0] if file.images else None
-        require_facts(merged(describe(file, image), stated), profile.required_facts, profile.name)
+        kept = {segment.origin for segment in draft.segments}
+        images: list[ParsedSegment | None] = [g[0] for g in main_images(file) if g[0] in kept]
+        for image in images or [None]:
+            require_facts(
+                merged(describe(file, image), stated), profile.required_facts, profile.name
+            )
     if sicds and not stale and any(_is_no_sicd(image) for image in draft.of(IMAGE)):
         notes("the XML is kept, but SICD readers take only one uncompressed block a segment")
     if given(stated.security):

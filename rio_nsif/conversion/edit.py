@@ -117,12 +117,12 @@ def _image_of(content: object, dialect: Dialect) -> tuple[ParsedFile, list[Parse
 
 
 def _edit_tiff(data: ByteSource, edits: Edits, stated: Description, notes: Notes) -> _Result:
-    from rio_nsif.profiles.nga.edit import edit_nga
+    from rio_nsif.profiles.nga.edit import edit_tiff
 
     of_tres = edits.add_tres or edits.replace_tres or edits.remove_tres
     if of_tres or edits.add or edits.replace or edits.remove or edits.repair:
         raise UsageError("a GeoTIFF takes only --set, --meta, --marking and --nmis")
-    return _Result(*edit_nga(data, stated, edits.fields, edits.nmis, notes), [])
+    return _Result(*edit_tiff(data, stated, edits.fields, edits.nmis, notes), [])
 
 
 def _store(

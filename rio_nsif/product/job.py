@@ -9,7 +9,7 @@ from rio_nsif.product.description import Description
 from rio_nsif.product.layer import Layer, Product
 from rio_nsif.product.profile import Profile
 from rio_nsif.product.request import Request
-from rio_nsif.product.template import require_facts
+from rio_nsif.product.required_facts import require_facts
 from rio_nsif.reports.notes import Notes
 from rio_nsif.runtime.threads import Run
 

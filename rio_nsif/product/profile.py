@@ -11,7 +11,9 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Profile:
     name: str
-    #: The extensions that call for it.
+    #: For a house profile, the one that it adds to.
+    base: "Profile | None" = None
+    #: The extensions of outputs that call for it.
     suffixes: tuple[str, ...] = ()
     #: The extension of its files, if none calls for it.
     usual_suffix: str = ".tif"

@@ -83,7 +83,9 @@ class Request(NamedTuple):
         for name, kind in PARTS.items():
             rows = zip(kind._fields, getattr(self, name), kind(), strict=True)
             yield from (
-                (option, value) for option, value, usual in rows if value and value != usual
+                (option, value)
+                for option, value, usual in rows
+                if value not in (usual, None, (), [], {})
             )
 
 

@@ -1,4 +1,4 @@
-"""Write a description out as commented TOML, and ask for the facts that it lacks."""
+"""Write a description out as commented TOML."""
 
 import datetime as dt
 import json
@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, get_args, get_origin, get_type_hints
 
 from rio_nsif.product.description import Description, GeoJson, plain_type, table_type
-from rio_nsif.reports.errors import MissingFactsError
 
 _PLACEHOLDERS = {dt.datetime: "YYYY-MM-DDThh:mm:ssZ", dt.date: "YYYY-MM-DD", int: "N", float: "N"}
 
@@ -61,39 +60,3 @@ def toml_value(value: object) -> str:
         return json.dumps(value)
     quoted = json.dumps(str(value), ensure_ascii=False)
     return "".join(c if c.isprintable() else f"\\U{ord(c):08X}" for c in quoted)
-
-
-def missing(description: Description, required: Collection[str]) -> list[str]:
-    """The required keys that have no value, in any entry if their table is a list."""
-
-    def lacks(facts: object, path: list[str]) -> bool:
-        value = getattr(facts, path[0])
-        if len(path) == 1:
-            return value in (None, ())
-        entries = value if isinstance(value, tuple) else [value]
-        return not entries or any(lacks(entry, path[1:]) for entry in entries)
-
-    return [key for key in required if lacks(description, key.split("."))]
-
-
-def require_facts(description: Description, required: Collection[str], profile: str) -> None:
-    """Raise one error that lists every missing fact, with the lines to add."""
-    absent = missing(description, required)
-    if not absent:
-        return
-    lines: list[str] = []
-    opened = ""
-    for path in sorted(absent, key=lambda path: path.rpartition(".")[0]):
-        table, _, name = path.rpartition(".")
-        kind: Any = Description
-        for part in filter(None, table.split(".")):
-            hint = get_type_hints(kind)[part]
-            kind, heading = table_type(hint), f"[{table}]"
-            heading = f"[{heading}]" if get_origin(hint) is tuple else heading
-        if table != opened:
-            lines, opened = [*lines, heading], table
-        meaning = next(key.metadata["meaning"] for key in fields(kind) if key.name == name)
-        lines.append(f"{name} = {placeholder(get_type_hints(kind)[name])}  # {meaning}")
-    raise MissingFactsError(
-        f"the {profile} profile needs {', '.join(absent)}; add these lines to a --meta file:", lines
-    )

@@ -14,7 +14,7 @@ from rio_nsif.nsif.profile import NsifProfile
 from rio_nsif.nsif.rules.checked_file import CheckedFile
 from rio_nsif.product.description import fact_keys
 from rio_nsif.product.profile import ExportProfile, Profile
-from rio_nsif.profiles.registry import BUILT_IN, profile_named, suffix_of
+from rio_nsif.profiles.registry import BUILT_IN, profile_named
 from rio_nsif.reports.errors import ReadError, UsageError
 from rio_nsif.reports.findings import Fault, Rule, RuleSet, Severity
 from rio_nsif.reports.wording import suggestion
@@ -51,24 +51,31 @@ def house_profile(
     `required_facts` are keys of the --meta file, such as "sensor.name". `recognises` is given a
     file as a rule is; where it says yes, `validate` takes this profile unasked.
     """
-    parent = profile_named(base, [each for each in BUILT_IN if not isinstance(each, ExportProfile)])
+    parent = profile_named(
+        str(base), [each for each in BUILT_IN if not isinstance(each, ExportProfile)]
+    )
     assert isinstance(parent, NsifProfile | TiffProfile)
     suffixes, facts = tuple(map(str.lower, _each(suffixes))), _each(required_facts)
     _check_words(name, suffixes, facts)
     own = RuleSet(name)
-    for each in rules:
+    if not (recognises is None or callable(recognises)):
+        raise UsageError(f"recognises of profile {name} must be a function of a file")
+    for each in [rules] if isinstance(rules, Rule) else rules:
         if not isinstance(each, Rule):
             raise UsageError(f"a rule of profile {name} lacks the decorator @rule(...)")
+        if each.id in getattr(parent, "waives", ()):
+            raise UsageError(f"{each.id} names a rule that {parent.name} waives; choose another id")
         own.rules.append(each._replace(check=partial(_faults, name, each)))
 
     def claims(file: ParsedFile | Tiff) -> bool:
-        return bool(recognises and _guarded(f"profile {name}", recognises, file))
+        return bool(recognises and _guarded(f"recognises of profile {name}", recognises, file))
 
     house = replace(
         parent,
         name=name,
         suffixes=suffixes,
-        usual_suffix=suffix_of(parent.name),
+        base=parent,
+        usual_suffix=(*parent.suffixes, parent.usual_suffix)[0],
         required_facts=(*parent.required_facts, *facts),
     )
     if isinstance(house, TiffProfile):
@@ -89,7 +96,7 @@ def _check_words(name: str, suffixes: Iterable[str], facts: Iterable[str]) -> No
     for suffix in suffixes:
         if not re.fullmatch(r"\.\w+", suffix):
             raise UsageError(f"{suffix!r} is no extension; expected one like .nsf")
-    keys = list(fact_keys())
+    keys = [key for key in fact_keys() if key != "fields"]
     for key in facts:
         if key not in keys:
             raise UsageError(f"there is no key {key} in a --meta file{suggestion(key, keys)}")
@@ -97,9 +104,9 @@ def _check_words(name: str, suffixes: Iterable[str], facts: Iterable[str]) -> No
 
 def _faults(profile: str, each: Rule, checked: CheckedFile | CheckedTiff) -> list[Fault]:
     def listed(file: object) -> list[Fault]:
-        found = list(each.check(file) or ())
-        if not all(isinstance(fault, Fault) for fault in found):
-            raise TypeError("it yields something that is no Fault")
+        found = list(each.check(file))
+        if not all(isinstance(f, Fault) and isinstance(f.offset, int | None) for f in found):
+            raise TypeError("it must yield Faults, each with a number or None as its offset")
         return found
 
     file = checked.file if isinstance(checked, CheckedFile) else checked.tiff

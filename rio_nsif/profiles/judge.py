@@ -25,7 +25,7 @@ def judge_nsif(
     if profile:
         return profile.judge(file, schema)
     report = (detected := nsif_profile_of(file)).judge(file, schema)
-    return replace(report, unchecked=report.unchecked + passed_over(file, detected))
+    return replace(report, unchecked=(*report.unchecked, *passed_over(file, detected)))
 
 
 def judge(

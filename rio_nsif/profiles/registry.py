@@ -1,6 +1,6 @@
 """Every profile: by name, by extension and by what a file holds. Only here do names matter."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import PurePath
 from typing import TYPE_CHECKING, TypeVar
@@ -30,6 +30,7 @@ BUILT_IN = (NSIF, NITF, IIF, SIDD, SIDD_GEOTIFF, NGA_GEOTIFF, GTIFF, COG)
 Wanted = TypeVar("Wanted", bound=Profile)
 _FLAGS = {"fields": "set", "creation_options": "co"}
 _house: list[Profile] = []
+_plugged_in: list[Profile] = []
 
 
 def register(profile: Profile) -> None:
@@ -49,7 +50,8 @@ def _load_plugins() -> None:
     offered = may_be_offered(ENTRY_POINT_GROUP) and entry_points_in(ENTRY_POINT_GROUP, "profile")
     for entry in (offered or {}).values():
         try:
-            register(entry.load())
+            register(profile := entry.load())
+            _plugged_in.append(profile)
         except (Exception, SystemExit) as error:  # it must not stop the other profiles
             cause = f"{type(error).__name__}: {error}"
             warn(f"the plugin {entry.value} for profile {entry.name} failed ({cause})")
@@ -83,27 +85,50 @@ def suffix_of(name: str | None) -> str:
     return (*profile.suffixes, profile.usual_suffix)[0]
 
 
+def built_in_profile_of(file: ParsedFile) -> NsifProfile:
+    return next(p for p in reversed(BUILT_IN) if isinstance(p, NsifProfile) and p.recognises(file))
+
+
 def nsif_profile_of(file: ParsedFile) -> NsifProfile:
+    ours = built_in_profile_of(file)
     return next(
-        p for p in reversed(all_profiles()) if isinstance(p, NsifProfile) and p.recognises(file)
+        (p for p in _rivals(ours) if isinstance(p, NsifProfile) and p.recognises(file)), ours
     )
 
 
 def tiff_profile_of(tiff: "Tiff") -> TiffProfile:
-    found = (
-        p for p in reversed(all_profiles()) if isinstance(p, TiffProfile) and p.recognises(tiff)
+    found = (p for p in BUILT_IN if isinstance(p, TiffProfile) and p.recognises(tiff))
+    ours = next(found, NGA_GEOTIFF)
+    return next(
+        (p for p in _rivals(ours) if isinstance(p, TiffProfile) and p.recognises(tiff)), ours
     )
-    return next(found, NGA_GEOTIFF)
+
+
+def _rivals(detected: Profile) -> list[Profile]:
+    """The house profiles that may claim a file. None switches off the rules of a narrower one."""
+    is_fallback = detected in (NSIF, NITF, NGA_GEOTIFF)
+    return [p for p in all_profiles() if p.base and (is_fallback or p.base is detected)]
+
+
+def check_workers_know(profile: Profile | None) -> None:
+    """Refuse a batch that needs a profile which only this process has. None may need any."""
+    for each in all_profiles():
+        if each.base and each not in _plugged_in and profile in (None, each):
+            cause = f"the workers of a batch do not know the profile {each.name}"
+            raise UsageError(f"{cause}; offer it by entry point, or name another profile")
 
 
 def plain_profile_of(dialect: Dialect) -> NsifProfile:
     return NSIF if dialect in NSIF.versions else NITF
 
 
-def passed_over(file: ParsedFile, detected: NsifProfile) -> tuple[str, ...]:
-    """The profile that a file comes near, and was not judged by."""
-    words = "DIGEST IIF, whose extensions it has but which it breaks; see --profile iif"
-    return (words,) if detected is NSIF and looks_like_iif(file) else ()
+def passed_over(file: ParsedFile, detected: NsifProfile) -> Iterator[str]:
+    """The profiles that a file comes near, and was not judged by."""
+    if detected is NSIF and looks_like_iif(file):
+        yield "DIGEST IIF, whose extensions it has but which it breaks; see --profile iif"
+    for each in _house:
+        if isinstance(each, NsifProfile) and each is not detected and each.recognises(file):
+            yield f"the profile {each.name}, which recognises it too; see --profile {each.name}"
 
 
 def profile_for(target: str, name: str | None, request: Request, *, sidd: bool = False) -> Profile:

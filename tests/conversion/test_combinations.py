@@ -10,8 +10,9 @@ from affine import Affine
 
 import rio_nsif
 from rio_nsif import Options
-from tests.support import base, geotiff, noise
+from tests.support import base, geotiff, noise, run
 from tests.support.copies import copied, saved, tags
+from tests.support.folders import FIXTURES
 from tests.support.geo import META, converted
 from tests.support.sidd import column, gdal_read, make, pixels_of, read, typed
 
@@ -147,3 +148,9 @@ def test_jpeg_that_overshoots_its_abpp_is_decompressed(tmp_path, out):
     _, notes = copied(source, out, compress="none")
     assert "may overshoot 11 bits" in notes
     assert 2047 < gdal_read(out).max() == pytest.approx(gdal_read(source).max(), abs=2)
+
+
+@pytest.mark.parametrize("flag", ["--driver", "--nmis"])
+def test_an_empty_option_of_another_profile_is_refused_too(flag, tmp_path):
+    result = run("convert", FIXTURES / "scene.tif", tmp_path / "a.nsf", flag, "")
+    assert (result.exit_code, f"{flag} is for profile" in result.stderr) == (2, True)

@@ -9,7 +9,7 @@ import pytest
 
 import rio_nsif
 from rio_nsif.profiles import Fault, house_profile, register, registry, rule
-from tests.support import run
+from tests.support import run, sidd
 from tests.support.folders import FIXTURES
 
 SCENE = FIXTURES / "scene.tif"
@@ -113,6 +113,8 @@ def test_a_geotiff_rule_is_given_the_tags(tmp_path):
     [
         lambda file: file.header["NOSUCH"],
         lambda file: ["wrong"],
+        lambda file: False,
+        lambda file: [Fault("", "", "39", "")],
         lambda file: file.header.number("FTITLE2"),
     ],
 )
@@ -132,6 +134,8 @@ def test_a_rule_that_fails_gives_no_verdict(check):
         ("Port 1", "nsif", {}, "cannot name a profile"),
         ("port", "cog", {}, "no profile 'cog' here"),
         ("port", "nsif", {"required_facts": ["rihgts"]}, "did you mean rights"),
+        ("port", "sidd", {"rules": rule("category", "1")(len)}, "that sidd waives"),
+        ("port", "nsif", {"recognises": "PORT"}, "must be a function"),
         ("port", "nsif", {"rules": [len]}, "lacks the decorator"),
     ],
 )
@@ -150,7 +154,10 @@ def test_another_package_offers_one_by_entry_point(tmp_path):
     (tmp_path / "a.json").write_text(json.dumps(FACTS))
 
     def nsif(*arguments):
-        command = [sys.executable, "-m", "rio_nsif", *arguments]
+        return python("-m", "rio_nsif", *arguments)
+
+    def python(*arguments):
+        command = [sys.executable, *arguments]
         there = os.environ | {"PYTHONPATH": str(tmp_path)}
         return subprocess.run(command, cwd=tmp_path, env=there, capture_output=True, text=True)
 
@@ -159,4 +166,28 @@ def test_another_package_offers_one_by_entry_point(tmp_path):
     assert json.loads(done.stdout)["output"].endswith("scene.hbr")
     done = nsif("validate", "out")
     assert (done.returncode, "conforms to profile harbour" in done.stdout) == (0, True)
-    assert "the plugin harbour:ABSENT for profile broken failed" in done.stderr
+    (warning,) = done.stderr.splitlines()
+    assert "the plugin harbour:ABSENT for profile broken failed" in warning
+    code = "import harbour, rio_nsif; print(rio_nsif.validate('out/scene.hbr').profile)"
+    assert python("-c", code).stdout == "harbour\n"
+
+
+def test_a_house_fault_is_not_kept_from_the_source(tmp_path):
+    rio_nsif.convert(SCENE, bad := tmp_path / "a.nsf", meta=FACTS | {"title": "Other"})
+    assert not rio_nsif.validate(bad).valid
+    with pytest.raises(rio_nsif.WriteError, match="harbour-title"):
+        rio_nsif.convert(bad, tmp_path / "a.hbr")
+
+
+def test_it_does_not_switch_off_a_narrower_profile(tmp_path):
+    sidd.make(path := tmp_path / "a.ntf", meta={"station": "HARBOUR"})
+    report = rio_nsif.validate(path)
+    assert report.profile == "sidd"
+    assert "the profile harbour, which recognises it too" in report.unchecked[-1]
+
+
+def test_a_batch_does_not_pass_over_a_profile_that_its_workers_lack(tmp_path):
+    with pytest.raises(rio_nsif.UsageError, match="do not know the profile harbour"):
+        rio_nsif.batch_validate(SCENE)
+    with pytest.raises(rio_nsif.UsageError, match="do not know the profile harbour"):
+        rio_nsif.batch_convert(SCENE, tmp_path, suffix=".hbr")

@@ -19,7 +19,7 @@ from rio_nsif.nsif.write.images import ImageEncoder, ImagePart
 from rio_nsif.product.description import Description
 from rio_nsif.product.facts import given
 from rio_nsif.product.job import Job
-from rio_nsif.product.template import missing
+from rio_nsif.product.required_facts import missing
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.wording import listing
 from rio_nsif.tre.registry import SYSTEM_TAGS

@@ -39,7 +39,7 @@ _AGREEMENT_RULES = [rule.id for rule in agreement.rule.rules]
 _IN_THE_TAG = "NMIS in tag 50909"
 
 
-def edit_nga(
+def edit_tiff(
     source: ByteSource,
     stated: Description,
     fields: Mapping[str, object],

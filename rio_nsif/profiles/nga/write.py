@@ -24,7 +24,7 @@ from rio_nsif.product.facts import merged
 from rio_nsif.product.job import Job
 from rio_nsif.product.layer import Layer
 from rio_nsif.product.profile import Profile
-from rio_nsif.product.template import require_facts
+from rio_nsif.product.required_facts import require_facts
 from rio_nsif.profiles.nga import nmis, tables, tags
 from rio_nsif.profiles.nga.extent import bounding_box, sources_on
 from rio_nsif.profiles.nga.nmis_write import Derived, new_nmis
