@@ -2,15 +2,14 @@
 
 import inspect
 from collections import defaultdict
-from dataclasses import fields
 from pathlib import Path
-from typing import get_origin, get_type_hints
+from typing import get_origin
 
 import click
 
 from rio_nsif.cli import nsif
 from rio_nsif.fields import Repeat, When
-from rio_nsif.product.description import Description, table_type
+from rio_nsif.product.description import Description, meta_keys_of, table_type
 from rio_nsif.product.template import placeholder
 from rio_nsif.profiles.registry import checked_profiles
 from rio_nsif.tre.registry import BUILT_IN, layout_of
@@ -71,21 +70,18 @@ def tres():
 
 
 def meta_keys(kind=Description, path="", heading="## Keys at the top"):
-    hints = get_type_hints(kind)
-    nested = {key: table_type(hints[key.name]) for key in fields(kind)}
+    keys = meta_keys_of(kind).items()
     yield heading
     rows = (
-        (f"`{key.name}`", f"`{placeholder(hints[key.name])}`", key.metadata["meaning"])
-        for key, inner in nested.items()
-        if inner is None
+        (f"`{name}`", f"`{placeholder(hint)}`", meaning)
+        for name, (hint, meaning) in keys
+        if not table_type(hint)
     )
     yield table(("Key", "Value", "Meaning"), rows)
-    for key, inner in nested.items():
-        if inner:
-            name = f"[{path}{key.name}]"
-            name = f"[{name}]" if get_origin(hints[key.name]) is tuple else name
-            title = f"## `{name}`\n\n{key.metadata['meaning']}."
-            yield from meta_keys(inner, f"{path}{key.name}.", title)
+    for key, (hint, meaning) in keys:
+        if inner := table_type(hint):
+            name = f"[[{path}{key}]]" if get_origin(hint) is tuple else f"[{path}{key}]"
+            yield from meta_keys(inner, f"{path}{key}.", f"## `{name}`\n\n{meaning}.")
 
 
 def all_commands(command=nsif, name="nsif", parent=None):

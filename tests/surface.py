@@ -6,14 +6,13 @@ import json
 import runpy
 import tempfile
 from pathlib import Path
-from typing import get_type_hints
 
 import click
 
 import rio_nsif
 import rio_nsif.fields
 import rio_nsif.profiles
-from rio_nsif.product.description import Description, table_type
+from rio_nsif.product.description import fact_keys
 from tests.support import run
 from tests.support.folders import FIXTURES, ROOT
 
@@ -90,16 +89,16 @@ def _json(folder):
                 yield from _keys(json.loads(line), name)
 
 
-def _meta_keys(kind, path=""):
-    for name, hint in get_type_hints(kind).items():
-        yield f"meta {path}{name}"
-        yield from _meta_keys(inner, f"{path}{name}.") if (inner := table_type(hint)) else ()
-
-
 def surface():
     rules = (f"rule {rule.id}" for rules in _GENERATE["rule_sets"]() for rule in rules.rules)
     with tempfile.TemporaryDirectory() as folder:
-        return {*_python(), *_commands(), *_json(Path(folder)), *_meta_keys(Description), *rules}
+        return {
+            *_python(),
+            *_commands(),
+            *_json(Path(folder)),
+            *(f"meta {key}" for key in fact_keys(tables=True)),
+            *rules,
+        }
 
 
 def pinned():

@@ -17,6 +17,7 @@ from rio_nsif.nsif.write import defaults
 from rio_nsif.nsif.write.images import ImageEncoder
 from rio_nsif.nsif.write.output import write_if_conformant
 from rio_nsif.nsif.write.representation import category_of, storable
+from rio_nsif.nsif.write.security import cover_caveats
 from rio_nsif.nsif.write.set_fields import Setting, assign, image_settings, read_settings
 from rio_nsif.product.description import Description
 from rio_nsif.product.request import Encoding
@@ -87,6 +88,7 @@ class Builder:
         """Write the file, unless it would not conform."""
         with naming(name_of(dst)):
             defaults.fill_defaults(self._draft)
+            cover_caveats(self._draft, self._notes)
             write_if_conformant(
                 Plan(self._draft), self._profile, dst, self._notes, overwrite=overwrite
             )

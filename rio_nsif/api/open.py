@@ -3,6 +3,7 @@
 import os
 import weakref
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 from rasterio.io import DatasetReader
@@ -15,6 +16,7 @@ from rio_nsif.files.detect import Source
 from rio_nsif.files.outputs import output
 from rio_nsif.files.sources import PathLike, name_of, same_file
 from rio_nsif.pixels.raster import check_size
+from rio_nsif.product.marking_tags import RECORD, record_text
 from rio_nsif.profiles.sidd.read import complex_layer
 from rio_nsif.reports.errors import UsageError, naming
 from rio_nsif.reports.notes import Notes
@@ -30,6 +32,9 @@ def open(src: Source, image: int | None = None, *, as_complex: bool = False) -> 
         layer = (product := open_product(src, image, stack).product).layer
         if as_complex:
             layer = complex_layer(product)
+        if (marking := product.description.security).restricts:  # so that a copy by any tool has it
+            tags = {**layer.tags.get("", {}), RECORD: record_text(marking)}
+            layer = replace(layer, tags={**layer.tags, "": tags})
         with naming(product.name):
             dataset = dataset_of(layer)
         weakref.finalize(dataset, stack.pop_all().close)  # it may read through those handles

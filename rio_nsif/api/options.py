@@ -37,6 +37,8 @@ class Options:
 
     #: Header and TRE fields by name: FTITLE, IID2 (every image), image.2.IID2, GEOPSB.DAG.
     fields: Mapping[str, Any] = field(default_factory=dict)
+    #: A banner such as "SECRET//NOFORN", which replaces all of the source's marking.
+    marking: str | None = None
     #: The image segment to take from an NSIF or NITF source, from 1.
     image: int | None = None
     #: The bands to take, from 1.
@@ -113,4 +115,4 @@ def split(options: Options | None) -> Request:
     """Only small values travel past the door."""
     flat = vars(options or Options())
     parts = {name: kind(**{o: flat[o] for o in options_in(kind)}) for name, kind in PARTS.items()}
-    return Request(flat["fields"], **parts)
+    return Request(flat["fields"], flat["marking"], **parts)

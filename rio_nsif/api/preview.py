@@ -8,12 +8,15 @@ from typing import BinaryIO
 
 from PIL.PngImagePlugin import PngInfo
 
+from rio_nsif.conversion.markings import marking_of
 from rio_nsif.conversion.open import open_product
 from rio_nsif.files.detect import Source, family_of, own_bytes
 from rio_nsif.files.outputs import check_target, output
 from rio_nsif.files.sources import PathLike, name_of, same_file
 from rio_nsif.nsif.opening import read_nsif
 from rio_nsif.pixels.gdal_twin import reading_once
+from rio_nsif.product.facts import given
+from rio_nsif.product.marking_tags import PNG_WARNING, record_tag
 from rio_nsif.render.banner import Banner
 from rio_nsif.render.items import Bitmap, Scene, box_at, compose
 from rio_nsif.render.scene import scene_of
@@ -62,7 +65,7 @@ def preview(
         scene = _scene(src, image, stack, notes)
         if not scene.items:
             notes(f"{name_of(src)} holds no image or graphic, so only its banner is drawn")
-        if not scene.marking.classification:
+        if not given(scene.marking):
             notes("the source has no security marking, so the banner says UNCLASSIFIED")
         width, height = scene.size
         banner = Banner(scene.marking, min(width, size, width * size // height), size)
@@ -70,7 +73,8 @@ def preview(
         picture, drawn = compose(scene, scale, notes)
     picture = banner.around(picture, scene.background)
     facts = PngInfo()
-    facts.add_text("Warning", scene.marking.banner)
+    for name, text in ({PNG_WARNING: scene.marking.banner} | record_tag(scene.marking)).items():
+        facts.add_text(name, text)
     with output(dst, overwrite=overwrite) as out:
         picture.save(out, "PNG", pnginfo=facts, compress_level=3)
     words = scene.marking.banner
@@ -91,7 +95,7 @@ def _check(src: Source, dst: PathLike | BinaryIO, *, overwrite: bool) -> None:
 def _scene(src: Source, image: int | None, stack: ExitStack, notes: Notes) -> Scene:
     data = own_bytes(src)
     if data and family_of(data) == "biif":
-        return scene_of(read_nsif(data), image, notes)
+        return scene_of(file := read_nsif(data), marking_of(file), image, notes)
     stack.enter_context(reading_once())
     opened = open_product(src, image, stack)
     layer, name = opened.product.layer, f"image {opened.number}"

@@ -17,7 +17,7 @@ from rio_nsif.archive.walk import Found, walk
 from rio_nsif.files.outputs import clear_partials, name_key, numbered, unnumbered
 from rio_nsif.files.sources import PathLike, name_of
 from rio_nsif.files.urls import scheme_of
-from rio_nsif.product.metafile import read_meta
+from rio_nsif.product.metafile import read_stated
 from rio_nsif.profiles.registry import (
     check_workers_know,
     checked_profiles,
@@ -27,6 +27,7 @@ from rio_nsif.profiles.registry import (
     suffix_of,
 )
 from rio_nsif.reports.errors import UsageError
+from rio_nsif.reports.notes import Notes
 from rio_nsif.runtime.threads import Progress, core_count
 from rio_nsif.runtime.workers import spread
 
@@ -89,7 +90,7 @@ def batch_convert(
     suffix = f".{suffix.lstrip('.')}" if suffix else suffix_of(profile)
     chosen = profile_for(f"*{suffix}", profile, split(options))  # so that a wrong option fails once
     check_workers_know(chosen)
-    read_meta(meta)
+    read_stated(meta, options.marking, Notes())
     tasks = _conversions(_found(paths, [*extensions(), *_OTHER_RASTERS]), folder, suffix)
     if chosen.writes_frames:
         tasks = _with_frames(tasks, always=bool(options.frame_size))

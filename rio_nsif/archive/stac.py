@@ -41,6 +41,7 @@ def _item(identifier: str, name: str, place: ImagePosition) -> Json:
         "instruments": described.sensor.name and [described.sensor.name],
         "nsif:datetime_of": meaning,
         "nsif:banner": described.security.banner,
+        "nsif:security": described.security.record(),
         "nsif:image": place.number,
     }
     asset = {

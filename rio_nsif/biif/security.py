@@ -1,20 +1,22 @@
 """The security fields that open every header and subheader."""
 
+import datetime as dt
 from collections.abc import Mapping
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 from rio_nsif.biif.dialect import Dialect
 from rio_nsif.fields import Date, Text, When
 from rio_nsif.fields.charsets import ANY, ECS_A
 from rio_nsif.fields.record import Item
 from rio_nsif.marking.levels import CLASSIFICATIONS
+from rio_nsif.marking.nitf import DOWNGRADE_ON_EVENT, read_fields
+from rio_nsif.marking.value import Marking
 
+Value = TypeVar("Value")
 _SYSTEMS = "BE CA DA FR GM GR IC IT LU NL NO PO SP TU UK US NS"
 _EXEMPTION = (r"X[1-8]|X25[1-9]", "X1 to X8, or X251 to X259")
 _DIGRAPHS = (r"\S+( \S+)*", "entries separated by single spaces")
-DOWNGRADE_ON_EVENT = "999998"
-DOWNGRADE_BY_ORIGINATOR = "999999"
 
 
 def security_name(prefix: str, suffix: str) -> str:
@@ -80,15 +82,15 @@ def _legacy_fields(prefix: str) -> tuple[Item, ...]:
     )
 
 
-def _suffixes(dialect: Dialect) -> tuple[str, ...]:
+@cache
+def sizes_of(dialect: Dialect) -> dict[str, int]:
+    """The size of each security field, by suffix."""
     items = security_fields("", dialect)
     fields = [field for item in items for field in getattr(item, "items", [item])]
-    return tuple(field.name for field in fields)
+    return {field.name: field.size for field in fields}
 
 
-SUFFIXES = _suffixes(Dialect.NSIF_1_0)
-LEGACY_SUFFIXES = _suffixes(Dialect.NITF_2_0)
-ALL_SUFFIXES = tuple(dict.fromkeys(SUFFIXES + LEGACY_SUFFIXES))
+ALL_SUFFIXES = tuple(sizes_of(Dialect.NSIF_1_0) | sizes_of(Dialect.NITF_2_0))
 
 
 @cache
@@ -101,6 +103,18 @@ def security_of(values: Mapping[str, object], prefix: str) -> dict[str, Any]:
     return {suffix: value for suffix, name in _names(prefix).items() if (value := values.get(name))}
 
 
-def with_prefix(security: Mapping[str, object], prefix: str) -> dict[str, object]:
+def with_prefix(security: Mapping[str, Value], prefix: str) -> dict[str, Value]:
     """The inverse of `security_of`."""
     return {security_name(prefix, suffix): value for suffix, value in security.items()}
+
+
+def read_marking(header: Mapping[str, object], prefix: str, dialect: Dialect) -> Marking:
+    """Of a parsed header, or of a draft's, which may hold bytes and dates."""
+
+    def text(value: object) -> str:
+        if isinstance(value, dt.date):
+            return f"{value:%Y%m%d}"
+        return value.decode("latin-1") if isinstance(value, bytes) else str(value)
+
+    fields = {suffix: text(value) for suffix, value in security_of(header, prefix).items()}
+    return read_fields(fields, legacy=dialect.legacy)

@@ -19,10 +19,13 @@ from rio_nsif.bridge.gdal_raster import cause_of
 from rio_nsif.files.outputs import Outputs
 from rio_nsif.files.sources import same_file
 from rio_nsif.geotiff.writer import Arrangement
+from rio_nsif.marking.checks import lacking
+from rio_nsif.marking.value import Marking
 from rio_nsif.nsif.read.product import TRE_DOMAIN
 from rio_nsif.pixels.views import Counted
 from rio_nsif.product.job import Job
 from rio_nsif.product.layer import RGB, Layer
+from rio_nsif.product.marking_tags import tag_statements
 from rio_nsif.product.profile import ExportProfile
 from rio_nsif.reports.errors import UsageError, WriteError
 from rio_nsif.reports.wording import listing
@@ -76,6 +79,8 @@ def _creation_options(layer: Layer, driver: str, job: Job[ExportProfile]) -> dic
         # Codes and phases cannot be blended, and GDAL refuses its default for complex samples.
         if layer.raster.dtype.kind == "c" or job.product.description.category == "MATR":
             chosen["RESAMPLING"] = "NEAREST"
+    if driver.upper() == "PNG" and job.product.description.security.restricts:
+        chosen["WRITE_METADATA_AS_TEXT"] = "YES"  # or only a side-car file has the marking
     return chosen | {
         name.upper(): value for name, value in job.request.gdal.creation_options.items()
     }
@@ -110,9 +115,14 @@ def _copy(
         for remark in _remarks(records)[:_MOST_REMARKS]:
             if not any(name in remark for name in ALL_DOMAINS):
                 job.notes(f"GDAL says: {remark.replace(f'{path.parent}{os.sep}', '')}")
-        lost = None
+        lost, kept = None, Marking()
         with suppress(RasterioError), rasterio.open(path) as copy:
             lost = _losses(source, copy) if copy.count else None
+            kept = tag_statements(copy.tags()).marking()
+    if lacked := lacking(kept, job.product.description.security):
+        raise WriteError(
+            f"the {driver} driver does not keep the marking's {listing(lacked, 'and')}"
+        )
     if lost is None:
         job.notes(f"the {driver} file does not read back as one raster, so check what it kept")
     elif lost:

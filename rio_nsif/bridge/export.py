@@ -18,6 +18,7 @@ from rio_nsif.files.sources import StreamSource, same_file
 from rio_nsif.geotiff.writer import Arrangement, Page, PlannedTiff, mask_tags
 from rio_nsif.pixels.raster import View
 from rio_nsif.pixels.views import Mask
+from rio_nsif.product.facts import given
 from rio_nsif.product.job import Job
 from rio_nsif.product.layer import Layer
 from rio_nsif.product.profile import ExportProfile
@@ -38,7 +39,7 @@ def export(job: Job[ExportProfile]) -> list[str]:
     driver = options.driver or fixed
     if fixed and str(driver).upper() != fixed:
         raise UsageError(f"profile {job.profile.name} and --driver {driver} differ; pass only one")
-    layer = gis_layer(product, job.notes, job.stated.security.classification)
+    layer = gis_layer(product, job.notes, stated=given(job.stated.security))
     if lost := [*product.extras, *["the legends"] * bool(product.legends)]:
         job.notes(
             f"the export has no place for {listing(lost, 'and')}; see `nsif extract` and --image"

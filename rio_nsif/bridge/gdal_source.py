@@ -17,15 +17,15 @@ from rio_nsif.bridge.gdal_raster import SEQUENTIAL_DRIVERS, GdalRaster, cause_of
 from rio_nsif.bridge.virtual_tiff import Folder, portable
 from rio_nsif.files.detect import is_dataset
 from rio_nsif.files.sources import PathLike, PathSource, SourceFile, name_of
+from rio_nsif.files.text import is_metadata
 from rio_nsif.files.urls import gdal_name
 from rio_nsif.geo.georeference import Georeference
 from rio_nsif.geo.vertical import GEOIDS, vertical_datum, with_vertical
-from rio_nsif.geotiff.side_cars import documents_beside, is_metadata
-from rio_nsif.marking.tiff import split_banner
+from rio_nsif.geotiff.side_cars import documents_beside
+from rio_nsif.marking.tiff import split_description
 from rio_nsif.marking.value import Marking
 from rio_nsif.nsif.headers import describe_fields
 from rio_nsif.nsif.read.product import TAG_PREFIX, TRE_DOMAIN
-from rio_nsif.nsif.security import read_marking
 from rio_nsif.pixels.gdal_twin import GdalTwin
 from rio_nsif.pixels.raster import Raster
 from rio_nsif.product.dates import read_moment
@@ -77,14 +77,20 @@ def open_gdal(source: GdalSource, stack: ExitStack, image: int = 1) -> DatasetRe
         raise ReadError(f"cannot open it: {cause}", name_of(source)) from error
 
 
-def gdal_product(source: GdalSource, stack: ExitStack, threads: int, image: int = 1) -> Product:
-    """`stack` closes what this opens. A dataset of the caller's is read by one thread at a time."""
+def gdal_product(
+    source: GdalSource, stack: ExitStack, threads: int, image: int = 1
+) -> tuple[Product, DatasetReader]:
+    """The product is yet to be given its marking.
+
+    `stack` closes what this opens. A dataset of the caller's is read by one thread at a time."""
     # Without this option GDAL hides the vertical system of a GeoTIFF 1.0 file.
     with rasterio.Env(GTIFF_REPORT_COMPD_CS=True):
         return _product(source, stack, threads, image)
 
 
-def _product(source: GdalSource, stack: ExitStack, threads: int, image: int) -> Product:
+def _product(
+    source: GdalSource, stack: ExitStack, threads: int, image: int
+) -> tuple[Product, DatasetReader]:
     name = name_of(source)
     if is_dataset(source) and image > 1:
         source = source.name
@@ -123,7 +129,8 @@ def _product(source: GdalSource, stack: ExitStack, threads: int, image: int) -> 
     layer = without_false_colours(layer) if documents else layer
     if documents and (position := layer.georeference):
         layer = replace(layer, georeference=_with_older_vertical(position, source, dataset))
-    return Product(name, layer, nmis.enriched(_description(dataset, layer), documents), documents)
+    described = nmis.enriched(_description(dataset, layer), documents)
+    return Product(name, layer, described, documents), dataset
 
 
 def _has_long_plain_strips(dataset: DatasetReader) -> bool:
@@ -204,7 +211,8 @@ def _wavelength(tags: Mapping[str, str], imagery: Mapping[str, str]) -> tuple[fl
 
 def _description(dataset: DatasetReader, layer: Layer) -> Description:
     tags, imagery = layer.tags[""], dataset.tags(ns="IMAGERY")
-    banner, abstract = split_banner(tags.get("TIFFTAG_IMAGEDESCRIPTION", ""))
+    text = tags.get("TIFFTAG_IMAGEDESCRIPTION", "")
+    banner, abstract = "SECURITY BANNER:" in text.upper(), split_description(text)[1]
     # Only files with a banner promise that DateTime is the time of collection.
     time = imagery.get("ACQUISITIONDATETIME") or (banner and tags.get("TIFFTAG_DATETIME"))
     collected = None
@@ -216,19 +224,11 @@ def _description(dataset: DatasetReader, layer: Layer) -> Description:
         originator=tags.get("TIFFTAG_ARTIST"),
         collected=collected,
         rights=tags.get("TIFFTAG_COPYRIGHT"),
-        security=banner or Marking(),
         sensor=Sensor(platform=imagery.get("SATELLITEID")),
         elevation=_elevation(layer),
     )
     fields = {k.removeprefix(TAG_PREFIX): v for k, v in tags.items() if k.startswith(TAG_PREFIX)}
-    if not fields:
-        return found
-    stated = read_marking(fields, "FS"), read_marking(fields, "IS")
-    # Where the banner still says what the fields do, they say it more fully.
-    same = [each for each in stated if each.classification and each.banner == found.security.banner]
-    markings = *same, found.security, *stated
-    carried = describe_fields(fields, [], Marking())
-    return replace(merged(found, carried), security=Marking.highest(markings))
+    return merged(found, describe_fields(fields, [], Marking())) if fields else found
 
 
 def _elevation(layer: Layer) -> Elevation:

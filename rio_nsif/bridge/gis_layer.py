@@ -9,9 +9,12 @@ from rio_nsif.files.xml import parse_xml, serialised
 from rio_nsif.geo.georeference import simplest
 from rio_nsif.geo.models import PointModel
 from rio_nsif.marking.tiff import with_banner
-from rio_nsif.nsif.read.product import TAG_PREFIX
+from rio_nsif.nsif import secura
+from rio_nsif.nsif.read.product import TAG_PREFIX, TRE_DOMAIN
 from rio_nsif.product.description import Description
+from rio_nsif.product.facts import given
 from rio_nsif.product.layer import Layer, Product
+from rio_nsif.product.remark_tags import remarked_tags
 from rio_nsif.reports.errors import ReadError
 from rio_nsif.reports.notes import Notes
 from rio_nsif.tiff.ifd import TIME_FORMAT
@@ -19,14 +22,11 @@ from rio_nsif.tiff.ifd import TIME_FORMAT
 _SOURCE_NOTE = "Items named NITF_* and SOURCE_*, and the TRE domain, describe the source file"
 
 
-def gis_layer(product: Product, notes: Notes, level: str | None = None) -> Layer:
-    """`level` is a classification that the user has set in place of the source's."""
+def gis_layer(product: Product, notes: Notes, *, stated: bool = False) -> Layer:
+    """With `stated`, the user has set its marking in place of the source's."""
     layer = _displayable(product.layer, notes)
     tags = _with_description(layer.tags.get("", {}), product.description)
     tags.pop("GEO_METADATA", None)
-    if level:
-        names = f"{TAG_PREFIX}FSCLAS", f"{TAG_PREFIX}ISCLAS"
-        tags |= {name: level for name in names if name in tags}
     for document in product.documents:
         stem = f"SOURCE_{root_name(document).upper()}_XML"
         free = (name for n in count(1) if (name := f"{stem}_{n}" if n > 1 else stem) not in tags)
@@ -39,7 +39,11 @@ def gis_layer(product: Product, notes: Notes, level: str | None = None) -> Layer
             f"no transform gives its position from {position.source}, so control points sample "
             "it; `nsif convert --dst-crs` rectifies it"
         )
-    return replace(layer, georeference=position, tags={**layer.tags, "": tags})
+    domains = {**layer.tags, "": remarked_tags(tags, product.description.security, stated=stated)}
+    if stated and TRE_DOMAIN in domains:
+        tres = domains[TRE_DOMAIN].items()
+        domains[TRE_DOMAIN] = {n: text for n, text in tres if not n.startswith(secura.TAG)}
+    return replace(layer, georeference=position, tags=domains)
 
 
 def _with_description(found: Mapping[str, str], described: Description) -> dict[str, str]:
@@ -50,7 +54,7 @@ def _with_description(found: Mapping[str, str], described: Description) -> dict[
         "COPYRIGHT": described.rights,
         "IMAGEDESCRIPTION": described.abstract,
     }
-    if described.security.classification:
+    if given(described.security):
         facts["IMAGEDESCRIPTION"] = with_banner(described.security, described.abstract or "")
         # Beside a banner, DateTime is read as the time of collection.
         tags.pop("TIFFTAG_DATETIME", None)

@@ -27,7 +27,7 @@ def _content(
 @click.option("--output", "-o", metavar="OUT", help="Write the result here, not in place.")
 @shared.set_option
 @click.option("--meta", metavar="FILE", help="Apply the facts that this description gives.")
-@click.option("--marking", metavar="BANNER", help="Mark the file and all its segments anew.")
+@click.option("--marking", metavar="BANNER", help="Replace all of the marking, in headers and XML.")
 @_content("--add", "add", "KIND=FILE", "Add an image, graphic, text, des or res.")
 @_content("--replace", "replace", "KIND.N=FILE", "Replace an image, or another segment's data.")
 @click.option("--remove", multiple=True, metavar="KIND.N", help="Remove a segment, such as text.2.")

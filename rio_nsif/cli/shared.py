@@ -70,6 +70,7 @@ set_option = click.option(
 )
 _CONVERSION = (
     click.option("--meta", metavar="FILE", help="A TOML or JSON description; see `nsif meta`."),
+    click.option("--marking", metavar="BANNER", help="Replace all of the source's marking."),
     set_option,
     image_option,
     click.option(

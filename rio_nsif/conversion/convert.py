@@ -15,16 +15,22 @@ from rio_nsif.conversion.write import least_bytes, write_job
 from rio_nsif.files.detect import Source, family_of, own_bytes
 from rio_nsif.files.outputs import check_room, check_target
 from rio_nsif.files.sources import PathLike, name_of, same_file
+from rio_nsif.marking.checks import lacking
+from rio_nsif.marking.stated import applied
+from rio_nsif.marking.value import Marking
 from rio_nsif.nsif.opening import warn_of_lengths
 from rio_nsif.nsif.profile import CopyJob, NsifProfile, Plan
 from rio_nsif.nsif.read.product import read_product
+from rio_nsif.nsif.security import file_marking
 from rio_nsif.nsif.segments import parse
 from rio_nsif.nsif.write.output import write_if_conformant
+from rio_nsif.nsif.write.security import sets_security
+from rio_nsif.nsif.write.set_fields import read_settings
 from rio_nsif.pixels.gdal_twin import reading_once
 from rio_nsif.product.description import Description
 from rio_nsif.product.job import AnyProfile, Job
 from rio_nsif.product.layer import Layer, Product
-from rio_nsif.product.metafile import Meta, read_meta
+from rio_nsif.product.metafile import Meta, read_stated
 from rio_nsif.product.profile import Profile
 from rio_nsif.product.request import Request
 from rio_nsif.profiles.judge import judge_nsif
@@ -94,7 +100,7 @@ class Conversion:
 
     def _start(self, profile: Profile) -> Description:
         """What the user states. Any fields among it join those of the request."""
-        stated, target = read_meta(self.meta), self.target
+        stated, target = read_stated(self.meta, self.request.marking, self._notes), self.target
         if isinstance(target, str | os.PathLike) and not (
             profile.writes_frames and (Path(target).is_dir() or self.request.nga.frame_size)
         ):
@@ -104,11 +110,22 @@ class Conversion:
             self.request = self.request._replace(fields=fields)
         return stated
 
+    def _marking(self, found: Marking, stated: Description, profile: Profile) -> Marking:
+        if any(key.upper().endswith("FSCLAS") for key in self.request.fields) and found.unranked:
+            self._notes(f"FSCLAS is set in place of {found.unranked[0]}, as asked")
+            found = replace(found, unranked=())
+        needs_owner = "security.owner" in profile.required_facts
+        return applied(found, stated.security, self._notes, needs_owner=needs_owner)
+
     def _job(
         self, profile: AnyProfile, product: Product, stated: Description, request: Request
     ) -> Job[AnyProfile]:
-        def picture(path: PathLike) -> Layer:
-            return open_product(path, None, self._stack).product.layer
+        def picture(path: PathLike, under: Marking) -> Layer:
+            own = (found := open_product(path, None, self._stack).product).description.security
+            if lacking(under, own):
+                cause = f"it is marked {own.banner}, and its product {under.banner}"
+                raise UsageError(f"{cause}; raise the product's marking first", found.name)
+            return found.layer
 
         rest = self.target, self.overwrite, self._notes, self.run, picture
         return Job(profile, product, stated, request, *rest)
@@ -119,7 +136,7 @@ class Conversion:
         def job_for(
             parts: Sequence[ParsedSegment], facts: Description, request: Request
         ) -> Job[NsifProfile]:
-            product = prepared(read_product(file, parts), facts, request, notes)
+            product = prepared(read_product(file, parts), facts, marking, request, notes)
             return self._job(profile, product, facts, request)
 
         if changes_nothing(file, profile, stated, self.request):
@@ -130,9 +147,13 @@ class Conversion:
                 file.write(self.target, overwrite=self.overwrite)
         else:
             with naming(file.name):
-                draft = plan_copy(CopyJob(file, profile, stated, self.request, notes, job_for))
+                marking = self._marking(file_marking(file), stated, profile)
+                draft = plan_copy(
+                    CopyJob(file, profile, stated, marking, self.request, notes, job_for)
+                )
             with naming(self.name):
-                plan = Plan(draft, source_faults(file, draft, notes))
+                is_set = sets_security(read_settings(self.request.fields, draft.dialect))
+                plan = Plan(draft, source_faults(file, draft, notes), marking, is_set)
                 write_if_conformant(plan, profile, self.target, notes, overwrite=self.overwrite)
         return Written(self.name, profile.name, notes.publish(), (self.name,))
 
@@ -144,7 +165,8 @@ class Conversion:
         products = []
         for each in opened:
             with naming(each.product.name):
-                products.append(prepared(each.product, stated, request, notes))
+                marking = self._marking(each.product.description.security, stated, profile)
+                products.append(prepared(each.product, stated, marking, request, notes))
         check_room(self.target, sum(least_bytes(p.layer, profile, request) for p in products))
         if (count := len(opened[0].images)) > len(products) and request.selection.image is None:
             notes(f"it has {count} images; image {opened[0].number} was taken (see --image)")

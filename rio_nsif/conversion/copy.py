@@ -8,12 +8,10 @@ from rio_nsif.biif.draft import Draft, DraftSegment
 from rio_nsif.biif.file_to_draft import damage_of
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.biif.writer import Assembly
-from rio_nsif.conversion.prepare import check_marking
-from rio_nsif.nsif.edit.header_fields import note_disagreeing_xml
 from rio_nsif.nsif.headers import describe
 from rio_nsif.nsif.profile import CopyJob, NsifProfile
 from rio_nsif.nsif.samples import sample_type
-from rio_nsif.nsif.security import file_marking
+from rio_nsif.nsif.security import header_covers_all
 from rio_nsif.nsif.segments import main_images, parse, pick_image, raster_size
 from rio_nsif.product.description import Description
 from rio_nsif.product.facts import given, merged
@@ -69,7 +67,8 @@ def changes_nothing(
         or file.replaced
         or damage_of(file)
     )
-    return profile.copies_verbatim and profile.keeps(file) and not changes
+    is_kept = profile.copies_verbatim and profile.keeps(file)
+    return is_kept and not changes and header_covers_all(file)
 
 
 def source_faults(file: ParsedFile, draft: Draft, notes: Notes) -> list[Finding]:
@@ -90,7 +89,6 @@ def plan_copy(job: CopyJob) -> Draft:
     from rio_nsif.nsif.copy.plan import CopyPlanner
 
     file, profile, stated, notes = job.file, job.profile, job.stated, job.notes
-    check_marking(Description(security=file_marking(file)), stated, job.request.fields, notes)
     sicds = [] if claims_sidd(file) else [d.des for d in documents_of(file) if d.kind == "SICD"]
     stale = sicds if _reshapes(file, job.request.selection) else []
     for des in stale:
@@ -109,8 +107,6 @@ def plan_copy(job: CopyJob) -> Draft:
             )
     if sicds and not stale and any(_is_no_sicd(image) for image in draft.of(IMAGE)):
         notes("the XML is kept, but SICD readers take only one uncompressed block a segment")
-    if given(stated.security):
-        note_disagreeing_xml(parse(Assembly(draft).outline(file.name)), notes)
     return draft
 
 

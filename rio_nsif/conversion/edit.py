@@ -2,9 +2,8 @@
 
 import io
 import os
-from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 from rio_nsif.biif.dialect import Dialect
 from rio_nsif.biif.file_to_draft import damage_of, draft_of
@@ -15,17 +14,16 @@ from rio_nsif.files.outputs import Outputs, check_room, copy_range
 from rio_nsif.files.patching import patch, patches
 from rio_nsif.files.sources import ByteSource, PathLike, Spliced, name_of, same_file
 from rio_nsif.files.text import read_bytes
-from rio_nsif.marking.banner import parse_banner
+from rio_nsif.marking.stated import note_lowering
 from rio_nsif.nsif.edit.apply import apply_edits
 from rio_nsif.nsif.edit.differences import differences
-from rio_nsif.nsif.edit.header_fields import note_disagreeing_xml
 from rio_nsif.nsif.edit.repair import mend_fields
+from rio_nsif.nsif.security import file_marking
 from rio_nsif.nsif.segments import parse, pick_image
 from rio_nsif.nsif.write.set_fields import STORAGE_FIELDS
 from rio_nsif.product.description import Description
 from rio_nsif.product.edits import Edits
-from rio_nsif.product.facts import given
-from rio_nsif.product.metafile import read_meta
+from rio_nsif.product.metafile import read_stated
 from rio_nsif.product.request import Request
 from rio_nsif.profiles.registry import nsif_profile_of, plain_profile_of
 from rio_nsif.reports.changes import Change
@@ -47,7 +45,7 @@ def edit_file(
     src: Source, edits: Edits, dst: PathLike | BinaryIO | None, *, dry_run: bool, overwrite: bool
 ) -> Edited:
     data, notes = bytes_of(src), UncutNotes()
-    stated = _stated(edits)
+    stated = read_stated(edits.meta, edits.marking, notes)
     in_place = dst is None or same_file(src, dst)
     target = getattr(data, "path", None) if in_place else dst
     with naming(data.name):
@@ -62,15 +60,6 @@ def edit_file(
     return Edited(name, tuple(result.changes), notes.publish(), tuple(result.remaining))
 
 
-def _stated(edits: Edits) -> Description:
-    stated = read_meta(edits.meta)
-    if edits.marking is None:
-        return stated
-    if (marking := parse_banner(edits.marking)) is None:
-        raise UsageError(f"the marking {edits.marking!r} names no classification")
-    return replace(stated, security=marking)
-
-
 def _edit_biif(data: ByteSource, edits: Edits, stated: Description, notes: Notes) -> _Result:
     if edits.nmis:
         raise UsageError("--nmis is for an NGA GeoTIFF")
@@ -81,7 +70,13 @@ def _edit_biif(data: ByteSource, edits: Edits, stated: Description, notes: Notes
     before = profile.judge(file)
     if edits.repair:
         mend_fields(file, draft)
-    apply_edits(file, draft, edits, stated, notes, lambda each: _image_of(each, file.dialect))
+    drawn_on = [file]
+
+    def image_of(content: Any) -> tuple[ParsedFile, list[ParsedSegment]]:
+        drawn_on.append((found := _image_of(content, file.dialect))[0])
+        return found
+
+    apply_edits(file, draft, edits, stated, notes, image_of)
     wrong_level = any(finding.field == "CLEVEL" for finding in before.findings)
     revision = revise(file, draft, Mend(edits.repair, edits.repair and wrong_level))
     new = parse(revision.data)
@@ -95,8 +90,8 @@ def _edit_biif(data: ByteSource, edits: Edits, stated: Description, notes: Notes
                 f"{restored[0]} says how the pixels are stored; `convert` changes that"
             )
         notes(f"the edit leaves a new {found.severity}: {found.where}: {found.message}")
-    if given(stated.security) or any(change.field.endswith("CLAS") for change in changes):
-        note_disagreeing_xml(new, notes)
+    for old in drawn_on:
+        note_lowering(file_marking(old), file_marking(new), notes)
     if new.size != file.size and any(tre.tag == "RPFHDR" for tre in new.tres):
         notes("its RPF tables give positions in the file, and are not updated")
     return _Result(revision.data, {}, changes, list(findings) if edits.repair else [])

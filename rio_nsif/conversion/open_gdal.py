@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from rio_nsif.bridge.cut_files import refuse_cut
 from rio_nsif.bridge.gdal_source import GdalSource, gdal_product
+from rio_nsif.conversion.markings import marking_of
 from rio_nsif.files.detect import Source, family_of
 from rio_nsif.files.sources import ByteSource, SourceFile
 from rio_nsif.files.xml import parse_xml
@@ -38,7 +39,9 @@ def open_with_gdal(
         readable = SourceFile(evened)
     elif data and not hasattr(data, "path"):
         readable = SourceFile(data)
-    product = gdal_product(readable, stack, threads, image)
+    product, dataset = gdal_product(readable, stack, threads, image)
+    marking = marking_of(tiff, dataset)
+    product = replace(product, description=replace(product.description, security=marking))
     if products:
         from rio_nsif.profiles.sidd.read import with_xml
 

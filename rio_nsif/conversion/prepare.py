@@ -1,12 +1,11 @@
 """Apply a conversion's options and description to a product, whatever the output."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from rio_nsif.geo.vertical import with_vertical
-from rio_nsif.marking.levels import CLASSIFICATIONS, rank
+from rio_nsif.marking.value import Marking
 from rio_nsif.pixels.raster import SampleType, check_size, holds
 from rio_nsif.pixels.views import Cast
 from rio_nsif.product.description import Description
@@ -17,7 +16,9 @@ from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
 
 
-def prepared(product: Product, stated: Description, request: Request, notes: Notes) -> Product:
+def prepared(
+    product: Product, stated: Description, marking: Marking, request: Request, notes: Notes
+) -> Product:
     layer, selection = product.layer, request.selection
     if selection.bidx:
         layer = layer.picked(selection.bidx)
@@ -34,8 +35,7 @@ def prepared(product: Product, stated: Description, request: Request, notes: Not
     if stated.elevation.datum and (position := layer.georeference) and position.crs:
         crs = with_vertical(position.crs, stated.elevation.datum)
         layer = replace(layer, georeference=replace(position, crs=crs))
-    check_marking(product.description, stated, request.fields, notes)
-    description = merged(product.description, stated)
+    description = replace(merged(product.description, stated), security=marking)
     return replace(product, layer=layer.described(stated.bands), description=description)
 
 
@@ -49,19 +49,3 @@ def _cast(layer: Layer, dtype: SampleType, notes: Notes) -> Layer:
         notes(f"{old} samples are rounded to {dtype}")
     nodata = layer.nodata and dtype.type(layer.nodata).real.item()
     return replace(layer, raster=Cast(layer.raster, dtype), nodata=nodata, bits=None)
-
-
-def check_marking(
-    found: Description, stated: Description, fields: Mapping[str, object], notes: Notes
-) -> None:
-    before = found.security.classification
-    fields = {key.upper(): value for key, value in fields.items()}
-    after = fields.get("FSCLAS") or stated.security.classification
-    if before and rank(before) < 0 and not after:
-        raise UsageError(
-            f"its security marking {before!r} names no classification; "
-            "state one under [security] in a --meta file"
-        )
-    if before and 0 <= rank(after) < rank(before):
-        was, now = CLASSIFICATIONS[before], CLASSIFICATIONS[str(after)]
-        notes(f"the marking is lowered from {was} to {now}, as asked")

@@ -8,6 +8,7 @@ from rio_nsif.nsif.write.output import write_if_conformant
 from rio_nsif.nsif.write.plan import plan_file
 from rio_nsif.product.job import Job
 from rio_nsif.product.layer import Layer
+from rio_nsif.product.marking_tags import PNG_WARNING, RECORD
 from rio_nsif.product.profile import ExportProfile, Profile
 from rio_nsif.product.request import Request
 from rio_nsif.reports.wording import listing
@@ -51,7 +52,7 @@ def _note_losses(job: Job[Profile]) -> None:
         lost += ["its XML"] * bool(product.documents) + ["its legends"] * bool(product.legends)
     if tres := list(product.layer.tags.get("TRE", ())):
         lost.append(f"the TREs {listing(tres, 'and')}")
-    known = ("NITF_", "TIFFTAG_", "GEO_METADATA", "OVR_", "SOURCE_NOTE")
+    known = ("NITF_", "TIFFTAG_", "GEO_METADATA", "OVR_", "SOURCE_NOTE", RECORD, PNG_WARNING)
     if names := [name for name in product.layer.tags.get("", ()) if not name.startswith(known)]:
         lost.append(f"the metadata {listing(names[:5] + ['more'] * (len(names) > 5), 'and')}")
     if lost:

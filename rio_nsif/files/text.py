@@ -14,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+METADATA_ROOT = "MD_Metadata"
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -74,3 +75,7 @@ def root_name(data: bytes) -> str:
         rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*(?:<!DOCTYPE\s+|<)(?:[\w.-]+:)?([\w.-]+)", opening
     )
     return match[1].decode() if match else ""
+
+
+def is_metadata(document: bytes) -> bool:
+    return root_name(document) in (METADATA_ROOT, "MI_Metadata")

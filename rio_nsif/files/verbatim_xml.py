@@ -6,7 +6,7 @@ from xml.sax.saxutils import escape
 
 from lxml import etree
 
-from rio_nsif.files.xml import Element, parse_xml
+from rio_nsif.files.xml import Element, attributes_of, parse_xml
 from rio_nsif.reports.errors import ReadError
 
 _QUOTED = r"""(?:"[^"]*"|'[^']*')"""
@@ -32,10 +32,6 @@ def _ascii(text: str) -> str:
     return text.encode("ascii", "xmlcharrefreplace").decode()
 
 
-def _attributes(element: Element) -> dict[str, str]:
-    return {str(name): str(value) for name, value in element.attrib.items()}
-
-
 class Verbatim:
     """Change `root`, then take `bytes()` of this. Elements may be added and removed, not moved."""
 
@@ -58,7 +54,7 @@ class Verbatim:
                 closed.rest, closed.closing = between, tag
                 continue
             element = next(elements)
-            self._spellings[element] = _Spelling(between, tag, _attributes(element), element.text)
+            self._spellings[element] = _Spelling(between, tag, attributes_of(element), element.text)
             if not tag.endswith("/>"):
                 unclosed.append(self._spellings[element])
         self._ending = text[done:]
@@ -90,7 +86,7 @@ class Verbatim:
 
 
 def _opening(element: Element, old: _Spelling) -> str:
-    new = _attributes(element)
+    new = attributes_of(element)
     if new == old.attributes:
         return old.opening
     names = iter(old.attributes)

@@ -96,3 +96,7 @@ def schema_errors(root: Element, schema: PathLike) -> list[str]:
     checker.validate(root)
     found = [f"line {e.line}: {re.sub('{[a-z]+:[^}]*}', '', e.message)}" for e in checker.error_log]  # type: ignore[attr-defined]
     return found[:_MOST_SCHEMA_ERRORS]
+
+
+def attributes_of(element: Element) -> dict[str, str]:
+    return {str(name): str(value) for name, value in element.attrib.items()}

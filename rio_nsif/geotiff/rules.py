@@ -6,9 +6,13 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from rio_nsif.files.sources import PathLike
+from rio_nsif.marking.checks import contradictions
+from rio_nsif.marking.tiff import split_banner
+from rio_nsif.marking.value import Marking
+from rio_nsif.marking.xml import xml_marking
 from rio_nsif.reports.findings import Fault, RuleSet
 from rio_nsif.tiff.geokeys import GeoKey, key_name, read_keys
-from rio_nsif.tiff.ifd import MAX_CLASSIC_BYTES, Tag, Type
+from rio_nsif.tiff.ifd import MAX_CLASSIC_BYTES, XML_TAGS, Tag, Type
 from rio_nsif.tiff.reader import Ifd, Tiff, tag_name
 
 rule = RuleSet("TIFF structure")
@@ -152,3 +156,13 @@ def key_directory_is_sound(checked: CheckedTiff, ifd: Ifd) -> Iterator[Fault]:
             end = start + count  # some writers leave the bar out of the count
             if b"|" not in texts.data[max(end - 1, 0) : end + 1]:
                 yield at_key(ifd, key, "does not end with |").softened()
+
+
+@rule("tiff-contradiction", "NGA.IP.0001 7.3; SIDD Volume 3", each=directories)
+def marking_agrees_with_itself(checked: CheckedTiff, ifd: Ifd) -> Iterator[Fault]:
+    """No banner or XML has NOFORN with a release list, or a codeword that its level rules out."""
+    banner = split_banner(ifd.text(Tag.ImageDescription))[0] or Marking()
+    told = [(code, xml_marking(each)) for code in XML_TAGS for each in ifd.documents(code)]
+    for code, marking in [(Tag.ImageDescription, banner), *told]:
+        for words in contradictions(marking):
+            yield at(ifd, code, f"is marked {marking.banner}, which {words}")

@@ -2,14 +2,8 @@
 
 from pathlib import Path
 
-from rio_nsif.files.text import read_bytes, root_name
+from rio_nsif.files.text import is_metadata, read_bytes
 from rio_nsif.tiff.reader import Tiff
-
-METADATA_ROOT = "MD_Metadata"
-
-
-def is_metadata(document: bytes) -> bool:
-    return root_name(document) in (METADATA_ROOT, "MI_Metadata")
 
 
 def side_car_path(path: Path) -> Path:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from rio_nsif.biif.extension import Tre, first_fields
 from rio_nsif.conversion.open import Opened
 from rio_nsif.fields.kinds import parse_date
+from rio_nsif.marking.value import Marking
 from rio_nsif.product.description import Attribute, BandFacts, Description
 from rio_nsif.product.description import Source as Sheet
 from rio_nsif.product.facts import merged
@@ -39,6 +40,8 @@ def _sheets_and_codes(tres: Sequence[Tre]) -> Description:
 def full_description(opened: Opened) -> Description:
     product, tres = opened.product, opened.parts[0].tres if opened.parts else ()
     description = merged(product.description, _sheets_and_codes(tres))
+    if description.security.unranked:  # stating the rest would drop these words
+        description = replace(description, security=Marking())
     bands = product.layer.bands
     if any(band.name or band.wavelength_nm for band in bands):
         facts = (BandFacts(band.name or None, None, band.wavelength_nm) for band in bands)

@@ -6,12 +6,13 @@ from contextlib import suppress
 from rio_nsif.biif import codes
 from rio_nsif.biif.dialect import AREA_FIELDS
 from rio_nsif.biif.extension import Tre
-from rio_nsif.biif.parsed import ParsedFile, ParsedSegment, kind_of
+from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
+from rio_nsif.conversion.markings import marking_of
 from rio_nsif.fields import Values
 from rio_nsif.fields.values import slots
 from rio_nsif.geo.igeolo import parse_corners
 from rio_nsif.nsif.samples import sample_type
-from rio_nsif.nsif.security import file_marking, read_marking
+from rio_nsif.nsif.security import own_marking
 from rio_nsif.nsif.segments import is_whole, split_images
 from rio_nsif.profiles.registry import nsif_profile_of
 from rio_nsif.profiles.sidd.products import documents_of, groups_of
@@ -28,13 +29,13 @@ def nsif_info(file: ParsedFile) -> dict[str, object]:
         "format": file.format,
         "profile": nsif_profile_of(file).name,
         "size": file.size,
-        "banner": file_marking(file).banner,
+        "banner": marking_of(file).banner,
         "header": _flat(file.header),
         "offsets": _offsets(file.header),
         "tres": [_tre(tre, "file header") for tre in file.tres],
     }
     for kind, key in LISTS.items():
-        found[key] = [_segment(segment) for segment in file.segments if segment.kind == kind]
+        found[key] = [_segment(file, segment) for segment in file.segments if segment.kind == kind]
     found["rasters"] = [[part.number for part in group] for group in split_images(file)]
     found["xml"] = [
         {"where": str(d.des), "root": d.kind, "length": d.des.data_length}
@@ -92,13 +93,13 @@ def _tre(tre: Tre, owner: str) -> dict[str, object]:
     }
 
 
-def _segment(segment: ParsedSegment) -> dict[str, object]:
+def _segment(file: ParsedFile, segment: ParsedSegment) -> dict[str, object]:
     entry = {
         "number": segment.number,
         "offset": segment.offset,
         "data_offset": segment.data_offset,
         "data_length": segment.data_length,
-        "banner": read_marking(segment.fields, kind_of(segment).security_prefix).banner,
+        "banner": own_marking(file, segment).banner,
         "fields": _flat(segment.fields),
         "offsets": _offsets(segment.fields),
         "tres": [_tre(tre, str(segment)) for tre in segment.tres],

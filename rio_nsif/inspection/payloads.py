@@ -3,15 +3,14 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from rio_nsif.biif.dialect import GRAPHIC
 from rio_nsif.biif.draft import Copied, Held, Payload
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
+from rio_nsif.conversion.markings import marking_of
 from rio_nsif.files.text import root_name
 from rio_nsif.geotiff.side_cars import xml_beside
-from rio_nsif.nsif.security import read_marking
 from rio_nsif.profiles.sidd.products import documents_of
 from rio_nsif.reports.notes import Notes
-from rio_nsif.tiff.plain_data import XML_TAGS
+from rio_nsif.tiff.ifd import XML_TAGS
 from rio_nsif.tiff.reader import Tiff
 
 Named = tuple[str, Payload]
@@ -36,7 +35,7 @@ def nsif_payloads(file: ParsedFile, notes: Notes) -> Iterator[Named]:
         if segment.kind != "image":
             yield from _of_segment(segment, roots.get(segment))
     if graphics := list(filter(_is_cgm, file.graphics)):
-        yield from _as_svg(graphics, notes)
+        yield from _as_svg(graphics, marking_of(file).banner, notes)
 
 
 def _of_segment(segment: ParsedSegment, root: str | None) -> Iterator[Named]:
@@ -58,7 +57,7 @@ def _of_segment(segment: ParsedSegment, root: str | None) -> Iterator[Named]:
         yield f"{stem}.subheader", Held(extra)
 
 
-def _as_svg(graphics: Sequence[ParsedSegment], notes: Notes) -> Iterator[Named]:
+def _as_svg(graphics: Sequence[ParsedSegment], banner: str, notes: Notes) -> Iterator[Named]:
     from rio_nsif.cgm.reader import CgmReader
     from rio_nsif.cgm.svg import to_svg
 
@@ -68,7 +67,6 @@ def _as_svg(graphics: Sequence[ParsedSegment], notes: Notes) -> Iterator[Named]:
         for problem in problems:
             notes(f"{graphic}: {problem}")
         if shapes or not problems:
-            banner = read_marking(graphic.fields, GRAPHIC.security_prefix).banner
             title = f"{banner}: {graphic.fields.get('SNAME') or graphic}"
             yield f"graphic_{graphic.number}.svg", Held(to_svg(shapes, title))
 

@@ -1,22 +1,19 @@
 """What a TIFF file holds, as plain data."""
 
-from contextlib import suppress
-
+from rio_nsif.conversion.markings import marking_of
 from rio_nsif.files.sources import ByteSource
 from rio_nsif.files.text import root_name
 from rio_nsif.geotiff.damage import read_tiff
 from rio_nsif.geotiff.side_cars import xml_beside
 from rio_nsif.marking.tiff import split_banner
-from rio_nsif.marking.value import Marking
-from rio_nsif.profiles.nga import nmis
+from rio_nsif.product.facts import given
 from rio_nsif.profiles.plain import GTIFF
 from rio_nsif.profiles.registry import tiff_profile_of
-from rio_nsif.profiles.sidd.document import sicd_marking, usable_sidd
+from rio_nsif.profiles.sidd.document import usable_sidd
 from rio_nsif.profiles.sidd.products import tiff_documents
-from rio_nsif.reports.errors import NsifError
 from rio_nsif.tiff import geokeys
-from rio_nsif.tiff.ifd import Tag
-from rio_nsif.tiff.plain_data import XML_TAGS, finite, plain_tags
+from rio_nsif.tiff.ifd import XML_TAGS, Tag
+from rio_nsif.tiff.plain_data import finite, plain_tags
 from rio_nsif.tiff.reader import Ifd
 
 
@@ -29,20 +26,14 @@ def tiff_info(source: ByteSource) -> dict[str, object]:
         for ifd in tiff.directories
         if (found := tiff_documents(ifd)) and (sidd := usable_sidd(found[0]))
     ]
-    markings = [
-        split_banner(ifd.text(Tag.ImageDescription))[0] or Marking() for ifd in tiff.directories
-    ]
-    for _, data in documents:
-        with suppress(NsifError):
-            markings.append(_marking(data))
-    marking, profile = Marking.highest(markings), tiff_profile_of(tiff)
-    claimed = documents or markings[0].classification
+    marking, profile = marking_of(tiff), tiff_profile_of(tiff)
+    claimed = documents or split_banner(tiff.directories[0].text(Tag.ImageDescription))[0]
     return {
         "path": tiff.name,
         "format": "BigTIFF" if tiff.big else "TIFF",
         "profile": (profile if claimed else GTIFF).name,
         "size": tiff.size,
-        "banner": marking.banner if marking.classification else "UNMARKED",
+        "banner": marking.banner if given(marking) else "UNMARKED",
         "header": {"byte_order": "II" if tiff.order == "<" else "MM"},
         "images": [_directory(ifd) for ifd in tiff.directories],
         **{key: [] for key in ("tres", "graphics", "labels", "texts", "des", "res")},
@@ -52,13 +43,6 @@ def tiff_info(source: ByteSource) -> dict[str, object]:
         ],
         "products": products,
     }
-
-
-def _marking(document: bytes) -> Marking:
-    if root_name(document) == "SICD":
-        return sicd_marking(document)
-    sidd = usable_sidd(document)
-    return sidd.marking if sidd else nmis.told_by(document).security
 
 
 def _directory(ifd: Ifd) -> dict[str, object]:

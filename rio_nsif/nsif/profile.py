@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from rio_nsif.biif.dialect import Dialect
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.files.sources import PathLike
+from rio_nsif.marking.value import Marking
 from rio_nsif.nsif.rules import RULES
 from rio_nsif.nsif.rules.checked_file import CheckedFile
 from rio_nsif.product.profile import Profile
@@ -25,6 +26,9 @@ class Plan(NamedTuple):
 
     draft: "Draft"
     inherited: Sequence[Finding] = ()
+    #: The marking that it must have, unless the user sets security fields one by one.
+    marking: Marking = Marking()
+    sets_security: bool = False
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -78,6 +82,8 @@ class CopyJob:
     file: ParsedFile
     profile: NsifProfile
     stated: "Description"
+    #: That of the whole copy.
+    marking: Marking
     request: Request
     notes: Notes
     #: Gives the job of writing some segments of the file as a product.

@@ -2,10 +2,10 @@
 
 import datetime as dt
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
 from types import UnionType
-from typing import Any, NewType, Union, get_args, get_origin, get_type_hints
+from typing import Any, NamedTuple, NewType, Union, get_args, get_origin, get_type_hints
 
 from rio_nsif.marking.value import Marking, fact
 
@@ -149,7 +149,24 @@ def table_type(hint: object) -> Any:
 
 def fact_keys(kind: type = Description, prefix: str = "", *, tables: bool = False) -> Iterator[str]:
     """The dotted keys of the --meta file; with `tables`, their names too."""
-    for key, hint in get_type_hints(kind).items():
+    for key, (hint, _) in meta_keys_of(kind).items():
         table = table_type(hint)
         yield from [prefix + key] * (tables or not table)
         yield from fact_keys(table, f"{prefix}{key}.", tables=tables) if table else ()
+
+
+class MetaKey(NamedTuple):
+    hint: Any
+    meaning: str
+
+
+_BANNER = MetaKey(str | None, 'All of the marking in one line, such as "SECRET//NOFORN"')
+
+
+def meta_keys_of(table: type) -> dict[str, MetaKey]:
+    """The keys that a table of the --meta file has."""
+    hints = get_type_hints(table)
+    keys = {
+        k.name: MetaKey(hints[k.name], k.metadata["meaning"]) for k in fields(table) if k.metadata
+    }
+    return {"banner": _BANNER} | keys if table is Marking else keys

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import BinaryIO, Generic, TypeVar
 
 from rio_nsif.files.sources import PathLike, name_of
+from rio_nsif.marking.value import Marking
 from rio_nsif.product.description import Description
 from rio_nsif.product.layer import Layer, Product
 from rio_nsif.product.profile import Profile
@@ -21,6 +22,7 @@ class Job(Generic[AnyProfile]):
     """`stated` is the part of the product's description that the user gave.
 
     `picture` opens a further raster that the description or options name, such as a legend.
+    It refuses one that the given marking does not cover.
     """
 
     profile: AnyProfile
@@ -31,7 +33,7 @@ class Job(Generic[AnyProfile]):
     overwrite: bool
     notes: Notes
     run: Run
-    picture: Callable[[PathLike], Layer]
+    picture: Callable[[PathLike, Marking], Layer]
     #: The further products of a SIDD file.
     others: tuple[Product, ...] = ()
 

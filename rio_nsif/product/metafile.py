@@ -9,22 +9,25 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import is_dataclass, replace
 from pathlib import Path
-from typing import Any, Self, get_args, get_origin, get_type_hints
+from typing import Any, Self, get_args, get_origin
 
 from rio_nsif.files.sources import PathLike, name_of
 from rio_nsif.files.text import read_text
-from rio_nsif.marking.banner import implied_owner
 from rio_nsif.marking.levels import level_of
-from rio_nsif.marking.value import TRIGRAPHS, Marking
+from rio_nsif.marking.stated import table_marking, typed_marking
+from rio_nsif.marking.value import Marking
 from rio_nsif.product.dates import read_day, read_moment
 from rio_nsif.product.description import (
     Description,
     GeoJson,
     Source,
     fact_keys,
+    meta_keys_of,
     plain_type,
 )
+from rio_nsif.product.facts import given
 from rio_nsif.reports.errors import UsageError, naming
+from rio_nsif.reports.notes import Notes
 from rio_nsif.reports.wording import listing, suggestion
 
 Meta = PathLike | Mapping[str, object]
@@ -62,6 +65,19 @@ def read_meta(meta: Meta | None) -> Description:
         with naming(name_of(meta)):
             described = _table(Description, _document(meta), "", Path(meta).parent)
     return described
+
+
+def read_stated(meta: Meta | None, banner: str | None, notes: Notes) -> Description:
+    """What the user states. A banner from --marking takes the place of [security]."""
+    stated = read_meta(meta)
+    if banner is None:
+        return stated
+    marking, table = typed_marking(banner), stated.security
+    if not marking.restricts and table.owner == "USA":  # which no banner shows
+        marking = replace(marking, owner=table.owner)
+    if given(table) and table != marking:
+        notes("--marking takes the place of all that --meta has under [security]")
+    return replace(stated, security=marking)
 
 
 def _document(path: PathLike) -> object:
@@ -105,7 +121,7 @@ def _is_given(value: object) -> bool:
 def _table(kind: Any, given: object, prefix: str, folder: Path) -> Any:
     if not isinstance(given, Mapping):
         raise UsageError(f"{prefix.rstrip('.') or 'it'} must be a table of keys, not {given!r}")
-    hints = get_type_hints(kind)
+    hints = meta_keys_of(kind)
     values = {}
     for spelt, value in given.items():
         key = str(spelt).strip().lower().replace("-", "_").replace(" ", "_")
@@ -114,13 +130,13 @@ def _table(kind: Any, given: object, prefix: str, folder: Path) -> Any:
         if key in values:
             raise UsageError(f"{prefix}{key} is given twice")
         if _is_given(value):
-            values[key] = _value(hints[key], value, prefix + key, folder)
-    return _tidied(kind(**values), prefix)
+            values[key] = _value(hints[key].hint, value, prefix + key, folder)
+    return table_marking(values) if kind is Marking else _tidied(kind(**values), prefix)
 
 
 def _nearest(key: str, beside: Mapping[str, object]) -> str:
     """The key that was meant: one of that name in another table, or one that is spelt alike."""
-    if key in get_type_hints(Description):
+    if key in meta_keys_of(Description):
         return f"; {key} belongs at the top, before the first table"
     paths = list(fact_keys(tables=True))
     if elsewhere := [path for path in paths if path.endswith(f".{key}")]:
@@ -138,8 +154,6 @@ def _dotted(table: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str
 
 
 def _tidied(facts: object, prefix: str) -> object:
-    if isinstance(facts, Marking):
-        return _tidied_marking(facts, prefix)
     if isinstance(facts, Source):
         return replace(facts, **_levels(facts, prefix, "classification"))
     if isinstance(facts, Description):
@@ -154,19 +168,6 @@ def _levels(facts: object, prefix: str, *keys: str) -> dict[str, Any]:
         if level is None:
             raise UsageError(f"{prefix}{key} is {getattr(facts, key)!r}; expected U, R, C, S or T")
     return levels
-
-
-def _tidied_marking(marking: Marking, prefix: str) -> Marking:
-    tidy = _levels(marking, prefix, "classification", "downgrade_to")
-    for key in ("owner", "system", "declassification", "exemption", "authority_type", "reason"):
-        code = unicodedata.normalize("NFKC", getattr(marking, key) or "")
-        tidy[key] = code.upper().replace(".", "") or None
-    owner = tidy["owner"] or implied_owner(marking.classification or "")
-    tidy["owner"] = TRIGRAPHS.get(owner or "", owner)
-    for key in ("codewords", "controls", "releasable_to"):  # one text may list several
-        words = re.split("[,;]", ",".join(getattr(marking, key)).upper())
-        tidy[key] = tuple(filter(None, map(str.strip, words)))
-    return replace(marking, **tidy)
 
 
 def _value(hint: object, value: object, key: str, folder: Path) -> object:

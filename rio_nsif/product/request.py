@@ -66,9 +66,10 @@ class GdalFormat(NamedTuple):
 
 
 class Request(NamedTuple):
-    """`fields` is --set."""
+    """`fields` is --set, and `marking` a banner."""
 
     fields: Mapping[str, object] = MappingProxyType({})
+    marking: str | None = None
     selection: Selection = Selection()
     warp: Warp = Warp()
     encoding: Encoding = Encoding()
@@ -90,7 +91,7 @@ class Request(NamedTuple):
 
 
 #: The type of each small value, by its name in a request.
-PARTS = dict(list(Request.__annotations__.items())[1:])
+PARTS = dict(list(Request.__annotations__.items())[2:])
 
 
 def options_in(*parts: type[NamedTuple]) -> frozenset[str]:

@@ -1,10 +1,9 @@
 """Find the required facts that a description lacks, and ask for them."""
 
 from collections.abc import Collection
-from dataclasses import fields
-from typing import Any, get_origin, get_type_hints
+from typing import Any, get_origin
 
-from rio_nsif.product.description import Description, table_type
+from rio_nsif.product.description import Description, meta_keys_of, table_type
 from rio_nsif.product.template import placeholder
 from rio_nsif.reports.errors import MissingFactsError
 
@@ -33,13 +32,13 @@ def require_facts(description: Description, required: Collection[str], profile: 
         table, _, name = path.rpartition(".")
         kind: Any = Description
         for part in filter(None, table.split(".")):
-            hint = get_type_hints(kind)[part]
+            hint = meta_keys_of(kind)[part].hint
             kind, heading = table_type(hint), f"[{table}]"
             heading = f"[{heading}]" if get_origin(hint) is tuple else heading
         if table != opened:
             lines, opened = [*lines, heading], table
-        meaning = next(key.metadata["meaning"] for key in fields(kind) if key.name == name)
-        lines.append(f"{name} = {placeholder(get_type_hints(kind)[name])}  # {meaning}")
+        hint, meaning = meta_keys_of(kind)[name]
+        lines.append(f"{name} = {placeholder(hint)}  # {meaning}")
     raise MissingFactsError(
         f"the {profile} profile needs {', '.join(absent)}; add these lines to a --meta file:", lines
     )

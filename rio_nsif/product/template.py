@@ -3,11 +3,11 @@
 import datetime as dt
 import json
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import is_dataclass
 from pathlib import Path
-from typing import Any, get_args, get_origin, get_type_hints
+from typing import get_args, get_origin
 
-from rio_nsif.product.description import Description, GeoJson, plain_type, table_type
+from rio_nsif.product.description import Description, GeoJson, meta_keys_of, plain_type, table_type
 
 _PLACEHOLDERS = {dt.datetime: "YYYY-MM-DDThh:mm:ssZ", dt.date: "YYYY-MM-DD", int: "N", float: "N"}
 
@@ -18,20 +18,19 @@ def template(description: Description, required: Collection[str], heading: str) 
     return "\n".join([*lines, *_table_lines(description, "", required)]) + "\n"
 
 
-def _table_lines(facts: Any, prefix: str, required: Collection[str]) -> Iterator[str]:
-    hints = get_type_hints(type(facts))
-    for key in sorted(fields(facts), key=lambda key: table_type(hints[key.name]) is not None):
-        path, value, hint = prefix + key.name, getattr(facts, key.name), hints[key.name]
-        meaning = ("REQUIRED. " if path in required else "") + key.metadata["meaning"]
-        table = table_type(hint)
+def _table_lines(facts: object, prefix: str, required: Collection[str]) -> Iterator[str]:
+    keys = meta_keys_of(type(facts)).items()
+    for name, (hint, meaning) in sorted(keys, key=lambda key: table_type(key[1].hint) is not None):
+        path, value, table = prefix + name, vars(facts).get(name), table_type(hint)
+        meaning = ("REQUIRED. " if path in required else "") + meaning
         if table is None and value not in (None, ()):
-            yield f"{key.name} = {toml_value(value)}  # {meaning}"
+            yield f"{name} = {toml_value(value)}  # {meaning}"
         elif table is None:
-            yield f"# {key.name} = {placeholder(hint)}  # {meaning}"
+            yield f"# {name} = {placeholder(hint)}  # {meaning}"
         elif is_dataclass(value):
             yield from ("", f"[{path}]  # {meaning}", *_table_lines(value, f"{path}.", required))
         else:
-            needed = any(name.startswith(f"{path}.") for name in required)
+            needed = any(each.startswith(f"{path}.") for each in required)
             for entry in value or [table()]:
                 opening = f"{'' if value or needed else '# '}[[{path}]]  # {meaning}"
                 yield from ("", opening, *_table_lines(entry, f"{path}.", required))

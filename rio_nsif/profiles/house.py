@@ -96,7 +96,7 @@ def _check_words(name: str, suffixes: Iterable[str], facts: Iterable[str]) -> No
     for suffix in suffixes:
         if not re.fullmatch(r"\.\w+", suffix):
             raise UsageError(f"{suffix!r} is no extension; expected one like .nsf")
-    keys = [key for key in fact_keys() if key != "fields"]
+    keys = [key for key in fact_keys() if key not in ("fields", "security.banner")]
     for key in facts:
         if key not in keys:
             raise UsageError(f"there is no key {key} in a --meta file{suggestion(key, keys)}")

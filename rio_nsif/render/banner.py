@@ -29,7 +29,9 @@ class Banner:
 
     def __init__(self, marking: Marking, width: int, most: int) -> None:
         """`most` bounds both sides of the finished picture."""
-        self._ground, self._ink = _COLOURS.get(marking.classification or "U", _UNKNOWN)
+        self._ground, self._ink = (
+            _UNKNOWN if marking.unranked else _COLOURS[marking.classification or "U"]
+        )
         self._letters = min(max(width // 64, _LETTER_HEIGHTS[0]), _LETTER_HEIGHTS[1])
         words = plain_ascii(marking.banner)
         columns = min(len(words), most)

@@ -6,14 +6,12 @@ from dataclasses import replace
 from functools import partial
 
 from rio_nsif.biif.display_levels import LEVEL_FIELDS, Placed, place
-from rio_nsif.biif.parsed import ParsedFile, ParsedSegment, kind_of
+from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.cgm.reader import CgmReader
 from rio_nsif.cgm.shapes import BLACK, Box
-from rio_nsif.marking.levels import rank
 from rio_nsif.marking.value import Marking
 from rio_nsif.nsif.read.bit_maps import bit_map_size
 from rio_nsif.nsif.read.product import read_layer
-from rio_nsif.nsif.security import read_marking
 from rio_nsif.nsif.segments import is_whole, pick_image, split_images
 from rio_nsif.product.layer import RGB, Layer, Product
 from rio_nsif.profiles.sidd.products import documents_of
@@ -28,34 +26,13 @@ _FAX, _FAX_TONES = ("C1", "M1"), bytes([255, 0])  # its white runs decode as 0
 _COMPLEX_PAIRS = (("I", "Q"), ("M", "P"))
 
 
-def scene_of(file: ParsedFile, image: int | None, notes: Notes) -> Scene:
+def scene_of(file: ParsedFile, marking: Marking, image: int | None, notes: Notes) -> Scene:
     """With `image`, that image alone."""
     ground = file.header.get("FBKGC")
     background = legacy.rgb(ground) if ground else BLACK
     if image is None:
-        return Scene(_items(file, notes), _marking(file), background)
-    return Scene([_image(file, pick_image(file, image), (0, 0))], _marking(file), background)
-
-
-def _marking(file: ParsedFile) -> Marking:
-    """The highest classification in the file, with every caveat in it."""
-    found = [read_marking(file.header, "FS")]
-    found += [read_marking(s.fields, kind_of(s).security_prefix) for s in file.segments]
-    for document in documents_of(file):
-        if document.kind == "SIDD":
-            from rio_nsif.profiles.sidd.document import Sidd
-
-            with suppress(ReadError):
-                found.append(Sidd(document.read()).marking)
-    highest = Marking.highest(found)
-    if highest.classification == "U":  # a code that we do not know may well be higher
-        unknown = (each for each in found if each.classification and rank(each.classification) < 0)
-        highest = next(unknown, highest)
-    return replace(
-        highest,
-        codewords=tuple(dict.fromkeys(word for each in found for word in each.codewords)),
-        controls=tuple(dict.fromkeys(word for each in found for word in each.controls)),
-    )
+        return Scene(_items(file, notes), marking, background)
+    return Scene([_image(file, pick_image(file, image), (0, 0))], marking, background)
 
 
 def _items(file: ParsedFile, notes: Notes) -> list[Bitmap | Figure]:

@@ -79,6 +79,7 @@ TIME_FORMAT = "%Y:%m:%d %H:%M:%S"
 MAX_CLASSIC_BYTES = (1 << 32) - 1
 _NUMBERS = dict(zip(Type, "u1 u1 u2 u4 u4 i1 u1 i2 i4 f4 f8 u8".split(), strict=True))
 #: A tag's type, with its numbers or its bytes. ASCII bytes include their last NUL.
+XML_TAGS = (Tag.GEO_METADATA, Tag.SIDDXMLTag, Tag.SICDXMLTag)
 Entry = tuple[Type, Any]
 Directory = Mapping[int, Entry]
 

@@ -2,11 +2,10 @@
 
 import math
 
-from rio_nsif.tiff.ifd import Tag
+from rio_nsif.tiff.ifd import XML_TAGS
 from rio_nsif.tiff.reader import Field, Ifd
 
 _MOST_NUMBERS = 1024
-XML_TAGS = (Tag.GEO_METADATA, Tag.SIDDXMLTag, Tag.SICDXMLTag)
 
 
 def finite(value: object) -> object:

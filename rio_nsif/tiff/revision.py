@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from rio_nsif.files.sources import Span, Spliced
 from rio_nsif.reports.errors import FieldError, ReadError
 from rio_nsif.tiff import ifd as layout
-from rio_nsif.tiff.ifd import Tag, Type
+from rio_nsif.tiff.ifd import XML_TAGS, Tag, Type
 from rio_nsif.tiff.reader import Field, Ifd, Tiff
 
 #: New bytes by directory number and tag, one for each entry of that tag. None at all removes it.
@@ -127,7 +127,7 @@ class _Revision:
             if field.offset not in moved:
                 entries.append((field.code, self.tiff.source.read(field.offset, self.entry.size)))
             elif (value := self.values[field.offset]) is not None:
-                kind = field.type if field.code == Tag.GEO_METADATA else Type.ASCII
+                kind = field.type if field.code in XML_TAGS else Type.ASCII
                 kind = kind if field.size == field.count else Type.ASCII
                 entries.append((field.code, self._entry(field.code, kind, value)))
         for (number, code), values in self.texts.items():

@@ -440,10 +440,11 @@ def test_a_recompressed_sidd_keeps_its_xml(tmp_path, out):
     assert xml_in(out) == xml_in(source) != []
 
 
-def test_a_new_marking_warns_of_xml_that_disagrees(tmp_path, out):
+def test_a_new_marking_goes_into_the_xml(tmp_path, out):
     sidd.make(source := tmp_path / "in.ntf")
     security = {"classification": "S", "owner": "USA"}
-    assert "still says" in copied(source, out, profile="nitf", meta={"security": security})[1]
+    new, _ = copied(source, out, profile="nitf", meta={"security": security})
+    assert b'ism:classification="S"' in new.des[0].read()
 
 
 def test_a_cut_off_source_is_refused(full, out):

@@ -145,7 +145,7 @@ def test_an_output_leaves_the_source_alone(path):
         (["--add", f"des={FIXTURES / 'radar.xml'}"], "des.2.DESID"),
         (["--add", f"graphic={FIXTURES / 'radar.xml'}"], "CGM"),
         (["--marking", "whatever"], "names no classification"),
-        (["--marking", "SECRET"], "needs its owner"),
+        (["--marking", "RESTRICTED"], "needs its owner"),
         ([], "nothing to change"),
     ],
 )
@@ -284,10 +284,9 @@ def test_a_marking_reaches_every_segment():
     assert [part.fields[name] for part, name in zip(file.segments, names, strict=True)] == ["S"] * 4
 
 
-def test_xml_that_disagrees_with_a_new_marking_is_noted(path):
-    xml = {"replace": {"des.1": FIXTURES / "radar.xml"}}
-    notes = rio_nsif.edit(path, Edits(marking="NATO SECRET", **xml)).notes
-    assert notes == ("the XML in des 1 still says UNCLASSIFIED; it is not rewritten",)
+def test_xml_takes_a_new_marking_too(path):
+    rio_nsif.edit(path, Edits(marking="NATO SECRET", replace={"des.1": FIXTURES / "radar.xml"}))
+    assert b'classification="S" ism:ownerProducer="NATO"' in rio_nsif.inspect(path).des[0].read()
 
 
 def test_a_new_fault_between_fields_is_noted(path):

@@ -7,6 +7,8 @@ import pytest
 
 import rio_nsif
 from rio_nsif import Builder, Options, Tre, make_tre
+from rio_nsif.biif.dialect import Dialect
+from rio_nsif.biif.security import read_marking
 from rio_nsif.biif.writer import Assembly
 from rio_nsif.nsif.rules import (
     corners,
@@ -19,9 +21,8 @@ from rio_nsif.nsif.rules import (
     segments,
     streams,
 )
-from rio_nsif.nsif.security import read_marking
 from rio_nsif.nsif.write import defaults
-from tests.support import base, built, findings, inspected, noise, patched, run
+from tests.support import base, built, edited, findings, inspected, noise, patched, run
 
 pytestmark = pytest.mark.filterwarnings("ignore::rio_nsif.NsifWarning")
 TOPICS = (fields, lengths, segments, images, masks, streams, levels, security, corners)
@@ -140,6 +141,11 @@ def recoded(code, rate, profile="nsif", **values):
 
 def having(**values):
     return lambda: unjudged(base(**values))
+
+
+def holding_xml():
+    sicd = b"<SICD><CollectionInfo><Classification>SECRET</Classification></CollectionInfo></SICD>"
+    return edited(built(base()), add=[("des", sicd)], fields={"DESID": "OURS"})
 
 
 def marked(**values):
@@ -280,10 +286,13 @@ CASES = [
     ("security-system", E, "TSCLSY", changed("text 1", TSREL="UK")),
     ("security-declassification", E, "FSDCDT", marked(FSDCTP="DD")),
     ("security-declassification", W, "FSDCDT", marked(FSDCDT="20400101")),
+    ("security-contradiction", E, "FSCLAS", marked(FSCTLH="NF", FSREL="US UK")),
+    ("security-contradiction", E, "FSCLAS", changed(FSCLSY="US", FSCODE="SI")),
+    ("security-embedded", E, "FSCLAS", holding_xml),
     ("security-downgrade", E, "FSDG", marked(FSDCTP="GE", FSDG="S", FSCLTX="Peace")),
     ("security-file-level", E, "DECLAS", changed("des 1", DECLAS="R", DESCLSY="US")),
-    ("security-file-caveats", W, "ISCODE", changed(ONE, ISCODE="AL", ISCLSY="NS")),
-    ("security-file-caveats", W, "SSCTLH", changed("graphic 1", SSCTLH="FO")),
+    ("security-file-caveats", E, "ISCODE", changed(ONE, ISCODE="AL", ISCLSY="NS")),
+    ("security-file-caveats", E, "SSCTLH", changed("graphic 1", SSCTLH="FO")),
     ("copy-number", W, "FSCOP", changed(FSCOP="00003", FSCPYS="00002")),
     ("igeolo-form", E, "IGEOLO", changed(ONE, ICORDS="D")),
     ("igeolo-zone", W, "IGEOLO", having(ICORDS="N", IGEOLO="317000005700000323000005700000" * 2)),
@@ -336,14 +345,14 @@ def test_one_block_is_never_written_by_row():
     ("values", "caveats"),
     [
         ({"FSCTLH": "Control and  Handling"}, "Control and Handling"),
-        ({"FSCTLH": "NOT TO BE COPIED, NF ORCON"}, "NOT TO BE COPIED/NOFORN/ORCON"),
+        ({"FSCTLH": "NOT TO BE COPIED, NF ORCON"}, "ORCON/NOFORN/NOT TO BE COPIED"),
         ({"FSCODE": "Blue Moon", "FSREL": "REL TO US GBR"}, "Blue Moon//REL TO USA, GBR"),
         ({"FSCODE": "SI TK", "FSREL": "Releasable to all allies"}, "SI/TK//REL TO all allies"),
     ],
 )
 def test_the_free_text_of_a_nitf_2_0_marking_keeps_its_phrases(values, caveats):
     header = {"FSCLAS": "S", **values}
-    assert read_marking(header, "FS").banner == f"SECRET//{caveats}"
+    assert read_marking(header, "FS", Dialect.NITF_2_0).banner == f"SECRET//{caveats}"
 
 
 def test_all_faults_come_in_one_pass_with_the_offsets_of_the_standard():

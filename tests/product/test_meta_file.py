@@ -9,13 +9,9 @@ import rasterio
 
 import rio_nsif
 from rio_nsif import NsifError, UsageError
-from rio_nsif.marking.banner import parse_banner
-from rio_nsif.marking.value import Marking
-from rio_nsif.nsif.security import read_marking, security_fields_of
 from rio_nsif.product.dates import read_moment
 from rio_nsif.product.metafile import read_meta
 from rio_nsif.product.template import template
-from rio_nsif.reports.notes import Notes
 from tests.support import noise, run
 from tests.support.folders import FIXTURES
 
@@ -136,38 +132,3 @@ def test_the_meta_command_prints_what_a_file_says(tmp_path):
     found, given = read(run("meta", out).stdout, tmp_path), read_meta(SCENE)
     for key in tomllib.loads(SCENE.read_text()).keys() - {"sensor"}:
         assert getattr(found, key) == getattr(given, key)
-
-
-@pytest.mark.parametrize(
-    ("banner", "read_as"),
-    [
-        ("secret//noforn", "SECRET//NOFORN"),
-        ("SECRET//REL TO USA, GBR AND CAN", "SECRET//REL TO USA, GBR, CAN"),
-        ("//COSMIC TOP SECRET", "NATO TOP SECRET"),
-        ("NS", "NATO SECRET"),
-        ("UK RESTRICTED", "GBR RESTRICTED"),
-        *((words, "TOP SECRET") for words in ("TOP_SECRET", "Top-Secret", "TOP  SECRET", "TS")),
-        *((words, None) for words in ("UNRESTRICTED", "SECRETARY", "UNCLASSIFIED UNTIL SECRET")),
-    ],
-)
-def test_a_banner_is_never_read_lower_than_it_is(banner, read_as):
-    assert getattr(parse_banner(banner), "banner", None) == read_as
-
-
-def test_a_marking_survives_the_security_fields():
-    facts = {"codewords": ("AL",), "controls": ("NOFORN",), "releasable_to": ("GBR", "CAN")}
-    marking = Marking("S", "USA", declassification="DD", declassify_on=TEN.date(), **facts)
-    fields = security_fields_of(marking, Notes()) | {"DCDT": "20240501"}
-    assert (fields["CLSY"], fields["CTLH"], fields["REL"]) == ("US", "NF", "UK CA")
-    assert read_marking(fields, "") == marking
-
-
-def test_a_caveat_without_a_field_goes_into_the_text():
-    fields = security_fields_of(Marking("S", "USA", controls=("NOFORN", "ORCON")), Notes())
-    assert (fields["CTLH"], fields["CLTX"]) == ("NF", "ORCON")
-
-
-def test_an_unknown_owner_is_not_replaced_by_a_stand_in():
-    assert security_fields_of(Marking("S"), Notes(), "NS")["CLSY"] == "NS"
-    with pytest.raises(UsageError, match="BRA"):
-        security_fields_of(Marking("S", "BRA"), Notes(), "NS")

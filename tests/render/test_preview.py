@@ -196,7 +196,7 @@ def test_the_banner_gives_the_highest_marking_of_any_segment_above_and_below():
 
 
 def test_a_long_banner_wraps_or_is_refused_but_is_never_cut():
-    marking = {"FSCLAS": "T", "FSCLSY": "US", "FSCTLH": "NF", "FSREL": "UK CA AS NZ FR GM IT"}
+    marking = {"FSCLAS": "T", "FSCLSY": "US", "FSCTLH": "OR", "FSREL": "UK CA AS NZ FR GM IT"}
     builder = rio_nsif.Builder(**marking, FSDCTP="O")
     builder.add_image(flat(1))
     wide, narrow = (shown(builder, size=size)[0] for size in (1000, 200))

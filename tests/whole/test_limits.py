@@ -145,12 +145,15 @@ def test_info_counts_the_numbers_of_a_long_tag():
     assert "1025 values" in run("info", "strips.tif", "--json").stdout
 
 
-def test_xml_too_long_to_search_for_a_marking_is_noted():
+def test_xml_too_long_to_search_is_of_unknown_classification(monkeypatch):
     builder = rio_nsif.Builder("nitf")
-    builder.add_des(RADAR.encode().ljust((64 << 20) + 1), DESID="OURS")
+    builder.add_des(RADAR.encode(), DESID="OURS")
     builder.write("long.ntf")
-    notes = rio_nsif.edit("long.ntf", Edits(marking="NATO SECRET")).notes
-    assert notes == ("the XML in des 1 is too long to search, and may still have the old marking",)
+    for module in ("security", "edit.marking"):
+        monkeypatch.setattr(f"rio_nsif.nsif.{module}.MAX_TEXT_BYTES", len(RADAR) - 1)
+    assert rio_nsif.info("long.ntf")["banner"].startswith("UNKNOWN CLASSIFICATION in des 1")
+    with pytest.raises(rio_nsif.UsageError, match="too long to search for the old marking"):
+        rio_nsif.edit("long.ntf", Edits(marking="NATO SECRET"))
 
 
 def test_xml_in_a_des_is_read_no_further_than_the_limit(monkeypatch):

@@ -9,19 +9,22 @@ from rio_nsif.biif.draft import Draft, DraftSegment
 from rio_nsif.biif.extension import tagged
 from rio_nsif.biif.file_to_draft import damage_of, draft_of, drafted, streaming_des
 from rio_nsif.biif.layouts import MAX_COMMENTS
-from rio_nsif.biif.parsed import ParsedSegment, end_of_segments, kind_of
-from rio_nsif.biif.security import security_of
+from rio_nsif.biif.parsed import ParsedSegment, end_of_segments
+from rio_nsif.marking.checks import lacking
+from rio_nsif.marking.merge import agreed
 from rio_nsif.nsif.copy import chips, overlays
 from rio_nsif.nsif.copy.recode import drop_tres, needs_recoding, recoded, redescribe
-from rio_nsif.nsif.copy.upgrade import change_version, check_markings
-from rio_nsif.nsif.edit.header_fields import set_description, set_marking
+from rio_nsif.nsif.copy.upgrade import change_version
+from rio_nsif.nsif.edit.header_fields import set_description
+from rio_nsif.nsif.edit.marking import set_marking
 from rio_nsif.nsif.edit.segments import remove
 from rio_nsif.nsif.profile import CopyJob, NsifProfile
-from rio_nsif.nsif.security import file_marking
+from rio_nsif.nsif.security import embedded, header_covers_all, own_marking
 from rio_nsif.nsif.segments import main_images, pick_image, raster_size, split_images
 from rio_nsif.nsif.write import defaults, extensions, placement
 from rio_nsif.nsif.write.images import ImageEncoder, ImagePart
 from rio_nsif.nsif.write.plan import encoder_for, part_name, require_image_facts
+from rio_nsif.nsif.write.security import cover_set_caveats, mark, raise_to
 from rio_nsif.nsif.write.set_fields import (
     STORAGE_FIELDS,
     apply_settings,
@@ -29,7 +32,7 @@ from rio_nsif.nsif.write.set_fields import (
     read_settings,
 )
 from rio_nsif.product.description import Description
-from rio_nsif.product.facts import given, merged
+from rio_nsif.product.facts import given
 from rio_nsif.product.job import Job
 from rio_nsif.product.request import Request, Selection
 from rio_nsif.reports.errors import ReadError, UsageError
@@ -46,7 +49,7 @@ class CopyPlanner:
             job.notes,
         )
         self.request, self.selection = job.request, job.request.selection
-        self.job_for, self._stale = job.job_for, job.stale
+        self.job_for, self._stale, self._marking = job.job_for, job.stale, job.marking
 
     def plan(self) -> Draft:
         file, selection = self.file, self.selection
@@ -57,7 +60,13 @@ class CopyPlanner:
         if (spare := file.size - end_of_segments(file)) > 0:
             self.notes(f"what follows the last segment, {counted(spare, 'byte')}, is not copied")
         if not self.profile.keeps(file):
-            change_version(file, draft, self.profile.dialect, self.notes)
+            change_version(
+                file,
+                draft,
+                self.profile.dialect,
+                self.notes,
+                marked=not given(self.stated.security),
+            )
         self._settings = read_settings(self.request.fields, draft.dialect)
         reshapes = selection.reshapes or selection.image
         chosen = pick_image(file, selection.image) if file.images or reshapes else []
@@ -73,8 +82,7 @@ class CopyPlanner:
         for segment in draft.of(IMAGE):
             segment.chosen |= {*STORAGE_FIELDS}
         apply_settings(draft, self._settings)
-        if file.dialect.legacy:
-            check_markings(draft)
+        cover_set_caveats(draft, self._settings, self.notes)
         return draft
 
     def _describe(self, chosen: Sequence[ParsedSegment]) -> None:
@@ -91,6 +99,8 @@ class CopyPlanner:
         extensions.add_stated_tres_and_texts(draft, stated)
         if given(stated.security):
             self._mark()
+        elif not header_covers_all(self.file):
+            self._raise_headers()
 
     def _keep_comments(self, image: DraftSegment, old: list[dict[str, Any]]) -> None:
         """Stated comments follow the image's own."""
@@ -104,12 +114,27 @@ class CopyPlanner:
         image.fields["NICOM"] = len(image.fields["comments"])
 
     def _mark(self) -> None:
-        whole = security_of(self.file.header, "FS")
+        whole = own_marking(self.file, self.file)
         for old in filter(None, (segment.origin for segment in self._draft.segments)):
-            own = security_of(old.fields, kind_of(old).security_prefix)
-            if any(value.strip() and value != whole.get(name) for name, value in own.items()):
+            if (
+                agreed([whole, own := own_marking(self.file, old)]) != whole
+                or own.classification != whole.classification
+            ):
                 self.notes(f"{old} had a marking of its own; it now has the file's, as stated")
-        set_marking(self._draft, merged(file_marking(self.file), self.stated.security), self.notes)
+        set_marking(self._draft, self._marking, self.notes, self.profile.security_system)
+
+    def _raise_headers(self) -> None:
+        """A reader of headers must see what a segment, a TRE or the XML says."""
+        draft, file = self._draft, self.file
+        self.notes(
+            f"its headers are raised to {self._marking.banner}, which the file's content demands"
+        )
+        mark(draft, draft, self._marking, self.notes, self.profile.security_system)
+        for each in (e for e in embedded(file) if lacking(own_marking(file, file), e.marking)):
+            told = replace(each.marking, owner=each.marking.owner or self._marking.owner)
+            for segment in draft.segments:
+                if segment.kind is IMAGE or segment.origin is each.owner:
+                    raise_to(draft, segment, told, self.notes)
 
     def _drop_others(self, chosen: Sequence[ParsedSegment]) -> None:
         others = [part for group in main_images(self.file) if group != chosen for part in group]

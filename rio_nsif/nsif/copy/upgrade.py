@@ -15,18 +15,20 @@ from rio_nsif.biif.dialect import (
     TRE_OVERFLOW,
     Dialect,
 )
-from rio_nsif.biif.draft import Draft, DraftSegment, Held
+from rio_nsif.biif.draft import Draft, DraftSegment, Held, Owner
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
-from rio_nsif.biif.security import ALL_SUFFIXES, security_name, with_prefix
+from rio_nsif.biif.security import ALL_SUFFIXES, security_name
 from rio_nsif.biif.text import encode_text
-from rio_nsif.fields import Record, Values
+from rio_nsif.fields import Record
 from rio_nsif.fields.kinds import Raw
 from rio_nsif.fields.record import field_of, member_names
+from rio_nsif.marking.value import Marking
 from rio_nsif.nsif.conventions import UNKNOWN
 from rio_nsif.nsif.copy import symbols
 from rio_nsif.nsif.edit.segments import reattach, remove
 from rio_nsif.nsif.headers import read_time
-from rio_nsif.nsif.security import read_marking, security_fields_of
+from rio_nsif.nsif.security import own_marking
+from rio_nsif.nsif.write.security import mark
 from rio_nsif.reports.errors import FieldError, UsageError
 from rio_nsif.reports.notes import Notes
 from rio_nsif.runtime.clock import now
@@ -35,12 +37,15 @@ _TIMES = ("FDT", "IDATIM", "TXTDT")
 _DEFAULTS = {"OSTAID": UNKNOWN, "IID1": "IMAGE", "ICAT": "VIS", "SID": "GRAPHIC", "TEXTID": "TEXT"}
 
 
-def change_version(file: ParsedFile, draft: Draft, dialect: Dialect, notes: Notes) -> None:
+def change_version(
+    file: ParsedFile, draft: Draft, dialect: Dialect, notes: Notes, *, marked: bool
+) -> None:
+    """Unless it is to stay `marked`, the caller gives each header of NITF 2.0 a new marking."""
     draft.dialect = dialect
     for name in ("FHDR", "FVER"):
         del draft.fields[name]
     if file.dialect.legacy:
-        _upgrade(file, draft, notes)
+        _upgrade(file, draft, notes, marked=marked)
     owners = [(draft.fields, layouts.file_header(dialect), "file header")]
     owners += [
         (s.fields, layouts.subheader(s.kind, dialect), str(s.origin)) for s in draft.segments
@@ -51,23 +56,6 @@ def change_version(file: ParsedFile, draft: Draft, dialect: Dialect, notes: Note
     for image in draft.of(IMAGE) if dialect.first_edition else ():
         if match := re.fullmatch(r"/0+([0-9]+)", image.value("IMAG") or ""):
             image.fields["IMAG"] = f"/{match[1]}"  # Edition 1 has no leading zeros there
-
-
-def check_markings(draft: Draft) -> None:
-    """NITF 2.0 has 40 characters for each part of a marking, and no part is ever cut."""
-    owners = [(draft.fields, "FS", layouts.file_header(draft.dialect))]
-    owners += [
-        (s.fields, s.kind.security_prefix, layouts.subheader(s.kind, draft.dialect))
-        for s in draft.segments
-    ]
-    for fields, prefix, record in owners:
-        name = security_name(prefix, "CLTX")
-        text, size = fields.get(name) or "", field_of(record, name).size
-        if isinstance(size, int) and len(text) > size:
-            raise UsageError(
-                f"the marking {text!r} does not fit the {size} characters of {name}; "
-                "state a shorter one under [security] in a --meta file"
-            )
 
 
 def _time(
@@ -83,13 +71,14 @@ def _time(
     return unknown_time(dialect) if name == "IDATIM" else now()
 
 
-def _upgrade(file: ParsedFile, draft: Draft, notes: Notes) -> None:
+def _upgrade(file: ParsedFile, draft: Draft, notes: Notes, *, marked: bool) -> None:
     name = file.header.raw("ONAME")
     if not name[:3].decode("latin-1").isprintable():  # late NITF 2.0 puts the background here
         draft.fields |= {"FBKGC": name[:3], "ONAME": Raw(name[3:])}
     draft.fields["STYPE"] = "BF01"
     record = layouts.file_header(draft.dialect)
-    draft.fields = _fitted(draft.fields, file.header, "FS", record, "file header", notes)
+    draft.fields = _fitted(draft.fields, "FS", record, "file header", notes)
+    markings: list[tuple[Owner, Marking]] = [(draft, own_marking(file, file))]
     for segment in list(draft.segments):
         old = segment.origin
         assert old is not None
@@ -100,15 +89,12 @@ def _upgrade(file: ParsedFile, draft: Draft, notes: Notes) -> None:
             continue
         _CHANGES.get(segment.kind.name, _unchanged)(segment, old, draft, notes)
         record = layouts.subheader(segment.kind, draft.dialect)
-        fields = _fitted(segment.fields, old.fields, prefix, record, str(old), notes)
-        marking = {
-            n.removeprefix(prefix): fields.pop(n)
-            for n in list(fields)
-            if n not in member_names(record)
-        }
-        segment.fields = fields | with_prefix(marking, segment.kind.security_prefix)
+        segment.fields = _fitted(segment.fields, prefix, record, str(old), notes)
+        markings.append((segment, own_marking(file, old)))
         if segment.kind.name != old.kind:
             _rehouse_tres(segment, draft)
+    for owner, marking in markings:
+        mark(draft, owner, marking if marked else Marking(), notes, "US")
 
 
 def _rehouse_tres(segment: DraftSegment, draft: Draft) -> None:
@@ -121,9 +107,9 @@ def _rehouse_tres(segment: DraftSegment, draft: Draft) -> None:
 
 
 def _fitted(
-    fields: dict[str, object], old: Values, prefix: str, record: Record, where: str, notes: Notes
+    fields: dict[str, object], prefix: str, record: Record, where: str, notes: Notes
 ) -> dict[str, object]:
-    """The fields that the new layout has, in its sizes, with the marking in today's form."""
+    """The fields that the new layout has, in its sizes, without the marking."""
     security = {security_name(prefix, suffix) for suffix in ALL_SUFFIXES}
     kept = {n: v for n, v in fields.items() if n in member_names(record) and n not in security}
     for name, raw in kept.items():
@@ -143,8 +129,7 @@ def _fitted(
             except FieldError as error:
                 notes(f"{where}: {error.message}; it is not kept")
                 kept[name] = _DEFAULTS.get(name)
-    marking = read_marking(old, prefix)
-    return kept | with_prefix(security_fields_of(marking, notes, "US"), prefix)
+    return kept
 
 
 def _unchanged(segment: DraftSegment, old: ParsedSegment, draft: Draft, notes: Notes) -> None:

@@ -10,12 +10,17 @@ from rio_nsif.biif.extension import Tre, laid_out
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.files.sources import PathLike, name_of
 from rio_nsif.files.text import read_bytes
-from rio_nsif.marking.levels import CLASSIFICATIONS, rank
+from rio_nsif.marking.checks import lacking
+from rio_nsif.marking.stated import applied
+from rio_nsif.marking.value import Marking
 from rio_nsif.nsif.edit import segments
-from rio_nsif.nsif.edit.header_fields import set_description, set_marking
+from rio_nsif.nsif.edit.header_fields import set_description
+from rio_nsif.nsif.edit.marking import set_marking
+from rio_nsif.nsif.security import file_marking
 from rio_nsif.nsif.segments import main_images
 from rio_nsif.nsif.tres import make_tre
 from rio_nsif.nsif.write import defaults
+from rio_nsif.nsif.write.security import marking_in
 from rio_nsif.nsif.write.set_fields import (
     OWNER_PREFIX,
     Setting,
@@ -62,6 +67,8 @@ def apply_edits(
             )
     _edit_tres(draft, edits)
     _describe(file, draft, stated, notes)
+    if given(stated.security):
+        set_marking(draft, _new_marking(file, stated.security), notes, leaving=removed)
     defaults.fill_defaults(draft)
     settings = read_settings({**(stated.fields or {}), **edits.fields}, draft.dialect)
     apply_settings(draft, settings)
@@ -76,16 +83,26 @@ def _check_new_segments(draft: Draft, settings: list[Setting]) -> None:
 
             stated = {each.name for each in settings if each.reaches(GRAPHIC.name, number)}
             graphic.fields |= {k: v for k, v in bounds_of(graphic).items() if k not in stated}
-    overall = draft.fields["FSCLAS"]
-    overall = overall.decode("latin-1") if isinstance(overall, bytes) else overall
-    for image in draft.of(IMAGE):
-        if not image.origin and rank(level := image.value("ISCLAS")) > rank(overall):
-            words = f"the new image is {CLASSIFICATIONS[level]}, which is above the file's marking"
+    overall = marking_in(draft, draft)
+    for own in (marking_in(draft, image) for image in draft.of(IMAGE) if not image.origin):
+        if lacking(overall, own):
+            words = f"the new image is {own.banner}, which is above the file's marking"
             raise UsageError(f"{words}; raise that with --marking")
     for kind, name in ((DES, "DESID"), (RES, "RESID")):
         for number, segment in enumerate(draft.of(kind), 1):
             if not segment.origin and name not in segment.fields:
                 raise UsageError(f"a new {kind.name} needs --set {kind.name}.{number}.{name}=...")
+
+
+def _new_marking(file: ParsedFile, stated: Marking) -> Marking:
+    if not stated.classification:
+        raise UsageError("a new marking replaces the old one whole, so it needs a classification")
+    new = applied(file_marking(file), stated, Notes())
+    if new.is_classified and not (new.owner or new.system or file.dialect.legacy):
+        raise UsageError(
+            'a classified marking needs its owner, as in "NATO SECRET" or "USA SECRET"'
+        )
+    return new
 
 
 def _describe(file: ParsedFile, draft: Draft, stated: Description, notes: Notes) -> None:
@@ -95,19 +112,6 @@ def _describe(file: ParsedFile, draft: Draft, stated: Description, notes: Notes)
         from rio_nsif.nsif.write.extensions import add_stated_tres_and_texts
 
         add_stated_tres_and_texts(draft, stated)
-    if marking := stated.security if given(stated.security) else None:
-        if not marking.classification:
-            raise UsageError(
-                "a new marking replaces the old one whole, so it needs a classification"
-            )
-        system = marking.system or (None if marking.owner else file.header.get("FSCLSY"))
-        if rank(marking.classification) > 0 and not (
-            system or marking.owner or draft.dialect.legacy
-        ):
-            raise UsageError(
-                'a classified marking needs its owner, as in "NATO SECRET" or "USA SECRET"'
-            )
-        set_marking(draft, replace(marking, system=system or None), notes)
     blank = Description()
     if unused := [key for key in _NOT_EDITED if getattr(stated, key) != getattr(blank, key)]:
         notes(f"edit does not apply {listing(unused, 'and')} from --meta; convert does")

@@ -12,7 +12,9 @@ from rio_nsif.biif.file_to_draft import damage_of, segment_draft
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.biif.text import FORMATS, encode_text
 from rio_nsif.files.text import decoded
+from rio_nsif.nsif.security import file_marking
 from rio_nsif.nsif.write import defaults
+from rio_nsif.nsif.write.security import raise_to
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
 from rio_nsif.tre.registry import GEOSDES, SYSTEM_TAGS, layout_of
@@ -65,6 +67,8 @@ def foreign_image(
             segment.fields["IDATIM"] = unknown_time(draft.dialect)
     if not ours and any(tre.tag in GEOSDES for segment in segments for tre in segment.tres):
         draft.tres += [laid_out(tre.tag, tre.data, layout_of(tre.tag)) for tre in system]
+    for segment in segments:  # it leaves behind the file that marked it
+        raise_to(draft, segment, file_marking(file), notes)
     segments[0].fields |= {"IALVL": 0, "ILOC": (0, 0)}
     return segments
 

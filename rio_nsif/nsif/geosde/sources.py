@@ -140,7 +140,7 @@ def _restrictions(source: Source, description: Description, notes: Notes) -> dic
     marking = description.security
     level = source.classification or marking.classification or "U"
     date = level != "U" and (marking.downgrade_on or marking.declassify_on)
-    caveats = marking.banner.partition("//")[2]
+    caveats = marking.caveats
     if not description.rights:
         notes(f"rights is not given, so CPY in SOURCB is {UNKNOWN}")
     return {

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 from rio_nsif.biif.parsed import ParsedFile, kind_of
 from rio_nsif.biif.security import security_name, security_of
+from rio_nsif.marking.checks import contradictions, lacking, lacking_caveats
 from rio_nsif.marking.levels import rank
 from rio_nsif.nsif.rules.checked_file import CheckedFile, Owner, at, current_owners, fields_of
+from rio_nsif.nsif.security import Embedded, embedded, own_marking
 from rio_nsif.reports.findings import Fault, RuleSet
 from rio_nsif.reports.wording import listing
 
@@ -77,16 +79,47 @@ def file_is_marked_highest(checked: CheckedFile) -> Iterator[Fault]:
             yield _at(segment, "CLAS", f"is {own}, higher than the file's FSCLAS of {level}")
 
 
-@rule("security-file-caveats", _TABLE, "warning")
+@rule("security-file-caveats", _TABLE)
 def file_carries_caveats(checked: CheckedFile) -> Iterator[Fault]:
-    """The file header has each segment's codewords, and a control if any segment has one."""
-    header = checked.file.header
+    """The file header has each segment's codewords and controls, and is released no wider.
+
+    In NITF 2.0, whose fields are free text, a breach is a warning.
+    """
+    whole = own_marking(checked.file, checked.file)
     for segment in checked.segments:
-        security = _security(segment)
-        if lacking := set(security.get("CODE", "").split()) - set(header["FSCODE"].split()):
-            yield _at(segment, "CODE", f"has {listing(sorted(lacking), 'and')}; FSCODE does not")
-        if "CTLH" in security and not header["FSCTLH"]:
-            yield _at(segment, "CTLH", f"is {security['CTLH']!r}, but FSCTLH is blank")
+        own = own_marking(checked.file, segment)
+        if own != whole and (lacked := lacking_caveats(whole, own)):
+            suffix = (
+                "CODE"
+                if lacked[0] in own.codewords
+                else "REL"
+                if own.releasable_to and "REL TO" in lacked[0]
+                else "CTLH"
+            )
+            suffix = suffix if suffix in _security(segment) else "CLAS"
+            words = f"and its caveats have {listing(lacked, 'and')}, which the file header lacks"
+            yield _at(segment, suffix, words).softened(checked.dialect.legacy)
+
+
+@rule("security-embedded", _TABLE, each=lambda checked: embedded(checked.file))
+def file_covers_what_it_embeds(checked: CheckedFile, each: Embedded) -> Iterator[Fault]:
+    """The file header has all of the marking of any XML in a DES, of SECURA and of RPFHDR.
+
+    A marking there whose level cannot be read is a warning.
+    """
+    whole, told = own_marking(checked.file, checked.file), each.marking
+    if lacked := lacking(whole, told):
+        place = f"TRE {each.tre.tag}" if each.tre else f"the XML in {each.owner}"
+        words = f"and its caveats give {whole.banner}, but {place} says {told.banner}"
+        yield at(checked.file, "FSCLAS", words).softened(set(lacked) <= set(told.unranked))
+
+
+@rule("security-contradiction", _TABLE, each=lambda checked: checked.owners)
+def marking_agrees_with_itself(checked: CheckedFile, owner: Owner) -> Iterator[Fault]:
+    """No header has both NOFORN and a release list, or a codeword that its level rules out."""
+    marking = own_marking(checked.file, owner)
+    for words in contradictions(marking):
+        yield _at(owner, "CLAS", f"and its caveats give {marking.banner}, which {words}")
 
 
 @rule("copy-number", _TABLE, "warning")

@@ -68,7 +68,7 @@ def _pictures(
     pictures = {}
     for path, category, stem in listed:
         if path and path not in pictures:
-            layer = job.picture(path)
+            layer = job.picture(path, description.security)
             if "alpha" in layer.roles:
                 layer = layer.picked([n for n, r in enumerate(layer.roles, 1) if r != "alpha"])
             layer = storable(layer, job.run.threads, job.notes)

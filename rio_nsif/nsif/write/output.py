@@ -6,19 +6,29 @@ from rio_nsif.biif.draft import Copied
 from rio_nsif.biif.writer import Assembly
 from rio_nsif.files.outputs import check_room, output
 from rio_nsif.files.sources import PathLike, name_of
+from rio_nsif.marking.checks import kept_contradictions, lacking
+from rio_nsif.marking.stated import note_lowering
 from rio_nsif.nsif.profile import NsifProfile, Plan
+from rio_nsif.nsif.security import file_marking
 from rio_nsif.nsif.segments import parse
 from rio_nsif.nsif.write.uncompressed_data import Blocks
+from rio_nsif.reports.errors import WriteError
 from rio_nsif.reports.notes import Notes
 from rio_nsif.reports.refusal import refuse_faults
+from rio_nsif.reports.wording import listing
 
 
 def write_if_conformant(
     plan: Plan, profile: NsifProfile, target: PathLike | BinaryIO, notes: Notes, *, overwrite: bool
 ) -> None:
     draft, assembly = plan.draft, Assembly(plan.draft)
-    report = profile.judge(parse(assembly.outline(name_of(target))))
-    refuse_faults(report, plan.inherited, notes)
+    report = profile.judge(planned := parse(assembly.outline(name_of(target))))
+    refuse_faults(report, [*plan.inherited, *kept_contradictions(report, plan.marking)], notes)
+    written = file_marking(planned)
+    if plan.sets_security:
+        note_lowering(plan.marking, written, notes)
+    elif lacked := lacking(written, plan.marking):
+        raise WriteError(f"its marking would lack {listing(lacked, 'and')}; see --marking")
     exact = (s.payload for s in draft.segments if isinstance(s.payload, Copied | Blocks))
     check_room(target, sum(payload.outline()[1] for payload in exact))
     with output(target, overwrite=overwrite) as out:

@@ -4,16 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rio_nsif.biif.draft import Draft
-from rio_nsif.biif.security import with_prefix
 from rio_nsif.geo.rpc import Rpc
 from rio_nsif.nsif.conventions import UNKNOWN
 from rio_nsif.nsif.geosde.rpc import rpc_tre
 from rio_nsif.nsif.headers import described_file_fields, described_image_fields
 from rio_nsif.nsif.profile import NsifProfile, Plan
-from rio_nsif.nsif.security import security_fields_of
 from rio_nsif.nsif.write import defaults, extensions, placement
 from rio_nsif.nsif.write.images import ImageEncoder, ImagePart
 from rio_nsif.nsif.write.representation import allows, category_of, storable
+from rio_nsif.nsif.write.security import cover_set_caveats, header_fields, sets_security
 from rio_nsif.nsif.write.set_fields import Setting, apply_settings, image_settings, read_settings
 from rio_nsif.product.description import Description
 from rio_nsif.product.job import Job
@@ -58,7 +57,8 @@ def plan_file(job: Job[NsifProfile]) -> Plan:
     _note_unknowns(draft, job, settings)
     defaults.fill_defaults(draft)
     apply_settings(draft, [setting for setting in settings if setting.kind != "file"])
-    return Plan(draft)
+    cover_set_caveats(draft, settings, job.notes)
+    return Plan(draft, (), description.security, sets_security(settings))
 
 
 def part_name(whole: str, number: int) -> str:
@@ -126,11 +126,13 @@ def add_position(
 def file_fields(description: Description, job: Job[NsifProfile]) -> dict[str, object]:
     notes, profile = job.notes, job.profile
     station = description.station or plain_ascii(description.originator or "")[:10].strip()
-    security = security_fields_of(description.security, notes, profile.security_system)
+    security = header_fields(
+        description.security, "FS", profile.dialect, notes, profile.security_system
+    )
     return {
         **described_file_fields(description, notes),
         "OSTAID": job.stated.station or profile.station or station or UNKNOWN,
-        **with_prefix(security, "FS"),
+        **security,
     }
 
 

@@ -8,13 +8,19 @@ from pathlib import Path
 from typing import Any
 
 from rio_nsif.files.sources import ByteSource, PathLike, Spliced, name_of
+from rio_nsif.files.text import is_metadata
 from rio_nsif.files.xml import parse_xml
 from rio_nsif.geotiff.damage import warn_of_damage
+from rio_nsif.geotiff.remark import remarked_texts
 from rio_nsif.geotiff.rules import CheckedTiff
-from rio_nsif.geotiff.side_cars import is_metadata, xml_beside
+from rio_nsif.geotiff.security import tiff_statements
+from rio_nsif.geotiff.side_cars import xml_beside
 from rio_nsif.geotiff.writer import text_entry
-from rio_nsif.marking.tiff import reworded, split_banner
+from rio_nsif.marking.checks import lacking
+from rio_nsif.marking.stated import applied, note_lowering
+from rio_nsif.marking.tiff import check_ascii, reworded, split_banner, split_description
 from rio_nsif.marking.value import Marking
+from rio_nsif.marking.xml import CLASSIFICATION_CODES
 from rio_nsif.product.dates import read_moment
 from rio_nsif.product.description import Description, Map, Sensor
 from rio_nsif.product.facts import given
@@ -52,35 +58,55 @@ def edit_tiff(
     settings = dict(map(_setting, {**(stated.fields or {}), **fields}.items()))
     stated = replace(stated, fields=None)
     products = [ifd for ifd in tiff.directories if tiff_documents(ifd)]
-    if products and (nmis or given(stated)):
+    if products and (nmis or given(replace(stated, security=Marking()))):
         raise UsageError(
-            "a SIDD's XML is not edited, so it takes only --set; "
+            "a SIDD's XML is not edited, so it takes only --set and --marking; "
             "`nsif convert --sidd-xml` writes it with other XML"
         )
     documents = _Documents(tiff, nmis)
-    stated = _usable(tiff, stated, documents, notes)
+    old = tiff_statements(tiff).marking()
+    stated = _usable(tiff, stated, old, documents, notes)
     documents.edit(stated, notes)
     texts: dict[tuple[int, int], list[bytes]] = {}
     for ifd in tiff.directories:
         main = ifd in (products or tiff.directories[:1])
         facts = stated if main else Description(security=stated.security)
-        if main or _banner(ifd):
+        if main or split_description(ifd.text(Tag.ImageDescription))[0]:
             for tag, text in _texts(ifd, facts, settings if main else {}, notes).items():
                 texts[ifd.number, tag] = [text.encode("latin-1") + b"\0"] if text else []
     changes = [*_tag_changes(tiff, texts), *documents.changes]
     data = revised(tiff, texts | {(1, Tag.GEO_METADATA): documents.entries()})
+    if given(stated.security):
+        is_plain = not (products or documents.all())
+        marked = dict(remarked_texts(Tiff(data), stated.security, recorded=is_plain))
+        changes += [
+            Change(f"IFD {n}", Tag(code).name, old.banner, stated.security.banner)
+            for n, code in marked
+        ]
+        data = revised(Tiff(data), marked) if marked else data
     new = Tiff(data)
     if products or documents.all():
         _note_findings(tiff, new, documents.beside, notes)
     _note_disagreements(new, documents, notes)
-    if given(stated.security) and "CLAS" in new.directories[0].text(Tag.GDAL_METADATA):
-        notes("the security fields in GDAL_METADATA stay as they are")
+    _note_marking(
+        old, stated.security, tiff_statements(new, documents.beside, _path(tiff)).marking(), notes
+    )
     moved = [a.offset != b.offset for a, b in zip(tiff.directories, new.directories, strict=False)]
     if any(moved) and b"LAYOUT=IFDS_BEFORE_DATA" in tiff.source.read(0, 256):
         notes("a new tag moves its directory to the end, so it is no longer cloud-optimised")
     warn_of_damage(tiff)
-    path: Path = getattr(tiff.source, "path", Path())
+    path = _path(tiff) or Path()
     return data, {path.with_name(name): xml for name, xml in documents.beside.items()}, changes
+
+
+def _path(tiff: Tiff) -> Path | None:
+    return getattr(tiff.source, "path", None)
+
+
+def _note_marking(old: Marking, stated: Marking, new: Marking, notes: Notes) -> None:
+    note_lowering(old, new, notes)
+    if given(stated) and lacking(stated, new):
+        notes(f"it still reads as {new.banner}, by a file beside it that an edit leaves alone")
 
 
 def _setting(pair: tuple[str, object]) -> tuple[Tag, str]:
@@ -152,7 +178,9 @@ class _Documents:
             holder[key] = new
 
 
-def _usable(tiff: Tiff, stated: Description, documents: _Documents, notes: Notes) -> Description:
+def _usable(
+    tiff: Tiff, stated: Description, old: Marking, documents: _Documents, notes: Notes
+) -> Description:
     """The facts that have a place in this file, with the marking made whole."""
     held = [data for _, data in documents.all()]
     usable = Description(**{key: getattr(stated, key) for key in _IN_TAGS + _IN_NMIS * bool(held)})
@@ -165,10 +193,9 @@ def _usable(tiff: Tiff, stated: Description, documents: _Documents, notes: Notes
         notes("Model is replaced whole; give both sensor.platform and sensor.name to have both")
     if not given(new := stated.security):
         return usable
-    old = nmis.enriched(Description(security=_banner(tiff.directories[0]) or Marking()), held)
-    if new.classification not in nmis.CLASSIFICATION_CODES:
+    if new.classification not in CLASSIFICATION_CODES:
         raise UsageError("a new marking replaces the old one whole, so it needs a classification")
-    new = replace(new, owner=new.owner or old.security.owner)
+    new = applied(old, new, Notes(), needs_owner=bool(held))
     if held and not new.owner:
         raise UsageError('NMIS needs the owner of the marking, as in "USA SECRET"')
     return replace(usable, security=new)
@@ -201,8 +228,8 @@ def _texts(
     )
     if tag in settings and split_banner(settings[tag])[0]:
         return texts
-    if marking and _plain(marking.banner, tag, notes) != marking.banner:
-        raise FieldError(f"a banner holds only printable ASCII, unlike {marking.banner!r}")
+    if marking:
+        check_ascii(marking)
     if tag in settings and not marking and _banner(ifd):
         notes("ImageDescription keeps its security banner; --marking changes that")
     if marking or abstract:

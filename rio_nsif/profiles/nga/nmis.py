@@ -8,16 +8,9 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from rio_nsif.files.sources import PathLike, name_of
-from rio_nsif.files.text import read_bytes
+from rio_nsif.files.text import METADATA_ROOT, is_metadata, read_bytes
 from rio_nsif.files.xml import Element, find, find_all, parse_xml, serialised, text_at
-from rio_nsif.geotiff.side_cars import (
-    METADATA_ROOT,
-    is_metadata,
-    xml_beside,
-)
-from rio_nsif.marking.ism import caveats, read_ism
-from rio_nsif.marking.levels import rank
-from rio_nsif.marking.value import Marking
+from rio_nsif.geotiff.side_cars import xml_beside
 from rio_nsif.product.dates import read_moment
 from rio_nsif.product.description import Accuracy, Contact, Description
 from rio_nsif.product.facts import merged
@@ -27,10 +20,6 @@ from rio_nsif.tiff.reader import Tiff
 
 IDENTIFICATION = "identificationInfo/*"
 SIDES = ("westBoundLongitude", "southBoundLatitude", "eastBoundLongitude", "northBoundLatitude")
-CLASSIFICATION_CODES = dict(
-    zip("URCST", "unclassified restricted confidential secret topSecret".split(), strict=True)
-)
-CLASSIFIED = "classified"  # NMIS 2.2 has this one code for every level above U
 CAPCO = "US CAPCO"
 IMAGERY, ELEVATION = "imageryBaseMapsEarthCover", "elevation"  # topic categories
 MEASURES = {
@@ -131,54 +120,17 @@ def bounding_box(root: Element) -> tuple[float, ...] | None:
     return None
 
 
-def marking_of(root: Element) -> Marking:
-    """The highest in the document. The root's may cover only the metadata, so it comes last."""
-    elements = *find_all(root, ".//capcoMarking"), root
-    return Marking.highest(read_ism(element.attrib) for element in elements)
-
-
-def told_by(document: bytes) -> Description:
-    """Of a malformed document only the marking is taken, so that it is never lowered."""
-    with suppress(ReadError):
-        return describe(parse_xml(document))
-    tags = document.replace(b"\0", b"").decode("latin-1").split("<")
-    marked = (dict(re.findall(r"""(\w{1,40})\s*=\s*["']([^"']*)""", tag)) for tag in tags)
-    return Description(security=Marking.highest([Marking(), *map(read_ism, marked)]))
-
-
 def enriched(known: Description, documents: Iterable[bytes]) -> Description:
-    """What tags told, with what NMIS documents add. No marking is lowered, and no caveat lost."""
+    """What tags told, with what NMIS documents add besides their marking."""
     for document in documents:
-        told = told_by(document)
-        moments = known.collected, told.collected
-        same_day = moments[0] and moments[1] and moments[0].date() == moments[1].date()
-        known = replace(
-            merged(known, told),
-            security=_joined(known.security, told.security),
+        with suppress(ReadError):
+            told = describe(parse_xml(document))
+            moments = known.collected, told.collected
+            same_day = moments[0] and moments[1] and moments[0].date() == moments[1].date()
             # A document may give only the day.
-            collected=moments[0] if same_day else moments[1] or moments[0],
-        )
+            collected = moments[0] if same_day else moments[1] or moments[0]
+            known = replace(merged(known, told), collected=collected)
     return known
-
-
-def _joined(known: Marking, told: Marking) -> Marking:
-    """ISM tells codewords from controls, and has the owner; a banner may have further caveats."""
-    lower, higher = sorted((known, told), key=lambda marking: rank(marking.classification))
-    for marking in (lower, higher):
-        if marking.classification and rank(marking.classification) < 0:
-            return marking  # it cannot be compared, so the user is asked
-    joined = merged(lower, higher) if lower.classification == higher.classification else higher
-    codewords = tuple(dict.fromkeys(known.codewords + told.codewords))
-    controls = [word for word in known.controls if word not in codewords]
-    controls += [
-        word for word in told.controls if not caveats(Marking(controls=(word,))) & caveats(known)
-    ]
-    return replace(
-        joined,
-        owner=joined.owner or lower.owner,
-        codewords=codewords,
-        controls=tuple(dict.fromkeys(controls)),
-    )
 
 
 def describe(root: Element) -> Description:
@@ -196,7 +148,6 @@ def describe(root: Element) -> Description:
         originator=text_at(root, f"{party}/organisationName", "contact/*/organisationName"),
         collected=collected,
         keywords=tuple(filter(None, (text_at(keyword, ".") for keyword in keywords))),
-        security=marking_of(root),
         contact=Contact(*(text_at(root, f"{party}//{name}") for name in CONTACT_ELEMENTS)),
         accuracy=_accuracy(root),
     )

@@ -7,6 +7,7 @@ from copy import deepcopy
 
 from lxml import etree
 
+from rio_nsif.files.text import METADATA_ROOT
 from rio_nsif.files.verbatim_xml import Verbatim
 from rio_nsif.files.xml import (
     Element,
@@ -16,12 +17,10 @@ from rio_nsif.files.xml import (
     namespace_of,
     parse_xml,
     text_at,
-    xml_text,
 )
-from rio_nsif.geotiff.side_cars import METADATA_ROOT
-from rio_nsif.marking.ism import read_ism
 from rio_nsif.product.description import Description
 from rio_nsif.product.facts import given
+from rio_nsif.product.marking_xml import mark_tree
 from rio_nsif.profiles.nga import nmis
 from rio_nsif.profiles.nga.nmis import IDENTIFICATION
 from rio_nsif.profiles.nga.nmis_write import NmisElements, claims_copyright
@@ -46,7 +45,6 @@ _ORDERS = {
     "DQ_DataQuality": "scope report lineage",
     "LI_Lineage": "statement processStep source",
 }
-_NOT_MARKING = ("DESVersion", "ISMCATCESVersion", "resourceElement", "createDate", "compliesWith")
 
 
 def edited_nmis(document: bytes, stated: Description, where: str, notes: Notes) -> bytes:
@@ -147,7 +145,7 @@ class _Editor:
             (stated.rights, self.rights),
             (stated.map.scale, self.scale),
             (given(stated.accuracy) or stated.sources, self.quality),
-            (given(stated.security), self.marking),
+            (given(stated.security), lambda: mark_tree(self.root, stated.security)),
         ):
             if wanted:
                 step()
@@ -238,34 +236,3 @@ class _Editor:
             _replace(held, "source", find_all(lineage, "*/source"))
             if re.fullmatch(r"Made from \S+ sources?", text_at(held, "statement") or ""):
                 _put(held, find_all(lineage, "*/statement")[0])
-
-    def marking(self) -> None:
-        """That of the document and of the resource. A source or a portion keeps its own."""
-        marked = [self.root]
-        for path in (f"{IDENTIFICATION}/resourceConstraints", "metadataConstraints"):
-            marked += find_all(self.root, f"{path}/*/capcoMarking")
-            for code in find_all(self.root, f"{path}/MD_SecurityConstraints/classification/*"):
-                code.set("codeListValue", self.parts.level())
-                if (code.text or "").strip():
-                    _set_text(code, self.parts.level())
-        for element in marked:
-            self.mark(element)
-        level = self.stated.security.classification
-        for element in self.root.iter("{*}*"):
-            if (own := read_ism(element.attrib).classification) not in (None, level):
-                self.notes(f"{local_name(element)} in the {self.where} is still marked {own}")
-
-    def mark(self, element: Element) -> None:
-        spaces = (uri for uri in element.nsmap.values() if re.search(r":ism\b", uri))
-        if (ism := next(spaces, None)) is None:
-            return  # plain ISO 19139, which has only the classification code
-        new = {f"{{{ism}}}{k.removeprefix('ism:')}": v for k, v in self.parts.marking.items()}
-        for name in map(etree.QName, list(element.attrib)):
-            if (
-                name.namespace == ism
-                and name.localname not in _NOT_MARKING
-                and name.text not in new
-            ):
-                del element.attrib[name.text]
-        for key, value in new.items():
-            element.set(key, xml_text(value))

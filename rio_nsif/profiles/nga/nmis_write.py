@@ -9,22 +9,14 @@ import shapely
 from lxml import etree
 from shapely.geometry.base import BaseGeometry
 
+from rio_nsif.files.text import METADATA_ROOT
 from rio_nsif.files.xml import Element, serialised, xml_text
 from rio_nsif.geo.outlines import polygons_in
-from rio_nsif.geotiff.side_cars import METADATA_ROOT
 from rio_nsif.marking.ism import ism_attributes
+from rio_nsif.marking.xml import iso_code
 from rio_nsif.product.areas import whole_area
 from rio_nsif.product.description import Description, Source
-from rio_nsif.profiles.nga.nmis import (
-    CAPCO,
-    CLASSIFICATION_CODES,
-    CLASSIFIED,
-    ELEVATION,
-    IMAGERY,
-    MEASURES,
-    SIDES,
-    VERSIONS,
-)
+from rio_nsif.profiles.nga.nmis import CAPCO, ELEVATION, IMAGERY, MEASURES, SIDES, VERSIONS
 from rio_nsif.reports.notes import Notes
 from rio_nsif.reports.wording import counted
 
@@ -66,9 +58,8 @@ class NmisElements:
         self.version, self.later = VERSIONS[version], version != "2.0"
         self.names = {"nas": self.version.namespace, **_NAMESPACES}
         self.names |= _LATER_NAMESPACES if self.later else {}
-        self.marking = {
-            f"ism:{k}": v for k, v in ism_attributes(description.security, notes).items()
-        }
+        attributes = ism_attributes(description.security, self.version.ism_version)
+        self.marking = {f"ism:{name}": value for name, value in attributes.items()}
         self.identifiers = 0
 
     def name(self, prefixed: str, default: str | None = "gmd") -> str:
@@ -133,13 +124,10 @@ class NmisElements:
         self.add(dated, "date/gco:Date", date)
         self.code(dated, "dateType/CI_DateTypeCode", "creation")
 
-    def level(self) -> str:
-        level = CLASSIFICATION_CODES[self.facts.security.classification or "U"]
-        return CLASSIFIED if self.later and level != CLASSIFICATION_CODES["U"] else level
-
     def security(self, parent: Element) -> None:
         constraints = self.add(parent, "nas:MD_SecurityConstraints")
-        self.code(constraints, "classification/MD_ClassificationCode", self.level())
+        level = iso_code(self.facts.security.classification, self.version.namespace)
+        self.code(constraints, "classification/MD_ClassificationCode", level)
         self.add(constraints, "classificationSystem/nas:ClassificationSystem", CAPCO)
         self.add(constraints, "nas:capcoMarking", None, **self.marking)
 

@@ -5,7 +5,7 @@ import numpy as np
 from rio_nsif import __version__
 from rio_nsif.geo.vertical import vertical_datum
 from rio_nsif.geotiff.writer import palette_entry, text_entry
-from rio_nsif.marking.tiff import with_banner
+from rio_nsif.marking.tiff import check_ascii, with_banner
 from rio_nsif.pixels.raster import Pixels
 from rio_nsif.product.description import Description
 from rio_nsif.product.layer import Layer
@@ -29,6 +29,7 @@ _SAMPLE_TYPES = {
 
 
 def descriptive_tags(description: Description, notes: Notes) -> dict[int, Entry]:
+    check_ascii(description.security)
     texts = {
         Tag.ImageDescription: with_banner(description.security, description.abstract or ""),
         Tag.Software: f"rio-nsif {__version__}",

@@ -17,12 +17,17 @@ from rio_nsif.geotiff.profile import TiffProfile
 from rio_nsif.geotiff.rules import CheckedTiff
 from rio_nsif.geotiff.side_cars import documents_beside, side_car_path
 from rio_nsif.geotiff.writer import Arrangement, Page, PlannedTiff, mask_tags, text_entry
+from rio_nsif.marking.checks import kept_contradictions
+from rio_nsif.marking.stated import with_document
 from rio_nsif.marking.tiff import with_banner
+from rio_nsif.marking.value import Marking
+from rio_nsif.marking.xml import xml_marking
 from rio_nsif.pixels.views import Mask, Padded, Ranged
 from rio_nsif.product.description import Description
 from rio_nsif.product.facts import merged
 from rio_nsif.product.job import Job
 from rio_nsif.product.layer import Layer
+from rio_nsif.product.marking_xml import remarked
 from rio_nsif.product.profile import Profile
 from rio_nsif.product.required_facts import require_facts
 from rio_nsif.profiles.nga import nmis, tables, tags
@@ -54,6 +59,9 @@ def write_nga(job: Job[TiffProfile]) -> list[str]:
         layer, epsg = fitted(job.product.layer, job.notes)
     own = nmis.own_document(job.request.nga.nmis)
     description = _description(job, own)
+    if own and (marked := remarked(own, description.security, "the NMIS")) != own:
+        job.notes(f"the NMIS of --nmis is rewritten with the marking {description.security.banner}")
+        own = marked
     assert layer.georeference is not None
     if off := len(description.sources) - len(sources_on(layer.georeference, description.sources)):
         job.notes(f"NMIS leaves out {counted(off, 'source')} whose area is off the image")
@@ -83,7 +91,7 @@ def write_nga(job: Job[TiffProfile]) -> list[str]:
             f"it is written as {len(files)} frames of {side} by {side} pixels, numbered by rows"
         )
     for file in files:
-        _check(job, file)
+        _check(job, file, description.security)
     with Outputs(overwrite=job.overwrite) as outputs:
         for file in files:
             with outputs.open(file.target) as out:
@@ -97,7 +105,12 @@ def write_nga(job: Job[TiffProfile]) -> list[str]:
 def _description(job: Job[TiffProfile], own: bytes | None) -> Description:
     description = job.product.description
     if own:
-        description = merged(nmis.enriched(description, [own]), job.stated)
+        marking = with_document(
+            description.security, job.stated.security, xml_marking(own), job.notes
+        )
+        description = replace(
+            merged(nmis.enriched(description, [own]), job.stated), security=marking
+        )
     if not description.collected and (dates := [s.date for s in description.sources if s.date]):
         description = replace(description, collected=min(dates))  # the oldest, by 7.7
     job.require_facts(description)
@@ -187,7 +200,7 @@ def _plan(
     )
 
 
-def _check(job: Job[TiffProfile], file: _File) -> None:
+def _check(job: Job[TiffProfile], file: _File, marking: Marking) -> None:
     name = name_of(file.target)
     if file.tiff.big:
         raise WriteError(
@@ -200,7 +213,7 @@ def _check(job: Job[TiffProfile], file: _File) -> None:
         raise UsageError("a stream has nothing beside it; use --nmis-in tag")
     beside = {"the XML file": file.beside} if file.beside else {}
     report = job.profile.judge(CheckedTiff(Tiff(file.tiff.outline(name)), beside))
-    refuse_faults(report, (), job.notes)
+    refuse_faults(report, kept_contradictions(report, marking), job.notes)
     file.tiff.expect(job.run)
 
 

@@ -9,18 +9,22 @@ from typing import NamedTuple
 from rio_nsif.files.sources import PathLike, name_of
 from rio_nsif.files.text import read_bytes, root_name
 from rio_nsif.files.xml import local_name, parse_xml
-from rio_nsif.marking.levels import rank
-from rio_nsif.marking.tiff import split_banner
+from rio_nsif.marking.merge import merge
+from rio_nsif.marking.stated import check_ranked, with_document
+from rio_nsif.marking.statements import Statements
 from rio_nsif.marking.value import Marking
+from rio_nsif.marking.xml import xml_marking, xml_statements
 from rio_nsif.pixels.raster import View
 from rio_nsif.pixels.window import Window
 from rio_nsif.product.description import Description
-from rio_nsif.product.facts import merged
+from rio_nsif.product.facts import given, merged
 from rio_nsif.product.job import AnyProfile, Job
 from rio_nsif.product.layer import RGB, Band, Layer, Legend, Product
+from rio_nsif.product.marking_xml import remarked
 from rio_nsif.product.request import SiddOptions
+from rio_nsif.profiles.sidd import tables
 from rio_nsif.profiles.sidd.chip import chipped
-from rio_nsif.profiles.sidd.document import Sidd, corners_of, full_tables, sicd_marking
+from rio_nsif.profiles.sidd.document import Sidd, corners_of, full_tables
 from rio_nsif.profiles.sidd.tables import ELEVATION, PIXEL_TYPES
 from rio_nsif.reports.errors import ReadError, UsageError, naming
 from rio_nsif.reports.findings import Finding
@@ -46,9 +50,11 @@ class Contents(NamedTuple):
     sicds: list[bytes]
 
     def covering(self, *markings: Marking) -> Marking:
-        """The marking of what holds all the SICD XML, and products with these markings."""
-        highest = Marking.highest([*markings, *map(sicd_marking, self.sicds)])
-        return replace(highest, owner=highest.owner or markings[0].owner)
+        """The marking of what holds products with these markings, and all the other XML."""
+        found = Statements(merge(markings))
+        for document in (*self.sicds, *self.support):
+            found.add(xml_statements(document))
+        return replace(found.marking(), unranked=())  # where it mattered, the user has stated one
 
 
 def inherited_faults(options: SiddOptions) -> list[Finding]:
@@ -83,24 +89,21 @@ def contents_of(job: Job[AnyProfile]) -> Contents:
     for item in items:
         job.require_facts(merged(item.sidd.description(), item.description))
     for spec in options.legend:
-        number, legend = _legend(spec, job)
-        if not 1 <= number <= len(items):
-            raise UsageError(f"--legend {spec} is for product {number}, and there is none")
+        number, legend = _legend(spec, items, job)
         width, height = items[number - 1].layer.size
         if not (0 <= legend.row < height and 0 <= legend.col < width):
             raise UsageError(f"--legend {spec} starts outside {height} rows by {width} columns")
-        own = items[number - 1].marking
-        if rank(level := _level_of(legend.layer)) > max(0, rank(own.classification)):
-            raise UsageError(
-                f"--legend {spec} is marked {Marking(level).banner}, and its product {own.banner}; "
-                "raise the product's marking first"
-            )
         items[number - 1].legends.append(legend)
     carried = list(dict.fromkeys(data for product in products for data in product.documents))
     sicds = list(map(_sicd, options.sicd_xml)) or [d for d in carried if root_name(d) == "SICD"]
     if any(root_name(data) == "SICD" and data not in sicds for data in carried):
         job.notes("--sicd-xml takes the place of the source's own SICD XML")
     support = [data for data in carried if root_name(data) not in ("SIDD", "SICD", "MD_Metadata")]
+    for document in (*sicds, *support):
+        if job.stated.security.classification:  # this refuses one that is below the document's
+            remarked(document, merge(item.marking for item in items), "a document that it holds")
+        else:
+            check_ranked(xml_marking(document))
     return Contents(items, support, sicds)
 
 
@@ -114,6 +117,7 @@ def _note_leftovers(products: list[Product], notes: Notes) -> None:
 
 def _item(product: Product, path: PathLike | None, job: Job[AnyProfile]) -> Item:
     own = next((data for data in product.documents if root_name(data) == "SIDD"), None)
+    stated = job.stated.security
     if path is None and own is None:
         raise UsageError("it has no SIDD XML of its own; pass --sidd-xml", product.name)
     with naming(name_of(path) if path else product.name):
@@ -123,15 +127,23 @@ def _item(product: Product, path: PathLike | None, job: Job[AnyProfile]) -> Item
         if window and (sidd.cols, sidd.rows) != product.layer.size:
             sidd = chip_of(sidd, _uncut_size(product.layer), window, product.name, job.notes)
         layer = _fitted(product.layer, sidd, product.name, job.notes)
-    marking = merged(sidd.marking_in(product.description.security), job.stated.security)
-    if rank(marking.classification) < rank(sidd.marking.classification):
-        raise UsageError(
-            f"the SIDD XML is marked {sidd.marking.banner}; change that too, to lower it"
-        )
+        marking = with_document(product.description.security, stated, sidd.marking, job.notes)
+        # Its own XML may be of one product among several, and headers or a banner say the rest.
+        if given(stated) or (
+            marking != sidd.marking and (path or tables.wants_draft(job.request.sidd))
+        ):
+            sidd = _marked(sidd, marking, job.notes)
     if not marking.classification:
         job.notes("the source has no security marking, so the file is marked U (unclassified)")
     legends = legends_on(window, product.legends, job.notes)
     return Item(sidd, layer, legends, marking, product.description)
+
+
+def _marked(sidd: Sidd, marking: Marking, notes: Notes) -> Sidd:
+    if (data := remarked(sidd.data, marking, "the SIDD XML")) == sidd.data:
+        return sidd
+    notes(f"the SIDD XML is rewritten with the marking {marking.banner}")
+    return Sidd(data)
 
 
 def chip_of(sidd: Sidd, size: tuple[int, int], window: Window, name: str, notes: Notes) -> Sidd:
@@ -210,13 +222,6 @@ def _tables(own: tuple[bytes, ...], sidd: Sidd, notes: Notes) -> tuple[bytes, ..
     return full_tables(tables)
 
 
-def _level_of(layer: Layer) -> str | None:
-    """The classification of the file that a picture came from."""
-    tags = layer.tags.get("", {})
-    banner, _ = split_banner(tags.get("TIFFTAG_IMAGEDESCRIPTION", ""))
-    return banner.classification if banner else tags.get("NITF_FSCLAS")
-
-
 def _sicd(path: PathLike) -> bytes:
     with naming(name_of(path)):
         if (name := local_name(parse_xml(data := read_bytes(path)))) != "SICD":
@@ -224,11 +229,13 @@ def _sicd(path: PathLike) -> bytes:
     return data
 
 
-def _legend(spec: PathLike, job: Job[AnyProfile]) -> tuple[int, Legend]:
+def _legend(spec: PathLike, items: Sequence[Item], job: Job[AnyProfile]) -> tuple[int, Legend]:
     """FILE, or FILE@ROW,COL, or FILE@ROW,COL,PRODUCT."""
     match = None if Path(spec).is_file() else _PLACED.fullmatch(name_of(spec))
     path, row, col, number = match.groups() if match else (name_of(spec), 0, 0, 1)
-    layer = job.picture(path)
+    if not 1 <= (product := int(number or 1)) <= len(items):
+        raise UsageError(f"--legend {spec} is for product {product}, and there is none")
+    layer = job.picture(path, items[product - 1].marking)
     if "alpha" in layer.roles:
         job.notes("a SIDD legend has no alpha band, so it is dropped")
         layer = layer.picked([n for n, role in enumerate(layer.roles, 1) if role != "alpha"])
@@ -236,4 +243,4 @@ def _legend(spec: PathLike, job: Job[AnyProfile]) -> tuple[int, Legend]:
     if (len(layer.bands), layer.raster.dtype.name) not in kinds:
         raise UsageError("a legend needs one or three bands of uint8, or one of uint16", str(path))
     bands = tuple(map(Band, RGB)) if len(layer.bands) == 3 else layer.bands
-    return int(number or 1), Legend(replace(layer, bands=bands), int(row or 0), int(col or 0))
+    return product, Legend(replace(layer, bands=bands), int(row or 0), int(col or 0))

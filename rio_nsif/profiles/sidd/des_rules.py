@@ -2,15 +2,18 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 from rio_nsif.biif.security import security_name
 from rio_nsif.fields.values import slots
 from rio_nsif.files.text import root_name
 from rio_nsif.files.xml import namespace_of, parse_xml
-from rio_nsif.marking.levels import rank
+from rio_nsif.marking.checks import lacking
+from rio_nsif.marking.xml import xml_marking
 from rio_nsif.nsif.rules.checked_file import CheckedFile, at
+from rio_nsif.nsif.security import own_marking
 from rio_nsif.profiles.sidd import tables, xml_checks
-from rio_nsif.profiles.sidd.document import corners_of, sicd_marking
+from rio_nsif.profiles.sidd.document import corners_of
 from rio_nsif.profiles.sidd.nitf_rules import (
     expect,
     filled_groups,
@@ -30,10 +33,12 @@ def _documents(checked: CheckedFile) -> list[Document]:
 
 @rule("sidd-sicd-marking", clause("Table 2.2-2"), each=_documents)
 def sicd_des_is_marked_as_its_xml(checked: CheckedFile, document: Document) -> Iterator[Fault]:
-    """The DES of a SICD XML is classified no lower than that XML."""
-    name, level = security_name("DES", "CLAS"), sicd_marking(document.read()).classification
-    if rank(found := document.des.fields[name]) < rank(level):
-        yield at(document.des, name, f"is {found!r}; the SICD XML says {level}")
+    """The DES of a SICD XML has all of that XML's marking."""
+    if document.kind == "SICD":
+        own, told = own_marking(checked.file, document.des), xml_marking(document.read())
+        if lacking(own, replace(told, unranked=())):
+            words = f"and its caveats give {own.banner}; the SICD XML says {told.banner}"
+            yield at(document.des, security_name("DES", "CLAS"), words)
 
 
 @rule("sidd-des-order", clause("2.3, 2.5 and Table 2.2-1"))

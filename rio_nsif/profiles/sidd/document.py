@@ -4,16 +4,12 @@ import datetime as dt
 import math
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 from rio_nsif.files.xml import Element, find, find_all, local_name, namespace_of, parse_xml, text_at
-from rio_nsif.marking.banner import parse_banner
-from rio_nsif.marking.ism import read_ism
-from rio_nsif.marking.value import Marking
+from rio_nsif.marking.xml import xml_marking
 from rio_nsif.product.dates import read_moment
 from rio_nsif.product.description import Description, Sensor
-from rio_nsif.product.facts import merged
 from rio_nsif.profiles.sidd.tables import PIXEL_TYPES
 from rio_nsif.reports.errors import NsifError, ReadError
 from rio_nsif.reports.wording import listing
@@ -53,13 +49,6 @@ def corners_of(root: Element) -> list[tuple[float, ...]]:
     return found
 
 
-def sicd_marking(data: bytes) -> Marking:
-    with suppress(ReadError):
-        banner = text_at(parse_xml(data), "CollectionInfo/Classification")
-        return parse_banner(banner or "") or Marking()
-    return Marking()
-
-
 class Sidd:
     """Size and pixel type must be there; the other facts are None where they are not."""
 
@@ -89,8 +78,7 @@ class Sidd:
         )
         self.processed = _moment(processed)
         self.target = text_at(self.root, "GeographicAndTarget/TargetInformation/Identifier")
-        marked = find(self.root, "ProductCreation/Classification")
-        self.marking = Marking() if marked is None else read_ism(marked.attrib)
+        self.marking = xml_marking(data)
         kinds = (
             kind for kind in PROJECTIONS if find_all(self.root, f"Measurement/{kind}Projection")
         )
@@ -110,26 +98,12 @@ class Sidd:
         custom = find_all(self.root, "Display//DataRemapping/Custom/LUTInfo/LUTValues")
         return _tables((table.text or "").split() for table in custom)
 
-    def marking_in(self, container: Marking) -> Marking:
-        """The higher of the two markings; at one level, all that either says."""
-        own = self.marking
-        if container.classification != own.classification:
-            return Marking.highest([own, container])
-        codewords = tuple(dict.fromkeys([*own.codewords, *container.codewords]))
-        controls = dict.fromkeys([*own.controls, *container.controls])
-        return replace(
-            merged(container, own),
-            codewords=codewords,
-            controls=tuple(word for word in controls if word not in codewords),
-        )
-
     def description(self) -> Description:
         return Description(
             title=self.name,
             originator=self.site,
             collected=self.collected,
             category="SAR",
-            security=self.marking,
             sensor=Sensor(self.sensor),
         )
 

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from rio_nsif.biif.parsed import ParsedSegment
+from rio_nsif.biif.parsed import ParsedSegment, kind_of
 from rio_nsif.biif.security import security_name
 from rio_nsif.geo.igeolo import ARC_SECOND, parse_corners
+from rio_nsif.marking.checks import lacking
 from rio_nsif.marking.levels import rank
 from rio_nsif.nsif.rules.checked_file import CheckedFile, at
+from rio_nsif.nsif.security import own_marking
 from rio_nsif.profiles.sidd import tables
 from rio_nsif.profiles.sidd.document import Sidd, corners_of, full_tables, usable_sidd
 from rio_nsif.profiles.sidd.nitf_rules import (
@@ -177,11 +179,14 @@ def fields_come_from_the_xml(checked: CheckedFile, product: Product) -> Iterator
 
 @rule("sidd-marking", clause("Table 2.2-2"), each=_products)
 def headers_are_marked_as_the_xml(checked: CheckedFile, product: Product) -> Iterator[Fault]:
-    """No header of a product is classified lower than its XML. A higher one is a warning."""
-    level = product.sidd.marking.classification
-    owners = [*((image, "IS") for image in product.group.segments), (product.des, "DES")]
-    for owner, prefix in owners:
-        name = security_name(prefix, "CLAS")
-        if 0 <= rank(level) != rank(owner.fields[name]):
-            fault = at(owner, name, f"is {owner.fields[name]!r}; the SIDD XML says {level}")
-            yield fault.softened(rank(owner.fields[name]) > rank(level))
+    """Each header of a product has all of its XML's marking. A higher level is a warning."""
+    told = product.sidd.marking
+    for owner in (*product.group.segments, product.des):
+        own, name = (
+            own_marking(checked.file, owner),
+            security_name(kind_of(owner).security_prefix, "CLAS"),
+        )
+        lacked = lacking(own, told)
+        if lacked or 0 <= rank(told.classification) < rank(own.classification):
+            words = f"and its caveats give {own.banner}; the SIDD XML says {told.banner}"
+            yield at(owner, name, words).softened(not lacked)

@@ -28,10 +28,8 @@ def from_xml(
     """XML that cannot be used is a warning, and the container's own word stands."""
     try:
         sidd = Sidd(data)
-        marking = sidd.marking_in(known.security)
         known = replace(
             merged(known, sidd.description()),
-            security=marking,
             originator=known.originator or sidd.site,
         )
         if (sidd.cols, sidd.rows) != size:

@@ -2,17 +2,18 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 from rio_nsif.files.text import root_name
 from rio_nsif.geotiff.rules import CheckedTiff, at, at_key, directories
 from rio_nsif.geotiff.rules import rule as structure_rule
 from rio_nsif.geotiff.tag_types import misform
-from rio_nsif.marking.levels import rank
+from rio_nsif.marking.checks import lacking
 from rio_nsif.marking.tiff import split_banner
-from rio_nsif.marking.value import Marking
+from rio_nsif.marking.xml import xml_marking
 from rio_nsif.profiles.sidd import tables, xml_checks
-from rio_nsif.profiles.sidd.document import Sidd, corners_of, sicd_marking, usable_sidd
+from rio_nsif.profiles.sidd.document import Sidd, corners_of, usable_sidd
 from rio_nsif.profiles.sidd.products import tiff_documents
 from rio_nsif.profiles.sidd.projection import georeference_of
 from rio_nsif.profiles.sidd.tables import clause
@@ -193,9 +194,9 @@ def texts_come_from_the_xml(checked: CheckedTiff, product: Product) -> Iterator[
         if text and tag in ifd and not _same_words(ifd.text(tag), str(text)):
             yield at(ifd, tag, f"is {ifd.text(tag)!r}; the XML gives {text!r}")
     banner, text = split_banner(ifd.text(Tag.ImageDescription))
-    highest = Marking.highest([sidd.marking, *map(sicd_marking, tiff_documents(ifd)[1:])])
-    if banner and rank(banner.classification) < rank(highest.classification):
-        yield at(ifd, Tag.ImageDescription, f"is marked lower than the XML's {highest.banner}")
+    told = [replace(xml_marking(each), unranked=()) for each in tiff_documents(ifd)]
+    if banner and (higher := next((each for each in told if lacking(banner, each)), None)):
+        yield at(ifd, Tag.ImageDescription, f"is marked lower than the XML's {higher.banner}")
     elif not banner and Tag.ImageDescription in ifd:
         title = tables.TITLE_PREFIX + (sidd.name or "")
         if not (_is_draft(ifd) and _same_words(text or "", title)):

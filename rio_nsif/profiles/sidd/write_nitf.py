@@ -6,24 +6,24 @@ from itertools import accumulate
 
 from rio_nsif.biif.dialect import DES, IMAGE
 from rio_nsif.biif.draft import Draft, DraftSegment, Held
-from rio_nsif.biif.security import with_prefix
 from rio_nsif.files.xml import Element, local_name, namespace_of, parse_xml
 from rio_nsif.geo.igeolo import format_degrees
-from rio_nsif.marking.levels import rank
+from rio_nsif.marking.statements import Statements
 from rio_nsif.marking.value import Marking
+from rio_nsif.marking.xml import xml_statements
 from rio_nsif.nsif.headers import comments_of
 from rio_nsif.nsif.profile import NsifProfile, Plan
-from rio_nsif.nsif.security import security_fields_of
 from rio_nsif.nsif.write import defaults, extensions
 from rio_nsif.nsif.write.images import ImageEncoder
 from rio_nsif.nsif.write.plan import encoder_for, file_fields
+from rio_nsif.nsif.write.security import cover_set_caveats, header_fields, sets_security
 from rio_nsif.nsif.write.set_fields import apply_settings, read_settings
 from rio_nsif.product.facts import merged
 from rio_nsif.product.job import Job
 from rio_nsif.product.layer import Layer, Legend
 from rio_nsif.profiles.sidd import tables
 from rio_nsif.profiles.sidd.contents import Contents, Item, contents_of, inherited_faults
-from rio_nsif.profiles.sidd.document import Sidd, corners_of, sicd_marking
+from rio_nsif.profiles.sidd.document import Sidd, corners_of
 from rio_nsif.profiles.sidd.projection import segment_corners
 from rio_nsif.reports.errors import ReadError, UsageError
 from rio_nsif.reports.notes import Notes
@@ -70,7 +70,8 @@ def plan_sidd(job: Job[NsifProfile]) -> Plan:
     extensions.add_stated_tres_and_texts(draft, job.stated)
     defaults.fill_defaults(draft)
     apply_settings(draft, settings)
-    return Plan(draft, inherited_faults(job.request.sidd))
+    cover_set_caveats(draft, settings, notes)
+    return Plan(draft, inherited_faults(job.request.sidd), highest, sets_security(settings))
 
 
 def _latin(text: str | None, size: int, subject: str, field: str, notes: Notes) -> str:
@@ -98,7 +99,7 @@ def _add_product(
         "IDATIM": sidd.collected,
         "IID2": _title(item, notes),
         "ISORCE": _latin(sidd.sensor, 42, "SensorName", "ISORCE", notes),
-        **with_prefix(security_fields_of(item.marking, notes), "IS"),
+        **header_fields(item.marking, "IS", draft.dialect, notes),
     }
     if tables.wants_draft(job.request.sidd) and sidd.target:
         common["TGTID"] = notes.cut(plain_ascii(sidd.target), 17, "the target", "TGTID")
@@ -151,12 +152,12 @@ def _xml_segments(
     elif contents.support:
         job.notes("edition 0.1 has no place for product support XML, so it is dropped")
     for data in contents.sicds:
-        own = sicd_marking(data)
-        known = rank(own.classification) >= 0
-        listed.append((data, replace(own, owner=own.owner or highest.owner) if known else highest))
+        # A banner that names no owner is that of the file, as in its header.
+        own = xml_statements(data).add(Statements(Marking(owner=highest.owner))).marking()
+        listed.append((data, own if own.classification and not own.unranked else highest))
     segments = []
     for data, marking in listed:
-        fields = with_prefix(security_fields_of(marking, job.notes), "DES")
+        fields = dict[str, object](header_fields(marking, "DES", draft.dialect, job.notes))
         if tables.wants_draft(job.request.sidd):
             fields["DESID"] = tables.DRAFT_DES[local_name(parse_xml(data))]
         else:

@@ -7,8 +7,8 @@ from rio_nsif.files.outputs import output
 from rio_nsif.geotiff.profile import TiffProfile
 from rio_nsif.geotiff.rules import CheckedTiff
 from rio_nsif.geotiff.writer import Arrangement, Page, PlannedTiff, palette_entry, text_entry
-from rio_nsif.marking.levels import rank
-from rio_nsif.marking.tiff import with_banner
+from rio_nsif.marking.checks import kept_contradictions, lacking
+from rio_nsif.marking.tiff import check_ascii, with_banner
 from rio_nsif.marking.value import Marking
 from rio_nsif.product.job import Job
 from rio_nsif.profiles.sidd import tables
@@ -32,7 +32,7 @@ def write_sidd_tiff(job: Job[TiffProfile]) -> list[str]:
     ):
         raise UsageError("XML in a TIFF tag cannot hold zero bytes; save it as UTF-8")
     if tables.wants_draft(job.request.sidd):
-        _check_xml_holds_marking(contents, job)
+        _check_xml_holds_marking(contents)
     tags = [
         _tags(item, contents.covering(item.marking), job)
         | _position(item, job)
@@ -46,26 +46,25 @@ def write_sidd_tiff(job: Job[TiffProfile]) -> list[str]:
     if tiff.big:
         raise WriteError(f"it would take {tiff.size:,} bytes, past TIFF's 4 GB; use --profile sidd")
     report = job.profile.judge(CheckedTiff(Tiff(tiff.outline(job.name))))
-    refuse_faults(report, inherited_faults(job.request.sidd), job.notes)
+    kept = [each for item in contents.items for each in kept_contradictions(report, item.marking)]
+    refuse_faults(report, [*inherited_faults(job.request.sidd), *kept], job.notes)
     tiff.expect(job.run)
     with output(job.target, overwrite=job.overwrite) as out:
         tiff.write(out, job.run)
     return [job.name]
 
 
-def _check_xml_holds_marking(contents: Contents, job: Job[TiffProfile]) -> None:
+def _check_xml_holds_marking(contents: Contents) -> None:
     """The draft has no banner."""
     held = contents.covering(*(item.sidd.marking for item in contents.items))
-    wanted = contents.covering(*(item.marking for item in contents.items))
-    words = f"edition 0.1 keeps its marking only in the XML: {held.banner}, not {wanted.banner}"
-    if rank(wanted.classification) > max(0, rank(held.classification)):
+    if lacking(held, wanted := contents.covering(*(item.marking for item in contents.items))):
+        words = f"edition 0.1 keeps its marking only in the XML: {held.banner}, not {wanted.banner}"
         raise UsageError(f"{words}; change the XML, or leave out --sidd-edition")
-    if {*wanted.codewords, *wanted.controls} - {*held.codewords, *held.controls}:
-        job.notes(words)
 
 
 def _tags(item: Item, marking: Marking, job: Job[TiffProfile]) -> dict[int, Entry]:
     sidd, (band, *_) = item.sidd, item.layer.bands
+    check_ascii(marking)
     description = with_banner(marking, PurePath(job.name).name)
     if tables.wants_draft(job.request.sidd):
         description = tables.TITLE_PREFIX + (sidd.name or "")

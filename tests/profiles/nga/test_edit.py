@@ -107,7 +107,10 @@ def test_each_layout_survives(tmp_path, order, big):
 @pytest.mark.parametrize("version", ["2.0", "2.2"])
 def test_an_old_marking_leaves_no_trace(tmp_path, place, version):
     path = masked(tmp_path, META | {"security": SECRET}, nmis_in=place, nmis_version=version)
-    assert run("edit", path, "--marking", "UNCLASSIFIED").stderr == ""
+    lowered = "lowered from SECRET//SI//ORCON/REL TO USA, GBR to UNCLASSIFIED, as asked\n"
+    assert (
+        run("edit", path, "--marking", "UNCLASSIFIED").stderr == f"Note: the marking is {lowered}"
+    )
     for each in tmp_path.glob("out.*"):
         old = rb'SECRET|"secret|"classified|"S"|ORCON|"OC|GBR|2040'
         assert not re.search(old, each.read_bytes())
@@ -290,7 +293,7 @@ def test_a_sidd_keeps_its_xml(tmp_path):
     make(first := tmp_path / "radar.ntf")
     path = rio_nsif.convert(first, tmp_path / "radar.tif", profile="sidd-geotiff").path
     before, pixels = tags(path), tifffile.imread(path)
-    for edits in ({"marking": "SECRET"}, {"meta": {"title": "A"}}, {"nmis": "own.xml"}):
+    for edits in ({"meta": {"title": "A"}}, {"nmis": "own.xml"}):
         with pytest.raises(rio_nsif.UsageError, match="takes only --set"):
             edit(path, **edits)
     edit(path, fields={"Copyright": "Ours"})

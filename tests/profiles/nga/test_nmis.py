@@ -12,6 +12,7 @@ from lxml import etree, isoschematron
 from rasterio.warp import transform_bounds
 
 import rio_nsif
+from rio_nsif.marking.xml import xml_marking
 from tests.support import findings, needs_corpus, noise, run
 from tests.support.folders import CORPUS
 from tests.support.nga import (
@@ -162,12 +163,12 @@ def test_a_marking_in_the_document_alone_is_not_lowered(tmp_path):
     assert rio_nsif.inspect(path).header["FSCLAS"] == "S"
 
 
-def test_what_ism_cannot_hold_is_named(tmp_path):
+def test_what_ism_has_no_token_for_is_kept_as_text(tmp_path):
     security = {"classification": "C", "owner": "GBR", "controls": ["BURN"], "reason": "A"}
-    written = conformant(tmp_path, meta=LOCAL | {"security": security})
+    written = conformant(tmp_path, meta=LOCAL | {"security": security}, nmis_in="sidecar")
     assert "GBR CONFIDENTIAL//BURN" in tags(written.path)[270]
-    for lost in ("BURN", "security.reason", "555 1234"):
-        assert lost in " ".join(written.notes)
+    assert xml_marking(Path(written.paths[1]).read_bytes()).record() == security
+    assert "555 1234" in " ".join(written.notes)
 
 
 def test_text_stays_text(tmp_path):
@@ -190,8 +191,8 @@ def test_a_document_of_the_users_own_gives_the_facts(tmp_path, encoding):
 
 def test_a_document_of_the_users_own_must_fit_the_file(tmp_path):
     own, dst = conformant(tmp_path, nmis_in="sidecar").paths[1], tmp_path / "other.tif"
-    with pytest.raises(rio_nsif.WriteError, match="nmis-marking"):
-        nga(tmp_path / "source.tif", dst, META | {"security": SECRET}, nmis=own)
+    marked = nga(tmp_path / "source.tif", tmp_path / "s.tif", META | {"security": SECRET}, nmis=own)
+    assert "NMIS of --nmis is rewritten with the marking SECRET//SI" in " ".join(marked.notes)
     with pytest.raises(rio_nsif.WriteError, match="nmis-extent"):
         nga(source(tmp_path, noise(SHAPE), **DEGREES), dst, nmis=own)
     Path(own).write_text("<html/>")

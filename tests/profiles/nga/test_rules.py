@@ -215,7 +215,7 @@ CASES = [
     ("nmis-domain EX_GeographicBoundingBox", xml(r">51\.", ">95.")),
     ("nmis-marking ImageDescription", text(270, "UNCLASSIFIED", "SECRET")),
     (
-        "nmis-marking ImageDescription?",
+        "nmis-marking ImageDescription",
         xml("<nas:capcoMarking", '<nas:capcoMarking ism:disseminationControls="FOUO"'),
     ),
     ("nmis-marking MD_SecurityConstraints", xml('"unclassified"', '"classified"')),
@@ -248,7 +248,8 @@ CASES = [
     ("nmis-definition domainValue", declared(domainValue=None)),
     ("nmis-definition condition", declared(obligation="conditional")),
     ("nmis-definition domainCode", declared(dataType="codelistElement")),
-    ("nmis-marking MD_Metadata?", xml("<nas:capcoMarking", r'\g<0> ism:SCIcontrols="SI"')),
+    ("tiff-contradiction ImageDescription", text(270, "UNCLASSIFIED", "SECRET//NOFORN/REL TO GBR")),
+    ("nmis-marking MD_Metadata", xml("<nas:capcoMarking", r'\g<0> ism:SCIcontrols="SI"')),
     ("nmis-date dateType?", both(IMAGERY, xml('"creation"', '"revision"'))),
     ("nmis-vertical VerticalCSTypeGeoKey", key(4096, 3855)),
     ("nmis-vertical VerticalCSTypeGeoKey?", FLAT),

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import re
 
 import numpy as np
 import pytest
@@ -316,11 +317,16 @@ REFUSED = {
     "starts outside 240 rows": ("ntf", RADAR, None, {"legend": "in.tif@240,0"}),
     "root is SIDD, not SICD": ("ntf", RADAR, None, {"sicd_xml": "a.xml"}),
     "SIDD XML says S": ("ntf", marked("S"), None, {"fields": {"ISCLAS": "U"}}),
-    "marking only in the XML": ("tif", RADAR, None, {"sidd_edition": "0.1", "meta": SECRET}),
+    "marking only in the XML": (
+        "tif",
+        re.sub(r' ism:\w+="[^"]*"', "", RADAR),
+        None,
+        {"sidd_edition": "0.1", "meta": SECRET},
+    ),
     "must be lossless": ("ntf", typed("MONO8LU", RAMP), None, WAVELET | {"quality": 50}),
     "neither --segment-bytes": ("ntf", RADAR, None, WAVELET | {"segment_bytes": 40_000}),
     "nor --sidd-edition 0.1": ("ntf", RADAR, None, WAVELET | {"sidd_edition": "0.1"}),
-    "change that too": ("ntf", marked("TS"), None, {"meta": SECRET}),
+    "stays unaltered": ("ntf", RADAR, None, {"meta": SECRET, "sicds": [sicd("TOP SECRET")]}),
 }
 
 

@@ -8,13 +8,17 @@ from contextlib import suppress
 from affine import Affine
 from pyproj import CRS
 
-from rio_nsif.files.xml import find_all, text_at
+from rio_nsif.files.xml import Element, attributes_of, find_all, text_at
 from rio_nsif.geo.georeference import Georeference
 from rio_nsif.geo.models import AffineModel
 from rio_nsif.geotiff.rules import CheckedTiff, at, at_key
-from rio_nsif.marking.ism import caveats, read_ism
+from rio_nsif.marking.checks import lacking_caveats
+from rio_nsif.marking.ism import read_ism
 from rio_nsif.marking.levels import rank
+from rio_nsif.marking.merge import agreed
 from rio_nsif.marking.tiff import split_banner
+from rio_nsif.marking.value import Marking
+from rio_nsif.marking.xml import CLASSIFICATION_CODES, CLASSIFIED
 from rio_nsif.profiles.nga import nmis, tables
 from rio_nsif.profiles.nga.extent import bounding_box
 from rio_nsif.profiles.nga.nmis import IDENTIFICATION
@@ -34,21 +38,19 @@ _FARTHEST = 1e9  # no grid on the earth has a greater term
 def markings_agree(checked: CheckedTiff, document: Document) -> Iterator[Fault]:
     """The banner, the root and the resource have one classification.
 
-    A caveat that the banner or the root lacks is a warning.
+    The banner and the root have every caveat of the document.
     """
     root = document.root
-    levels = {code: level for level, code in nmis.CLASSIFICATION_CODES.items()}
-    found = [read_ism(root.attrib).classification]
+    levels = {code: level for level, code in CLASSIFICATION_CODES.items()}
+    found = [_ism(root).classification]
     for constraints in find_all(root, ".//MD_SecurityConstraints"):
         stated = {
             levels.get(code.get("codeListValue", ""))
             for code in find_all(constraints, "classification/*")
         }
-        stated |= {
-            read_ism(mark.attrib).classification for mark in find_all(constraints, "capcoMarking")
-        }
+        stated |= {_ism(mark).classification for mark in find_all(constraints, "capcoMarking")}
         classified = any(
-            code.get("codeListValue") == nmis.CLASSIFIED
+            code.get("codeListValue") == CLASSIFIED
             for code in find_all(constraints, "classification/*")
         )
         if len(stated - {None}) > 1 or (classified and "U" in stated):
@@ -59,12 +61,11 @@ def markings_agree(checked: CheckedTiff, document: Document) -> Iterator[Fault]:
         yield document.fault(
             root, f"is {found[0]}, below the {highest} of its content", "ism:classification"
         )
-    marks = (read_ism(mark.attrib) for mark in find_all(root, ".//capcoMarking"))
-    if lacking := {word for mark in marks for word in caveats(mark)} - caveats(
-        read_ism(root.attrib)
-    ):
-        words = f"lacks {listing(sorted(lacking), 'and')}, which a capcoMarking has"
-        yield document.fault(root, words).softened()
+    marks = [_ism(mark) for mark in find_all(root, ".//capcoMarking")]
+    if lacked := {word for mark in marks for word in lacking_caveats(_ism(root), mark)}:
+        yield document.fault(
+            root, f"lacks {listing(sorted(lacked), 'and')}, which a capcoMarking has"
+        )
     image = checked.tiff.directories[0]
     banner = split_banner(image.text(Tag.ImageDescription))[0]
     if banner and highest and 0 <= rank(banner.classification) != rank(highest):
@@ -73,9 +74,13 @@ def markings_agree(checked: CheckedTiff, document: Document) -> Iterator[Fault]:
             Tag.ImageDescription,
             f"is marked {banner.classification}; the {document.where} says {highest}",
         )
-    elif banner and (lacking := caveats(nmis.marking_of(root)) - caveats(banner)):
-        words = f"lacks {listing(sorted(lacking), 'and')}, which the {document.where} has"
-        yield at(image, Tag.ImageDescription, words).softened()
+    elif banner and (lacked := set(lacking_caveats(banner, agreed([_ism(root), *marks])))):
+        words = f"lacks {listing(sorted(lacked), 'and')}, which the {document.where} has"
+        yield at(image, Tag.ImageDescription, words)
+
+
+def _ism(element: Element) -> Marking:
+    return read_ism(attributes_of(element))
 
 
 def _topics(document: Document) -> list[str | None]:

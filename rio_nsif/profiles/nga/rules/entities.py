@@ -2,8 +2,9 @@
 
 import math
 
+from rio_nsif.files.text import METADATA_ROOT
 from rio_nsif.files.xml import Element, local_name, namespace_of
-from rio_nsif.geotiff.side_cars import METADATA_ROOT
+from rio_nsif.marking.xml import CLASSIFICATION_CODES, CLASSIFIED
 from rio_nsif.profiles.nga import nmis
 
 _TIMES = {"?": (0, 1), "*": (0, math.inf), "+": (1, math.inf), "2": (1, 2)}
@@ -66,7 +67,7 @@ ENTITIES: dict[str, dict[str, tuple[int, float]]] = {
 }
 
 CODE_LISTS = {
-    "MD_ClassificationCode": [*nmis.CLASSIFICATION_CODES.values(), nmis.CLASSIFIED],
+    "MD_ClassificationCode": [*CLASSIFICATION_CODES.values(), CLASSIFIED],
     "MD_TopicCategoryCode": """farming biota boundaries climatologyMeteorologyAtmosphere economy
         elevation environment geoscientificInformation health imageryBaseMapsEarthCover
         intelligenceMilitary inlandWaters location oceans planningCadastre society structure

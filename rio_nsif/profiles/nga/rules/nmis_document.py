@@ -6,8 +6,10 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
+from rio_nsif.files.text import is_metadata
 from rio_nsif.files.xml import (
     Element,
+    attributes_of,
     find,
     find_all,
     local_name,
@@ -17,8 +19,6 @@ from rio_nsif.files.xml import (
     text_at,
 )
 from rio_nsif.geotiff.rules import CheckedTiff, at
-from rio_nsif.geotiff.side_cars import is_metadata
-from rio_nsif.marking.ism import read_ism
 from rio_nsif.marking.levels import level_of
 from rio_nsif.profiles.nga import nmis
 from rio_nsif.profiles.nga.nmis import IDENTIFICATION
@@ -233,13 +233,17 @@ def values_are_in_their_domains(checked: CheckedTiff, document: Document) -> Ite
         if system and system != nmis.CAPCO:
             words = f"is {system!r}; a capcoMarking needs {nmis.CAPCO}"
             yield document.fault(element, words, "classificationSystem")
-        marking = read_ism(element.attrib)
-        if marking.classification and not level_of(marking.classification):
-            words = f"is {marking.classification!r}; expected U, R, C, S or TS"
-            yield document.fault(element, words, "ism:classification")
-        if marking.owner and not re.fullmatch(r"[A-Z]{3,4}(:\S+)?", marking.owner):
-            words = f"is {marking.owner!r}; expected a three-letter country code, or NATO's four"
-            yield document.fault(element, words, "ism:ownerProducer")
+        ism = {
+            name.rpartition("}")[2]: value.strip() for name, value in attributes_of(element).items()
+        }
+        if (level := ism.get("classification")) and not level_of(level):
+            yield document.fault(
+                element, f"is {level!r}; expected U, R, C, S or TS", "ism:classification"
+            )
+        for owner in ism.get("ownerProducer", "").split()[:1]:
+            if not re.fullmatch(r"[A-Z]{3,4}(:\S+)?", owner):
+                words = f"is {owner!r}; expected a three-letter country code, or NATO's four"
+                yield document.fault(element, words, "ism:ownerProducer")
     if box := nmis.bounding_box(document.root):
         west, south, east, north = box
         if not (max(abs(west), abs(east)) <= 180 and -90 <= south <= north <= 90):

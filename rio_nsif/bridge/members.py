@@ -1,0 +1,125 @@
+"""What a GDAL dataset says of its own marking, and the files that it draws its pixels from."""
+
+import base64
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import rasterio
+from rasterio.errors import RasterioError
+from rasterio.io import DatasetReader
+
+from rio_nsif.biif.dialect import Dialect
+from rio_nsif.biif.security import read_marking
+from rio_nsif.bridge.gdal_raster import cause_of
+from rio_nsif.files.detect import family_of
+from rio_nsif.files.sources import byte_source
+from rio_nsif.files.text import read_bytes
+from rio_nsif.files.xml import parse_xml
+from rio_nsif.marking.statements import Statements
+from rio_nsif.marking.value import UNKNOWN_LEVEL, Marking
+from rio_nsif.marking.xml import is_xml, xml_statements
+from rio_nsif.nsif import secura
+from rio_nsif.product.marking_tags import tag_statements
+from rio_nsif.reports.errors import ReadError
+from rio_nsif.runtime.settings import hushed
+
+#: These find their members only as they are read, and tell of none.
+_INDEX_DRIVERS = ("GTI", "STACTA")
+_CONTENTS_DRIVERS = ("RPFTOC", "ECRGTOC")
+_SOURCES = ("SourceFilename", "SourceDataset")
+
+
+@contextmanager
+def opened(name: str) -> Iterator[DatasetReader]:
+    try:
+        with hushed():
+            dataset = rasterio.open(name)
+    except (RasterioError, OSError, ValueError) as error:
+        raise ReadError(cause_of(error), name) from error
+    with dataset:
+        yield dataset
+
+
+def own_statements(dataset: DatasetReader) -> Statements:
+    found = tag_statements(dataset.tags())
+    if dataset.driver in _INDEX_DRIVERS:
+        words = f"{UNKNOWN_LEVEL} in the members of a {dataset.driver} index"
+        found.markings.append(Marking(unranked=(words,)))
+    if dataset.driver == "NITF" and not any(map(os.path.isfile, dataset.files[:1])):
+        found.add(_of_archived_nitf(dataset))
+    if dataset.driver == "GTiff" and not Path(dataset.name).is_file():
+        for name in (name for name in dataset.files if name.lower().endswith(".xml")):
+            with suppress(ReadError):
+                found.add(xml_statements(read_bytes(name)))
+    return found
+
+
+def _of_archived_nitf(dataset: DatasetReader) -> Statements:
+    """In an archive, only GDAL reaches the bytes. It gives the DES as XML, and TREs as text."""
+    found = Statements()
+    listing = "".join(dataset.tags(ns="xml:DES").values())
+    for text in re.findall(r'name="DESDATA" value="([^"]*)"', listing):
+        with suppress(ValueError):
+            data = base64.b64decode(text)
+            found.add(xml_statements(data) if is_xml(data[:1024]) else Statements())
+    for field in re.split(r"<des ", listing)[1:]:
+        fields = dict(re.findall(r'name="(\w+)" value="([^"]*)"', field))
+        found.markings.append(read_marking(fields, "DES", Dialect.NITF_2_1))
+    if text := dataset.tags(ns="TRE").get(secura.TAG):
+        text = re.sub(r"\\(.)", lambda m: {"0": "\0", "n": "\n"}.get(m[1], m[1]), text)
+        found.add(secura.secura_statements(text.encode("latin-1", "replace")))
+    return found
+
+
+def members_of(dataset: DatasetReader) -> list[str]:
+    """The sources of a VRT, the frames of a table of contents, or the file of a subdataset."""
+    if dataset.driver in _CONTENTS_DRIVERS:
+        return _frames(dataset)
+    if text := "".join(dataset.tags(ns="xml:VRT").values()):
+        return list(dict.fromkeys(_vrt_sources(text, dataset.name)))
+    return [name for name in dataset.files[:1] if name != dataset.name and os.path.isfile(name)]  # noqa: PTH113
+
+
+def frames_of(contents: str) -> list[str]:
+    """Of an A.TOC, in all its series."""
+    with opened(contents) as dataset:
+        return _frames(dataset)
+
+
+def _frames(dataset: DatasetReader) -> list[str]:
+    """The first file of each series is the table itself."""
+    names = list(dataset.files[1:])
+    for series in dataset.tags(ns="SUBDATASETS").items():
+        if series[0].endswith("_NAME"):
+            with opened(series[1]) as mosaic:
+                names += mosaic.files[1:]
+    return [
+        name for name in dict.fromkeys(names) if not name.lower().endswith((".aux.xml", ".ovr"))
+    ]
+
+
+def _vrt_sources(text: str, vrt: str) -> Iterator[str]:
+    """GDAL's own list leaves out those that are missing."""
+    folder = os.path.dirname(os.path.realpath(vrt) if os.path.islink(vrt) else vrt)  # noqa: PTH114, PTH120
+    for element in parse_xml(text.encode(errors="replace")).iter(*_SOURCES):
+        name, band = element.text or "", element.getparent()
+        if element.get("relativeToVRT") == "1" and not vrt.startswith("<"):
+            name = _beside(name, folder)
+        is_raw = band is not None and band.get("subClass") == "VRTRawRasterBand"
+        if not is_raw or (os.path.isfile(name) and family_of(byte_source(name))):  # noqa: PTH113
+            yield name
+
+
+def _beside(name: str, folder: str) -> str:
+    """A relative name, which may be within that of a subdataset."""
+    whole = os.path.join(folder, name)  # noqa: PTH118 (it may be a URL)
+    inner = re.fullmatch(
+        r'([A-Za-z0-9_]+:")([^"]+)(".*)|([A-Z0-9_]+:(?:.*:)?)([^:]+)()', name, re.S
+    )
+    if inner is None or os.path.lexists(whole):
+        return whole
+    before, path, after = (part for part in inner.groups() if part is not None)
+    return before + os.path.join(folder, path) + after  # noqa: PTH118

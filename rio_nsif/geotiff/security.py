@@ -1,0 +1,43 @@
+"""All that marks a TIFF: its descriptions, its XML, and GDAL's items within it and beside it."""
+
+import os
+import re
+from pathlib import Path
+
+from rio_nsif.files.text import read_bytes
+from rio_nsif.geotiff.side_cars import xml_beside
+from rio_nsif.marking.statements import Statements
+from rio_nsif.marking.tiff import split_description
+from rio_nsif.marking.xml import unescaped, xml_statements
+from rio_nsif.product.marking_tags import tag_statements
+from rio_nsif.tiff.ifd import XML_TAGS, Tag
+from rio_nsif.tiff.reader import Ifd, Tiff
+
+_ITEM = r"""<(?:Item\s+name|MDI\s+key)=["']([^"']*)["'][^<>]*>([^<]*)<"""
+
+
+def tiff_statements(
+    tiff: Tiff, beside: dict[str, bytes] | None = None, path: Path | None = None
+) -> Statements:
+    """`beside` and `path` stand in for those of a file that is not yet written."""
+    found = Statements()
+    for ifd in tiff.directories:
+        found.add(tag_statements(gdal_items(ifd)))
+        found.banners += split_description(ifd.text(Tag.ImageDescription).replace("\0", "\n"))[0]
+        for document in ifd.documents(*XML_TAGS):
+            found.add(xml_statements(document))
+    for document in (xml_beside(tiff) if beside is None else beside).values():
+        found.add(xml_statements(document))
+    path = path or getattr(tiff.source, "path", None)
+    if path and os.path.isfile(aux := f"{path}.aux.xml"):  # noqa: PTH113 (the name may be too long)
+        found.add(tag_statements(_items(read_bytes(aux).decode(errors="replace"))))
+    return found
+
+
+def gdal_items(ifd: Ifd) -> dict[str, str]:
+    """GDAL escapes these twice."""
+    return {name: unescaped(text) for name, text in _items(ifd.text(Tag.GDAL_METADATA)).items()}
+
+
+def _items(xml: str) -> dict[str, str]:
+    return {name: unescaped(text) for name, text in re.findall(_ITEM, xml)}
