@@ -7,8 +7,7 @@ from pathlib import Path, PurePath
 from shapely.geometry import shape
 
 from rio_nsif.files.detect import Source
-from rio_nsif.files.sources import name_of
-from rio_nsif.files.urls import scheme_of
+from rio_nsif.files.sources import is_local, name_of
 from rio_nsif.inspection.outlines import Json, outline_of
 from rio_nsif.inspection.positions import ImagePosition, image_positions
 from rio_nsif.nsif.headers import read_time
@@ -45,7 +44,7 @@ def _item(identifier: str, name: str, place: ImagePosition) -> Json:
         "nsif:image": place.number,
     }
     asset = {
-        "href": name if scheme_of(name) or not Path(name).is_file() else str(Path(name).absolute()),
+        "href": str(Path(name).absolute()) if is_local(name) else name,
         "roles": ["data"],
     }
     if place.file or name.lower().endswith((".tif", ".tiff")):
@@ -69,7 +68,7 @@ def _time(name: str, place: ImagePosition) -> tuple[dt.datetime, str]:
         return collected, "collection"
     if place.file and (written := read_time(place.file.header["FDT"])):
         return written, "file"
-    if not scheme_of(name) and Path(name).is_file():
+    if is_local(name):
         return dt.datetime.fromtimestamp(Path(name).stat().st_mtime, dt.UTC), "file"
     return now(), "cataloguing"
 

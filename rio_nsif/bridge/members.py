@@ -3,9 +3,8 @@
 import base64
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 
 import rasterio
 from rasterio.errors import RasterioError
@@ -15,7 +14,7 @@ from rio_nsif.biif.dialect import Dialect
 from rio_nsif.biif.security import read_marking
 from rio_nsif.bridge.gdal_raster import cause_of
 from rio_nsif.files.detect import family_of
-from rio_nsif.files.sources import byte_source
+from rio_nsif.files.sources import byte_source, is_local
 from rio_nsif.files.text import read_bytes
 from rio_nsif.files.xml import parse_xml
 from rio_nsif.marking.statements import Statements
@@ -48,9 +47,9 @@ def own_statements(dataset: DatasetReader) -> Statements:
     if dataset.driver in _INDEX_DRIVERS:
         words = f"{UNKNOWN_LEVEL} in the members of a {dataset.driver} index"
         found.markings.append(Marking(unranked=(words,)))
-    if dataset.driver == "NITF" and not any(map(os.path.isfile, dataset.files[:1])):
+    if dataset.driver == "NITF" and not any(map(is_local, dataset.files[:1])):
         found.add(_of_archived_nitf(dataset))
-    if dataset.driver == "GTiff" and not Path(dataset.name).is_file():
+    if dataset.driver == "GTiff" and not is_local(dataset.name):
         for name in (name for name in dataset.files if name.lower().endswith(".xml")):
             with suppress(ReadError):
                 found.add(xml_statements(read_bytes(name)))
@@ -60,27 +59,35 @@ def own_statements(dataset: DatasetReader) -> Statements:
 def _of_archived_nitf(dataset: DatasetReader) -> Statements:
     """In an archive, only GDAL reaches the bytes. It gives the DES as XML, and TREs as text."""
     found = Statements()
-    listing = "".join(dataset.tags(ns="xml:DES").values())
-    for text in re.findall(r'name="DESDATA" value="([^"]*)"', listing):
+    for des in _undecoded(lambda: "".join(dataset.tags(ns="xml:DES").values())).split(b"<des ")[1:]:
+        header, _, content = des.partition(b"<xml_content>")
+        fields = dict(re.findall(r'name="(\w+)" value="([^"]*)"', header.decode("latin-1")))
         with suppress(ValueError):
-            data = base64.b64decode(text)
-            found.add(xml_statements(data) if is_xml(data[:1024]) else Statements())
-    for field in re.split(r"<des ", listing)[1:]:
-        fields = dict(re.findall(r'name="(\w+)" value="([^"]*)"', field))
+            content = content or base64.b64decode(fields.get("DESDATA", ""))
         found.markings.append(read_marking(fields, "DES", Dialect.NITF_2_1))
-    if text := dataset.tags(ns="TRE").get(secura.TAG):
-        text = re.sub(r"\\(.)", lambda m: {"0": "\0", "n": "\n"}.get(m[1], m[1]), text)
-        found.add(secura.secura_statements(text.encode("latin-1", "replace")))
+        found.add(xml_statements(content) if is_xml(content[:1024]) else Statements())
+    if data := _undecoded(lambda: dataset.get_tag_item(secura.TAG, "TRE")):
+        data = re.sub(rb"\\(.)", lambda m: {b"0": b"\0", b"n": b"\n"}.get(m[1], m[1]), data)
+        found.add(secura.secura_statements(data))
     return found
+
+
+def _undecoded(item: Callable[[], str | None]) -> bytes:
+    try:
+        return (item() or "").encode()
+    except UnicodeDecodeError as error:
+        return error.object
 
 
 def members_of(dataset: DatasetReader) -> list[str]:
     """The sources of a VRT, the frames of a table of contents, or the file of a subdataset."""
     if dataset.driver in _CONTENTS_DRIVERS:
         return _frames(dataset)
+    if dataset.name.lower().startswith("vrt://"):
+        return [dataset.name[len("vrt://") :].partition("?")[0]]
     if text := "".join(dataset.tags(ns="xml:VRT").values()):
         return list(dict.fromkeys(_vrt_sources(text, dataset.name)))
-    return [name for name in dataset.files[:1] if name != dataset.name and os.path.isfile(name)]  # noqa: PTH113
+    return [name for name in dataset.files[:1] if name != dataset.name and is_local(name)]
 
 
 def frames_of(contents: str) -> list[str]:
@@ -109,7 +116,7 @@ def _vrt_sources(text: str, vrt: str) -> Iterator[str]:
         if element.get("relativeToVRT") == "1" and not vrt.startswith("<"):
             name = _beside(name, folder)
         is_raw = band is not None and band.get("subClass") == "VRTRawRasterBand"
-        if not is_raw or (os.path.isfile(name) and family_of(byte_source(name))):  # noqa: PTH113
+        if not is_raw or (is_local(name) and family_of(byte_source(name))):
             yield name
 
 

@@ -1,10 +1,9 @@
 """Find the bytes behind a source, and tell what kind of file they are. Nothing here needs GDAL."""
 
 import os
-from pathlib import Path
 from typing import BinaryIO, Literal, Protocol, TypeGuard, cast
 
-from rio_nsif.files.sources import ByteSource, PathLike, byte_source
+from rio_nsif.files.sources import ByteSource, PathLike, byte_source, is_local
 from rio_nsif.files.urls import scheme_of
 from rio_nsif.reports.errors import ReadError
 
@@ -28,7 +27,7 @@ def is_dataset(source: object) -> TypeGuard[Dataset]:
 
 def bytes_of(source: Source) -> ByteSource:
     if is_dataset(source):
-        local = (n for n in (source.name, *source.files) if len(n) < 4096 and Path(n).is_file())
+        local = (n for n in (source.name, *source.files) if is_local(n))
         return byte_source(next(local, source.name))
     if not isinstance(source, str | os.PathLike) and not hasattr(source, "seekable"):
         raise ReadError(f"a {type(source).__name__} is not a path, a dataset or a binary file")
@@ -38,7 +37,7 @@ def bytes_of(source: Source) -> ByteSource:
 def own_bytes(source: Source) -> ByteSource | None:
     """The source's bytes, unless it is something that only GDAL understands."""
     if is_dataset(source):
-        if source.driver not in ("NITF", "GTiff") or not Path(source.name).is_file():
+        if source.driver not in ("NITF", "GTiff") or not is_local(source.name):
             return None
     elif isinstance(source, str | os.PathLike) and not scheme_of(source):
         name = os.fspath(source)

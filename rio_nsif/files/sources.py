@@ -166,6 +166,11 @@ def byte_source(source: PathLike | BinaryIO) -> ByteSource:
     return PathSource(source) if isinstance(source, str | os.PathLike) else StreamSource(source)
 
 
+def is_local(name: str) -> bool:
+    """Whether a name, which may be a whole VRT, is that of a file on disk."""
+    return os.path.isfile(name)  # noqa: PTH113 (pathlib raises for a long one)
+
+
 def same_file(first: object, second: object) -> bool:
     """Whether two paths or open files are one file on disk."""
     try:

@@ -18,8 +18,10 @@ def items_of(text: str) -> Iterator[str]:
     """What slashes set apart."""
     for item in re.findall(_ITEM, text):
         parts = [part.strip() for part in item.split("/")]
-        is_eyes = all(is_code(part) for part in parts[:-1])
-        yield from filter(None, ["/".join(parts)] if is_eyes else parts)
+        first = len(parts) - 1
+        while first and is_code(parts[first - 1]) and not words.known(parts[first - 1]):
+            first -= 1
+        yield from filter(None, [*parts[:first], "/".join(parts[first:])])
 
 
 @dataclass

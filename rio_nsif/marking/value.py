@@ -133,7 +133,9 @@ class Marking:
         """An unknown codeword joins the first group. An unknown control joins the last, or
         stands as a category after a `leading` CUI.
         """
-        codes = _by_group(w for w in self.codewords if words.known(w)) or [[]]
+        codes = _by_group(w for w in self.codewords if words.known(w))
+        if not codes or _group(codes[0][0]) is words.Group.SAP:  # there it would be a programme
+            codes.insert(0, [])
         codes[0] += [word for word in self.codewords if not words.known(word)]
         release = [words.RELEASE] * bool(self.releasable_to)
         listed = [w for w in (*self.controls, *release) if words.known(w) and w != leading]

@@ -128,7 +128,8 @@ def test_a_contradiction_is_refused(typed):
 
 
 def test_two_letters_that_name_two_countries():
-    both = "GB is Gabon in FIPS 10-4, which NITF uses, and United Kingdom in ISO 3166; write GAB or GBR"
+    both = "GB is Gabon in FIPS 10-4, which NITF uses, and United Kingdom in ISO 3166; "
+    both += "write GAB or GBR"
     with pytest.raises(UsageError, match=both):
         typed_marking("SECRET//REL TO US, GB")
     with pytest.raises(UsageError, match=both):

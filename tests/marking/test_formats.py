@@ -143,7 +143,8 @@ def test_what_cannot_fit_is_refused_and_nothing_is_written(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-be", "latin-1"])
 def test_xml_is_searched_in_any_encoding_and_only_for_markings(encoding):
-    text = """<a xmlns:s="urn:us:gov:ic:ism" classification="road"><!-- <b s:classification="TS"/> -->
+    text = """<a xmlns:s="urn:us:gov:ic:ism" classification="road">
+    <!-- <b s:classification="TS"/> -->
         <b s:classification='S' s:ownerProducer='USA' s:derivedFrom='é &amp; > b'/></a>"""
     etree.fromstring(text)
     assert xml_marking(text.encode(encoding)) == Marking(

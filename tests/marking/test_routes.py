@@ -25,6 +25,7 @@ from tests.support import (
     needs_tool,
     noise,
     patched,
+    rpf,
     run,
     sidd,
     tool,
@@ -52,6 +53,8 @@ def _in_a_folder(tmp_path, monkeypatch):
 def converted(source, profile="nitf", security=None, **options):
     path = f"{next(_numbers)}.{SUFFIXES.get(profile, 'tif' if 'tiff' in profile else 'ntf')}"
     meta = FACTS | ({"security": security} if security else {})
+    if "sidd" in profile:
+        del meta["sensor"]  # the XML names its own
     return rio_nsif.convert(source, path, profile=profile, meta=meta, options=Options(**options))
 
 
@@ -197,8 +200,8 @@ def _secura(xml, squeeze):
     )
 
 
-ARH = b'<a:Security xmlns:a="a" xmlns:i="urn:us:gov:ic:ism" i:classification="S" i:ownerProducer="USA" '
-ARH += b'i:disseminationControls="NF"/>'
+ARH = b'<a:Security xmlns:a="a" xmlns:i="urn:us:gov:ic:ism" i:classification="S" '
+ARH += b'i:ownerProducer="USA" i:disseminationControls="NF"/>'
 HIDDEN = {
     "SICD": {
         "add": [("des", sidd.sicd("SECRET//NOFORN").encode())],
@@ -291,13 +294,29 @@ def test_an_ecrg_table_of_contents_has_the_marking_of_its_frames():
     frame = "000000009s0013.lf2"
     rio_nsif.edit(CORPUS / "nitf" / "ECRG" / frame, Edits(marking="USA RESTRICTED"), frame)
     Path("TOC.xml").write_text(
-        '<Table_of_Contents><product product_title="P"><disc id="D"><frame_list><scale size="1:500 K">'
+        '<Table_of_Contents><file_header file_status="new"/><product product_title="P">'
+        '<disc id="D"><frame_list><scale size="1:500 K">'
         f'<frame name="{frame}"><frame_path>./</frame_path><frame_zone>2</frame_zone></frame>'
         "</scale></frame_list></disc></product></Table_of_Contents>"
     )
     assert {banner("TOC.xml"), shown(converted("TOC.xml", "nsif", window=(0, 0, 8, 8)).path)} == {
         "RESTRICTED"
     }
+
+
+@needs_corpus
+@pytest.mark.parametrize("wrapped", [False, True])
+def test_an_rpf_table_of_contents_has_the_marking_of_its_frames(wrapped):
+    frame = "001zc013.on1"
+    rio_nsif.edit(CORPUS / "nitf/fromOSGEO/cadrg" / frame, Edits(marking="SECRET//NOFORN"), frame)
+    Path("A.TOC").write_bytes(rpf.contents(frame, wrapped=wrapped))
+    with rasterio.open("A.TOC") as dataset:
+        (series,) = dataset.subdatasets
+    written = converted(series, "gtiff", window=(0, 0, 8, 8)).path
+    assert {banner(series), shown(written)} == {"SECRET//NOFORN"}
+    assert not wrapped or shown("A.TOC") == "SECRET//NOFORN"
+    Path(frame).unlink()
+    assert run("convert", series, "b.tif").exit_code == 2
 
 
 @pytest.mark.parametrize(

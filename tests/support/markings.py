@@ -19,7 +19,7 @@ FACTS = {
     "accuracy": {"horizontal_m": 5},
     "sensor": {"name": "X1", "platform": "P1"},
 }
-OWNERS = "USA USA USA NATO GBR DEU ABW SUR ALA".split() + ["JOINT GBR USA"]
+OWNERS = [*"USA USA USA NATO GBR DEU ABW SUR ALA".split(), "JOINT GBR USA"]
 CODEWORDS = [
     "SI",
     "SI-G",
