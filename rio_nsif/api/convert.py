@@ -6,11 +6,10 @@ from typing import Any, BinaryIO, cast
 from numpy.typing import ArrayLike
 
 from rio_nsif.api.options import Options, split
-from rio_nsif.conversion.arrays import array_layer
+from rio_nsif.conversion.arrays import array_product
 from rio_nsif.conversion.convert import Conversion
 from rio_nsif.files.detect import Source
 from rio_nsif.files.sources import PathLike
-from rio_nsif.product.layer import Product
 from rio_nsif.product.metafile import Meta
 from rio_nsif.reports.results import Written
 from rio_nsif.runtime.threads import Progress, Run, default_threads
@@ -48,7 +47,10 @@ def write(
     options: Options | None = None,
     overwrite: bool = False,
 ) -> Written:
-    """Write an array of (rows, columns) or (bands, rows, columns), masked or not, as `convert`."""
-    product = Product("the array", array_layer(array, crs, transform, nodata))
+    """Write an array of (rows, columns) or (bands, rows, columns), masked or not, as `convert`.
+
+    A DataArray brings its own position, nodata value, band names and marking.
+    """
+    product = array_product(array, crs, transform, nodata)
     run = Run((options and options.threads) or default_threads())
     return Conversion(dst, profile, meta, split(options), overwrite, run).of_product(product)

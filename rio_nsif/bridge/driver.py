@@ -123,10 +123,27 @@ def _copy(
         raise WriteError(
             f"the {driver} driver does not keep the marking's {listing(lacked, 'and')}"
         )
+    if job.product.description.security.restricts and Path(f"{path}.aux.xml").exists():
+        _note_marking_beside(path, job)
     if lost is None:
         job.notes(f"the {driver} file does not read back as one raster, so check what it kept")
     elif lost:
         job.notes(f"the {driver} driver did not keep {listing(lost, 'and')}")
+
+
+def _note_marking_beside(path: Path, job: Job[ExportProfile]) -> None:
+    marking, within = job.product.description.security, Marking()
+    with (
+        hushed(),
+        rasterio.Env(GDAL_PAM_ENABLED=False),
+        suppress(RasterioError),
+        rasterio.open(path) as bare,
+    ):
+        within = tag_statements(bare.tags()).marking()
+    if lacking(within, marking):
+        job.notes(
+            f"only {path.name}.aux.xml says {marking.banner}; without it the file is unmarked"
+        )
 
 
 def _remarks(records: list[logging.LogRecord]) -> list[str]:

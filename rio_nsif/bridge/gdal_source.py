@@ -16,7 +16,7 @@ from rio_nsif.bridge.gdal_position import dataset_position, dataset_rpc
 from rio_nsif.bridge.gdal_raster import SEQUENTIAL_DRIVERS, GdalRaster, cause_of
 from rio_nsif.bridge.virtual_tiff import Folder, portable
 from rio_nsif.files.detect import is_dataset
-from rio_nsif.files.sources import PathLike, PathSource, SourceFile, name_of
+from rio_nsif.files.sources import PathLike, PathSource, SourceFile, is_local, name_of
 from rio_nsif.files.text import is_metadata
 from rio_nsif.files.urls import gdal_name
 from rio_nsif.geo.georeference import Georeference
@@ -107,7 +107,7 @@ def _product(
     elif not is_dataset(source) and dataset.driver not in SEQUENTIAL_DRIVERS:
         handles += [open_gdal(source, stack, image) for _ in range(threads - 1)]
     raster: Raster = GdalRaster(handles, name, getattr(source, "failures", ()))
-    if isinstance(source, str | os.PathLike) and Path(source).is_file() and not raster.masked:
+    if isinstance(source, str | os.PathLike) and is_local(os.fspath(source)) and not raster.masked:
         raster = GdalTwin(
             raster, f"GTIFF_DIR:{image}:" * (image > 1) + str(Path(source).absolute())
         )
@@ -129,13 +129,13 @@ def _product(
     layer = without_false_colours(layer) if documents else layer
     if documents and (position := layer.georeference):
         layer = replace(layer, georeference=_with_older_vertical(position, source, dataset))
-    described = nmis.enriched(_description(dataset, layer), documents)
+    described = nmis.enriched(described_by(layer, dataset.tags(ns="IMAGERY")), documents)
     return Product(name, layer, described, documents), dataset
 
 
 def _has_long_plain_strips(dataset: DatasetReader) -> bool:
     """They must all be in the file, as GDAL's direct reading does not notice a cut."""
-    plain = dataset.driver == "GTiff" and not dataset.compression and Path(dataset.name).is_file()
+    plain = dataset.driver == "GTiff" and not dataset.compression and is_local(dataset.name)
     if not (plain and dataset.block_shapes[0][1] == dataset.width > _LONG_ROW):
         return False
     with suppress(ReadError, ValueError):
@@ -149,8 +149,8 @@ def _has_long_plain_strips(dataset: DatasetReader) -> bool:
 
 def _nmis_documents(dataset: DatasetReader, tags: Mapping[str, str]) -> tuple[bytes, ...]:
     found = [tags.get("GEO_METADATA", "").encode()]
-    if dataset.driver == "GTiff" and (path := Path(dataset.name)).is_file():
-        found += documents_beside(path).values()
+    if dataset.driver == "GTiff" and is_local(dataset.name):
+        found += documents_beside(Path(dataset.name)).values()
     return tuple(filter(is_metadata, found))
 
 
@@ -209,8 +209,9 @@ def _wavelength(tags: Mapping[str, str], imagery: Mapping[str, str]) -> tuple[fl
     return ()
 
 
-def _description(dataset: DatasetReader, layer: Layer) -> Description:
-    tags, imagery = layer.tags[""], dataset.tags(ns="IMAGERY")
+def described_by(layer: Layer, imagery: Mapping[str, str] | None = None) -> Description:
+    """From a layer's tags, and GDAL's IMAGERY domain."""
+    tags, imagery = layer.tags[""], imagery or {}
     text = tags.get("TIFFTAG_IMAGEDESCRIPTION", "")
     banner, abstract = "SECURITY BANNER:" in text.upper(), split_description(text)[1]
     # Only files with a banner promise that DateTime is the time of collection.

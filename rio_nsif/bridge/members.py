@@ -28,6 +28,7 @@ from rio_nsif.runtime.settings import hushed
 #: These find their members only as they are read, and tell of none.
 _INDEX_DRIVERS = ("GTI", "STACTA")
 _CONTENTS_DRIVERS = ("RPFTOC", "ECRGTOC")
+_PART_OF_A_FILE = r"(?:/vsisubfile/[0-9_]+|(?:JPEG|J2K)_SUBFILE:(?:Q[0-9],)?[0-9]+,[0-9]+),(.*)"
 _SOURCES = ("SourceFilename", "SourceDataset")
 
 
@@ -87,7 +88,10 @@ def members_of(dataset: DatasetReader) -> list[str]:
         return [dataset.name[len("vrt://") :].partition("?")[0]]
     if text := "".join(dataset.tags(ns="xml:VRT").values()):
         return list(dict.fromkeys(_vrt_sources(text, dataset.name)))
-    return [name for name in dataset.files[:1] if name != dataset.name and is_local(name)]
+    if part := re.fullmatch(_PART_OF_A_FILE, dataset.name, re.S):
+        return [part[1]] if is_local(part[1]) and family_of(byte_source(part[1])) else []
+    whole = (name for name in dataset.files[:1] if name != dataset.name and is_local(name))
+    return [] if dataset.driver == "Zarr" else list(whole)  # its first file is no dataset
 
 
 def frames_of(contents: str) -> list[str]:

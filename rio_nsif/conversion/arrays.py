@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 from rio_nsif.geo.georeference import Georeference, read_crs
 from rio_nsif.geo.models import AffineModel
 from rio_nsif.pixels.raster import ArrayRaster
-from rio_nsif.product.layer import RGB, Band, Layer
+from rio_nsif.product.layer import RGB, Band, Layer, Product
 from rio_nsif.reports.errors import UsageError
+
+_NAME = "the array"
 
 
 def array_layer(
@@ -39,3 +41,18 @@ def array_layer(
     roles = RGB if colour else ["gray" if raster.count == 1 else "undefined"] * raster.count
     bits = 1 if data.dtype == bool else None
     return Layer(raster, tuple(map(Band, roles)), georeference, nodata, bits)
+
+
+def array_product(
+    array: ArrayLike, crs: object, transform: Sequence[float] | None, nodata: float | None
+) -> Product:
+    """An xarray DataArray brings its position and attributes, where no argument replaces them."""
+    if not (hasattr(array, "dims") and hasattr(array, "attrs")):
+        return Product(_NAME, array_layer(array, crs, transform, nodata))
+    from rio_nsif.conversion.labelled_arrays import labelled
+
+    found = labelled(array)
+    transform = found.transform if transform is None else transform
+    crs = found.crs if crs is None and transform is not None else crs
+    layer = array_layer(found.data, crs, transform, found.nodata if nodata is None else nodata)
+    return found.product(_NAME, layer)

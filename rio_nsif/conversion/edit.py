@@ -2,10 +2,10 @@
 
 import io
 import os
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
-from rio_nsif.biif.dialect import Dialect
 from rio_nsif.biif.file_to_draft import damage_of, draft_of
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.biif.splice import Mend, revise
@@ -18,11 +18,12 @@ from rio_nsif.marking.stated import note_lowering
 from rio_nsif.nsif.edit.apply import apply_edits
 from rio_nsif.nsif.edit.differences import differences
 from rio_nsif.nsif.edit.repair import mend_fields
-from rio_nsif.nsif.security import file_marking
+from rio_nsif.nsif.security import file_marking, own_marking
 from rio_nsif.nsif.segments import parse, pick_image
 from rio_nsif.nsif.write.set_fields import STORAGE_FIELDS
 from rio_nsif.product.description import Description
 from rio_nsif.product.edits import Edits
+from rio_nsif.product.facts import given
 from rio_nsif.product.metafile import read_stated
 from rio_nsif.product.request import Request
 from rio_nsif.profiles.registry import nsif_profile_of, plain_profile_of
@@ -73,7 +74,7 @@ def _edit_biif(data: ByteSource, edits: Edits, stated: Description, notes: Notes
     drawn_on = [file]
 
     def image_of(content: Any) -> tuple[ParsedFile, list[ParsedSegment]]:
-        drawn_on.append((found := _image_of(content, file.dialect))[0])
+        drawn_on.append((found := _image_of(content, file))[0])
         return found
 
     apply_edits(file, draft, edits, stated, notes, image_of)
@@ -97,15 +98,31 @@ def _edit_biif(data: ByteSource, edits: Edits, stated: Description, notes: Notes
     return _Result(revision.data, {}, changes, list(findings) if edits.repair else [])
 
 
-def _image_of(content: object, dialect: Dialect) -> tuple[ParsedFile, list[ParsedSegment]]:
-    """Any other raster is converted first. A pair is a source and the number of its image."""
+def _image_of(content: object, host: ParsedFile) -> tuple[ParsedFile, list[ParsedSegment]]:
+    """Any other raster is converted first, and takes its host's marking if it has none.
+
+    A pair is a source and the number of its image.
+    """
     from rio_nsif.conversion.convert import Conversion
+    from rio_nsif.conversion.open import open_product
 
     source, number = content if isinstance(content, tuple) else (content, None)
     source = io.BytesIO(source) if isinstance(source, bytes) else source
     if (data := own_bytes(source)) is None or family_of(data) != "biif":
-        held, profile, run = io.BytesIO(), plain_profile_of(dialect).name, Run(default_threads())
-        Conversion(held, profile, None, Request(), overwrite=False, run=run).of_sources([source])
+        held, profile, run = (
+            io.BytesIO(),
+            plain_profile_of(host.dialect).name,
+            Run(default_threads()),
+        )
+        with ExitStack() as stack:
+            is_marked = given(open_product(source, None, stack).product.description.security)
+        around = own_marking(host, host)
+        meta = (
+            {"security": around.record()}
+            if around.restricts and not (is_marked or around.unranked)
+            else None
+        )
+        Conversion(held, profile, meta, Request(), overwrite=False, run=run).of_sources([source])
         data = bytes_of(held)
     file = parse(data)
     return file, pick_image(file, number)

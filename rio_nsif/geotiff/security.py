@@ -1,11 +1,12 @@
 """All that marks a TIFF: its descriptions, its XML, and GDAL's items within it and beside it."""
 
-import os
 import re
 from pathlib import Path
 
+from rio_nsif.files.sources import is_local
 from rio_nsif.files.text import read_bytes
 from rio_nsif.geotiff.side_cars import xml_beside
+from rio_nsif.marking.merge import merge
 from rio_nsif.marking.statements import Statements
 from rio_nsif.marking.tiff import split_description
 from rio_nsif.marking.xml import unescaped, xml_statements
@@ -13,6 +14,7 @@ from rio_nsif.product.marking_tags import tag_statements
 from rio_nsif.tiff.ifd import XML_TAGS, Tag
 from rio_nsif.tiff.reader import Ifd, Tiff
 
+_OVERVIEW_OR_MASK = 0b101
 _ITEM = r"""<(?:Item\s+name|MDI\s+key)=["']([^"']*)["'][^<>]*>([^<]*)<"""
 
 
@@ -20,17 +22,28 @@ def tiff_statements(
     tiff: Tiff, beside: dict[str, bytes] | None = None, path: Path | None = None
 ) -> Statements:
     """`beside` and `path` stand in for those of a file that is not yet written."""
-    found = Statements()
+    found, images = Statements(), list[Statements]()
     for ifd in tiff.directories:
-        found.add(tag_statements(gdal_items(ifd)))
-        found.banners += split_description(ifd.text(Tag.ImageDescription).replace("\0", "\n"))[0]
-        for document in ifd.documents(*XML_TAGS):
-            found.add(xml_statements(document))
+        if not (images and ifd.whole(Tag.NewSubfileType, 0) & _OVERVIEW_OR_MASK):
+            images.append(Statements())
+        images[-1].add(_of_directory(ifd))
+    if len(images) > 1:  # each is a thing of its own, so one's release does not stand for another
+        images = [Statements(merge(each.marking() for each in images))]
+    for each in images:
+        found.add(each)
     for document in (xml_beside(tiff) if beside is None else beside).values():
         found.add(xml_statements(document))
     path = path or getattr(tiff.source, "path", None)
-    if path and os.path.isfile(aux := f"{path}.aux.xml"):  # noqa: PTH113 (the name may be too long)
+    if path and is_local(aux := f"{path}.aux.xml"):
         found.add(tag_statements(_items(read_bytes(aux).decode(errors="replace"))))
+    return found
+
+
+def _of_directory(ifd: Ifd) -> Statements:
+    found = tag_statements(gdal_items(ifd))
+    found.banners += split_description(ifd.text(Tag.ImageDescription).replace("\0", "\n"))[0]
+    for document in ifd.documents(*XML_TAGS):
+        found.add(xml_statements(document))
     return found
 
 

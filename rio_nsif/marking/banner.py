@@ -59,6 +59,8 @@ def parse_banner(banner: str, doubt: Callable[[str], None] = lambda code: None) 
 
 def _in_english(first: str, groups: list[str]) -> tuple[str, list[str]]:
     """A banner in two languages gives its own equivalent. The other words stay as a caveat."""
+    if re.match(r"(?i)NATO */ *[A-Z]+ ", first):  # with a partnership, as in NATO/EAPC
+        return first.replace("/", " ", 1), groups
     other, slash, english = (part.strip() for part in first.partition("/"))
     found = slash and _opening(other, Caveats()) is None and _opening(english, Caveats())
     if not found or not re.search(_LEVELS, english):

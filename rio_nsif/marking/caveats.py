@@ -11,12 +11,18 @@ from rio_nsif.marking.value import CONCEALED, Marking
 _RELEASE = r"(?i)REL(?:EASABLE|EASE)?\.?(?: TO\b:?| (?=[A-Z]{3,4}\b(?:,|$)))(.*)"
 # The one caveat that has slashes of its own.
 _ITEM = r"(?i)\s*(?:[A-Z]{2,4}\s*/\s*)+[A-Z]{2,4} EYES(?: ONLY)?\s*(?=/|$)|[^/]+"
+_BEFORE_EYES = r"(\w+) (?=(?:[A-Z]{2,4}/)+[A-Z]{2,4} EYES)"
 _LONGEST_WORD = 5
+
+
+def _set_apart(before: re.Match[str]) -> str:
+    is_of_list = is_code(before[1]) or before[1].upper() in (CONCEALED, "TO", "ONLY")
+    return before[0] if is_of_list else f"{before[1]}/"
 
 
 def items_of(text: str) -> Iterator[str]:
     """What slashes set apart."""
-    for item in re.findall(_ITEM, text):
+    for item in re.findall(_ITEM, re.sub(_BEFORE_EYES, _set_apart, text)):
         parts = [part.strip() for part in item.split("/")]
         first = len(parts) - 1
         while first and is_code(parts[first - 1]) and not words.known(parts[first - 1]):
@@ -104,7 +110,7 @@ class Caveats:
             elif len(halves := re.split(r"(?i) and ", piece, maxsplit=1)) > 1:
                 found += self.countries(",".join(halves))
             else:
-                found.append(piece)
+                found.append(piece if " " in piece else piece.upper())
         return found
 
 
@@ -114,7 +120,8 @@ def _opens(rest: list[str], count: int) -> bool:
     word = words.known(text) if count < len(rest) else None
     if word is None or word.name == words.RELEASE:
         return False
-    return len(text) > 2 or all(words.known(each.rstrip(",;")) for each in rest)
+    is_compartment = word.group is words.Group.SCI and text.isupper()
+    return len(text) > 2 or is_compartment or all(words.known(each.rstrip(",;")) for each in rest)
 
 
 def is_recognised(item: str) -> bool:

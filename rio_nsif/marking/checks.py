@@ -24,7 +24,8 @@ def lacking(outer: Marking, inner: Marking) -> list[str]:
 
 def lacking_caveats(outer: Marking, inner: Marking) -> list[str]:
     held = (*outer.codewords, *outer.controls)
-    found = [w for w in (*inner.codewords, *inner.controls) if not words.covers_word(held, w)]
+    demanded = (word for word in (*inner.codewords, *inner.controls) if not words.permits(word))
+    found = [word for word in demanded if not words.covers_word(held, word)]
     named = {*outer.owners, *outer.foreign_sources}
     found += [
         f"FGI {code}".removesuffix(" FGI") for code in inner.foreign_sources if code not in named
@@ -38,7 +39,8 @@ def lacking_caveats(outer: Marking, inner: Marking) -> list[str]:
 
 def weakens(old: Marking, new: Marking) -> bool:
     """Whether `new` allows anything that `old` did not, or takes it from an owner."""
-    released = old.is_classified and new.releasable_to and not old.releasable_to
+    gained = set(filter(words.permits, new.controls)) - set(old.controls)
+    released = old.is_classified and (gained or (new.releasable_to and not old.releasable_to))
     owners = set(old.owners) - (set() if old.is_classified else {"USA"})
     disowned = owners - {*new.owners, *new.foreign_sources}
     sooner = old.is_classified and new.declassify_on and new.declassify_on < _until(old)

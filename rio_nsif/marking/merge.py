@@ -54,22 +54,30 @@ def agreed(statements: Iterable[Marking]) -> Marking:
         return said[0] if said else Marking()
     listing = max((s for s in said if s.releasable_to), key=_height, default=Marking())
     tellers = [each for each in said if each.is_classified]
-    keys = (*PROVENANCE, *INSTRUCTIONS) if not tellers else PROVENANCE
     first = {
-        key: next(filter(None, (getattr(s, key) for s in tellers or said)), None) for key in keys
+        key: next(filter(None, (getattr(s, key) for s in tellers or said)), None)
+        for key in PROVENANCE
     }
-    if not tellers:  # the instructions hang together
-        instructed = next((s for s in said if any(getattr(s, k) for k in INSTRUCTIONS)), said[0])
-        first |= {key: getattr(instructed, key) for key in INSTRUCTIONS}
+    instructed = [s for s in tellers or said if any(getattr(s, key) for key in INSTRUCTIONS)]
+    told = _instructions(instructed if tellers else instructed[:1], of_one_thing=True)
+    first |= {key: getattr(told, key) for key in INSTRUCTIONS}
     return merge(
         replace(
             each,
             releasable_to=each.releasable_to
             or listing.releasable_to * (_height(each) <= _height(listing)),
+            controls=(
+                *each.controls,
+                *_permissions(s for s in said if _height(s) >= _height(each)),
+            ),
             **first,  # type: ignore[arg-type]
         )
         for each in said
     )
+
+
+def _permissions(markings: Iterable[Marking]) -> list[str]:
+    return [word for each in markings for word in each.controls if words.permits(word)]
 
 
 def join(markings: Sequence[Marking]) -> Marking:
@@ -79,7 +87,11 @@ def join(markings: Sequence[Marking]) -> Marking:
     leading = classified or [each for each in markings if each.restricts] or markings
     owners = _union(each.owners for each in leading)
     others = [[o for o in each.owners if o != "USA"] for each in markings if each not in leading]
-    controls = _union(each.controls for each in markings)
+    controls = tuple(
+        word
+        for word in _union(each.controls for each in markings)
+        if not words.permits(word) or all(word in each.controls for each in classified)
+    )
     lists = [each.releasable_to for each in markings if each.releasable_to or each.is_classified]
     is_barred = _ENDED in controls or not words.NO_FOREIGN.isdisjoint(controls)
     release = () if is_barred else _intersection(lists)
@@ -136,8 +148,11 @@ def _intersection(lists: Sequence[tuple[str, ...]]) -> tuple[str, ...]:
     return tuple(sorted(kept, key=lambda code: (code != "USA", len(code), code)))
 
 
-def _instructions(markings: Sequence[Marking]) -> Marking:
-    """The latest of each date. Of instructions that cannot be compared, the originator decides."""
+def _instructions(markings: Sequence[Marking], *, of_one_thing: bool = False) -> Marking:
+    """The latest of each date. Of instructions that cannot be compared, the originator decides.
+
+    So too where one classified thing is to be declassified, and another is not.
+    """
 
     def given(key: str) -> list[Any]:
         return sorted({getattr(each, key) for each in markings} - {None})
@@ -148,13 +163,20 @@ def _instructions(markings: Sequence[Marking]) -> Marking:
     def one(key: str, several: str) -> str | None:
         return several if len(found := given(key)) > 1 else next(iter(found), None)
 
-    authority = one("authority", _MULTIPLE)
+    def some_lack(key: str) -> bool:
+        return not of_one_thing and any(m.is_classified and not getattr(m, key) for m in markings)
+
+    authority, kind = one("authority", _MULTIPLE), one("declassification", "O")
+    kind = "O" if kind and some_lack("declassification") else kind
+    downgrades = not some_lack("downgrade_to")
     return Marking(
-        declassification="X" if "X" in given("declassification") else one("declassification", "O"),
+        declassification="X" if "X" in given("declassification") else kind,
         declassify_on=max(given("declassify_on"), default=None),
         exemption=all_of("exemption", " "),
-        downgrade_to=max(given("downgrade_to"), key=rank, default=None),
-        downgrade_on=max(given("downgrade_on"), default=None),
+        downgrade_to=max(given("downgrade_to"), key=rank, default=None) if downgrades else None,
+        downgrade_on=max(given("downgrade_on"), default=None)
+        if not some_lack("downgrade_on")
+        else None,
         text=all_of("text", "; "),
         authority_type="M" if authority == _MULTIPLE else one("authority_type", "M"),
         authority=authority,

@@ -14,7 +14,7 @@ from typing import Any
 from rio_nsif.marking import words
 from rio_nsif.marking.banner import looks_like_banner, read_banner
 from rio_nsif.marking.caveats import Caveats, is_recognised, items_of
-from rio_nsif.marking.levels import level_of
+from rio_nsif.marking.levels import CLASSIFICATIONS, level_of
 from rio_nsif.marking.merge import agreed
 from rio_nsif.marking.value import Marking, marked
 
@@ -52,9 +52,11 @@ def _read(pairs: tuple[tuple[str, str], ...], legacy: bool) -> Marking:
         codewords, items = _phrases(found.get("CODE", "")), _phrases(found.get("CTLH", ""))
     else:
         codewords = found.get("CODE", "").split()
+        if line := _cut_banner(found.get("CODE", "")):
+            banner, codewords = read_banner(line), []
         items, facts["text"] = split_text(found.get("CLTX", ""), facts["declassification"])
         if END not in found.get("CLTX", "") and _is_banner(found.get("CLTX", "")):
-            banner, items, facts["text"] = read_banner(found["CLTX"]), [], None
+            banner, items, facts["text"] = agreed([banner, read_banner(found["CLTX"])]), [], None
         items.insert(0, found.get("CTLH", ""))
     for item in codewords:
         caveats.add(item, codeword=True)
@@ -78,6 +80,12 @@ def _read(pairs: tuple[tuple[str, str], ...], legacy: bool) -> Marking:
     }
     marking = _tidied(marked(found.get("CLAS"), system=found.get("CLSY"), **facts, **lists), legacy)
     return agreed([marking, banner])
+
+
+def _cut_banner(code: str) -> str | None:
+    """Some writers put as much of the banner as fits into CODE."""
+    code = next((name for name in CLASSIFICATIONS.values() if name[:-1] == code), code)
+    return code if _is_banner(code) else None
 
 
 def _is_banner(text: str) -> bool:

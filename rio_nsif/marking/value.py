@@ -194,7 +194,9 @@ def marked(level: str | None, **parts: Any) -> Marking:
 
 def default_system(owners: tuple[str, ...]) -> str | None:
     """The CLSY that goes with these owners."""
-    return system_of("USA" if "USA" in owners else min(owners)) if owners else None
+    # FGI, which stands for an owner that must not be named, is a word of the US system.
+    ranked = sorted(owners, key=lambda owner: (owner != "USA", owner))
+    return next(filter(None, (system_of("USA" if o == CONCEALED else o) for o in ranked)), None)
 
 
 def _once(items: Iterable[str]) -> tuple[str, ...]:

@@ -127,3 +127,8 @@ def covers_word(held: Iterable[str], word: str) -> bool:
     """A compartment implies its system: SI-G stands for SI too."""
     family = (found := known(word)) and found.group in (Group.SCI, Group.ATOMIC)
     return any(w == word or (family and w.startswith((f"{word}-", f"{word} "))) for w in held)
+
+
+def permits(word: str) -> bool:
+    """Whether a control allows something, where the others forbid."""
+    return word == "RELIDO" or word.startswith(DISPLAY_ONLY)

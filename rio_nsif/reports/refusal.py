@@ -26,5 +26,5 @@ def refuse_faults(report: Report, inherited: Collection[Finding], notes: Notes) 
         more = f"; and {len(fatal) - _MOST_LISTED} more" * (len(fatal) > _MOST_LISTED)
         listed = "; ".join(fatal[:_MOST_LISTED])
         if any("[security-system]" in words for words in fatal):
-            more += '; in a --meta file, give owner = "..." under [security]'
+            more += '; name an owner in --marking, or give owner = "..." under [security]'
         raise WriteError(f"it would not conform to profile {report.profile}: {listed}{more}")

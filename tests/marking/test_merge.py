@@ -36,13 +36,15 @@ def test_a_merge_is_as_restricted_as_either_side(a, b):
     both = merge([a, b])
     for side in (a, b):
         assert "URCST".index(both.classification) >= "URCST".index(side.classification)
-        assert all(word in both.banner for word in (*side.codewords, *side.controls))
+        allowing = {"RELIDO", "DISPLAY ONLY AFG"}
+        assert all(word in both.banner for word in {*side.codewords, *side.controls} - allowing)
+        assert side.classification == "U" or allowing & {*both.controls} <= {*side.controls}
         assert {*side.owners, *side.foreign_sources} - {"USA"} <= {
             *both.owners,
             *both.foreign_sources,
         }
         assert _readers(side) is None or _readers(both) <= _readers(side)
-        if side.declassification not in (None, "DD"):
+        if side.classification != "U" and side.declassification != "DD":
             assert both.declassification != "DD"
         if side.declassify_on and both.declassify_on:
             assert both.declassify_on >= side.declassify_on
@@ -58,6 +60,9 @@ def test_a_merge_is_as_restricted_as_either_side(a, b):
         ("SECRET//REL TO USA, GBR", "SECRET", "SECRET//NOFORN"),
         ("SECRET//REL TO USA, GBR", "UNCLASSIFIED", "SECRET//REL TO USA, GBR"),
         ("NATO SECRET RELEASABLE TO SWE", "NATO SECRET RELEASABLE TO FIN", "NATO SECRET"),
+        ("SECRET//RELIDO", "SECRET", "SECRET"),
+        ("SECRET//RELIDO", "CONFIDENTIAL//ORCON/RELIDO", "SECRET//ORCON/RELIDO"),
+        ("SECRET//DISPLAY ONLY AFG", "SECRET//NOFORN", "SECRET//NOFORN"),
         ("NATO UNCLASSIFIED", "SECRET", "SECRET//FGI NATO"),
         ("GBR SECRET", "TOP SECRET//SI", "GBR USA TOP SECRET//SI"),
         ("TOP SECRET//SI", "TOP SECRET//SI-G/TK", "TOP SECRET//SI-G/TK"),
@@ -70,7 +75,8 @@ def test_two_banners(first, second, both):
 def test_the_latest_declassification_holds():
     early, late = (Marking("S", "USA", declassify_on=dt.date(year, 1, 1)) for year in (2030, 2040))
     event = Marking("S", "USA", declassification="DE", text="Peace")
-    assert merge([early, late]) == late
+    assert merge([early, late]) == agreed([Marking("S", "USA"), early, late]) == late
+    assert merge([late, Marking("T", "USA")]) == Marking("T", "USA", declassification="O")
     assert (merge([late, event]).declassification, merge([late, event]).declassify_on) == (
         "O",
         None,

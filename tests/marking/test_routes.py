@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 import rasterio
+import rioxarray
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
@@ -449,3 +450,80 @@ def test_a_batch_takes_a_marking_over_that_of_its_meta_file():
     assert shown(line["output"]) == "SECRET//NOFORN"
     assert "--marking takes the place" in line["notes"][0]
     assert run("batch", "convert", SCENE, "other", "--marking", "VS-NfD").stdout == ""
+
+
+def test_a_copy_spells_an_exemption_as_its_version_does():
+    source = converted(
+        SCENE, security={"banner": "SECRET", "exemption": "25X1", "reason": "H"}
+    ).path
+    copy = rio_nsif.convert(source, "a.nsf").path
+    assert (by_gdal(copy)["DCXM"], whole(copy)) == ("X251", whole(source))
+
+
+@pytest.mark.parametrize(
+    ("code", "read"), [("UNCLASSIFIE", "UNCLASSIFIED"), ("SECRET//NF", "SECRET//NOFORN")]
+)
+def test_a_banner_in_the_field_of_codewords(code, read):
+    Path("a.ntf").write_bytes(
+        with_fields(Path(marked("UNCLASSIFIED")).read_bytes(), 0, ISCODE=code)
+    )
+    assert shown("a.ntf") == read
+
+
+@pytest.mark.parametrize("profile", ["sidd", "sidd-geotiff"])
+def test_one_products_release_is_not_anothers(profile):
+    opening = 'ism:classification="S"'
+    released = radar(opening + ' ism:disseminationControls="REL" ism:releasableTo="USA GBR"')
+    sidd.make(path := Path("a.tif" if "tiff" in profile else "a.ntf"), released, radar(opening))
+    assert shown(path) == shown(converted(path, "gtiff", image=2).path) == "SECRET//NOFORN"
+
+
+@pytest.mark.parametrize("profile", ["nitf", "gtiff"])
+def test_a_data_array_keeps_its_marking(profile):
+    array = rioxarray.open_rasterio(marked("SECRET//SI//ORCON/NOFORN", profile))
+    assert shown(rio_nsif.write(array, "a.nsf").path) == "SECRET//SI//ORCON/NOFORN"
+
+
+def test_a_part_of_a_file_has_the_files_marking():
+    path = converted(marked("SECRET//NOFORN"), compress="jpeg2000").path
+    start = rio_nsif.inspect(path).images[0].data_offset
+    assert banner(f"/vsisubfile/{start},{path}") == "SECRET//NOFORN"
+
+
+def test_a_zarr_folder_and_the_text_of_a_vrt():
+    rio_nsif.convert(marked("SECRET"), "a.zarr", options=Options(driver="Zarr", bidx=[1]))
+    rio_nsif.vrt(marked("SECRET"), "a.vrt")
+    sources = "a.zarr", Path("a.vrt").read_text()
+    assert {shown(converted(source, "gtiff").path) for source in sources} == {"SECRET"}
+
+
+def test_a_marking_that_only_a_side_car_holds_gets_a_note():
+    notes = rio_nsif.convert(marked("SECRET"), "a.jpg", options=Options(driver="JPEG")).notes
+    assert "only a.jpg.aux.xml says SECRET; without it the file is unmarked" in notes
+
+
+def test_a_long_name_of_the_deriver_gives_way_to_the_caveats():
+    who = "An analyst of the office of imagery sciences"
+    written = converted(SCENE, security={"banner": "SECRET//ORCON/NOFORN", "derived_by": who})
+    assert (shown(written.path), who in " ".join(written.notes)) == ("SECRET//ORCON/NOFORN", True)
+
+
+@pytest.mark.parametrize(
+    ("typed", "read"),
+    [
+        (
+            "NATO UNCLASSIFIED Releasable to PfP, Australia",
+            "NATO UNCLASSIFIED RELEASABLE TO PFP, AUS",
+        ),
+        ("NATO/EAPC RESTRICTED", "NATO EAPC RESTRICTED"),
+        ("//FGI SECRET//NOFORN", "FGI SECRET//NOFORN"),
+        ("UK TOP SECRET STRAP UK/US EYES ONLY", "GBR TOP SECRET//UK/US EYES ONLY/STRAP"),
+    ],
+)
+def test_banners_of_partners(typed, read):
+    assert shown(marked(typed)) == read
+
+
+def test_an_unmarked_picture_takes_the_marking_of_its_host():
+    rio_nsif.edit(host := marked("SECRET//NOFORN"), Edits(add=[("image", SCENE)]))
+    assert [image.fields["ISCTLH"] for image in rio_nsif.inspect(host).images] == ["NF", "NF"]

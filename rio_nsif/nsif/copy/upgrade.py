@@ -46,6 +46,8 @@ def change_version(
         del draft.fields[name]
     if file.dialect.legacy:
         _upgrade(file, draft, notes, marked=marked)
+    elif marked and dialect.first_edition:
+        _respell_markings(file, draft, notes)
     owners = [(draft.fields, layouts.file_header(dialect), "file header")]
     owners += [
         (s.fields, layouts.subheader(s.kind, dialect), str(s.origin)) for s in draft.segments
@@ -56,6 +58,16 @@ def change_version(
     for image in draft.of(IMAGE) if dialect.first_edition else ():
         if match := re.fullmatch(r"/0+([0-9]+)", image.value("IMAG") or ""):
             image.fields["IMAG"] = f"/{match[1]}"  # Edition 1 has no leading zeros there
+
+
+def _respell_markings(file: ParsedFile, draft: Draft, notes: Notes) -> None:
+    """Edition 1 has other codes of exemption, and no reason H."""
+    owners: list[Owner] = [draft, *draft.segments]
+    for owner in owners:
+        marking = own_marking(file, owner.origin or file)
+        is_listed = re.fullmatch("(X[1-8])?", marking.exemption or "") and marking.reason != "H"
+        if not is_listed:
+            mark(draft, owner, marking, notes)
 
 
 def _time(

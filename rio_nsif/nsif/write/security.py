@@ -1,6 +1,7 @@
 """Put markings into a draft's headers, and see that the file header covers them all."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from rio_nsif.biif.dialect import KINDS, Dialect
 from rio_nsif.biif.draft import Draft, Owner
@@ -10,6 +11,7 @@ from rio_nsif.marking.merge import agreed
 from rio_nsif.marking.value import Marking
 from rio_nsif.nsif.write.set_fields import Setting
 from rio_nsif.product.marking_fields import marking_fields
+from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
 from rio_nsif.reports.wording import listing
 
@@ -26,7 +28,11 @@ def header_fields(
     marking: Marking, prefix: str, dialect: Dialect, notes: Notes, system: str | None = None
 ) -> dict[str, str]:
     """With a note of what a program that reads only the coded fields will miss."""
-    fields = marking_fields(marking, prefix, dialect, system)
+    try:
+        fields = marking_fields(marking, prefix, dialect, system)
+    except UsageError:
+        fields = marking_fields(replace(marking, derived_by=None), prefix, dialect, system)
+        notes(f"the headers have no room for who derived the marking: {marking.derived_by}")
     if (text := fields.get(f"{prefix}CLTX")) and (
         rest := text.removesuffix(marking.text or "").rstrip("/|")
     ):

@@ -326,7 +326,7 @@ REFUSED = {
     "must be lossless": ("ntf", typed("MONO8LU", RAMP), None, WAVELET | {"quality": 50}),
     "neither --segment-bytes": ("ntf", RADAR, None, WAVELET | {"segment_bytes": 40_000}),
     "nor --sidd-edition 0.1": ("ntf", RADAR, None, WAVELET | {"sidd_edition": "0.1"}),
-    "stays unaltered": ("ntf", RADAR, None, {"meta": SECRET, "sicds": [sicd("TOP SECRET")]}),
+    "stays unaltered": ("ntf", RADAR, None, {"meta": SECRET, "sicd": sicd("TOP SECRET")}),
 }
 
 
@@ -337,6 +337,8 @@ def test_bad_input_is_refused_and_nothing_is_written(words, tmp_path, monkeypatc
     geotiff("in.tif", pixels_of(RADAR) if array is None else array)
     options = {"sidd_xml": saved(tmp_path / "a.xml", xml), **options}
     meta = options.pop("meta", None)
+    if "sicd" in options:
+        options["sicd_xml"] = saved(tmp_path.with_suffix(".xml"), options.pop("sicd"))
     with pytest.raises(rio_nsif.NsifError, match=words):
         rio_nsif.convert("in.tif", f"out.{suffix}", options=Options(**options), meta=meta)
     assert {path.name for path in tmp_path.iterdir()} == {"in.tif", "a.xml"}

@@ -1,0 +1,99 @@
+"""What an xarray DataArray says of itself, in the terms of rioxarray."""
+
+from dataclasses import replace
+from importlib import import_module
+from typing import Any, NamedTuple
+
+import numpy as np
+from affine import Affine
+
+from rio_nsif.bridge.gdal_source import described_by
+from rio_nsif.pixels.raster import Pixels
+from rio_nsif.product.layer import Layer, Product
+from rio_nsif.product.marking_tags import tag_statements
+from rio_nsif.reports.errors import UsageError
+from rio_nsif.reports.notes import warn
+from rio_nsif.runtime.settings import ignoring
+
+_OF_BANDS = ("long_name", "units", "scale_factor", "add_offset", "scales", "offsets")
+_OF_XARRAY = ("_FillValue", "missing_value", "grid_mapping", "coordinates")
+
+
+class Labelled(NamedTuple):
+    data: Pixels
+    attributes: dict[str, Any]
+    crs: object = None
+    transform: Affine | None = None
+    nodata: float | None = None
+
+    def product(self, name: str, layer: Layer) -> Product:
+        """`layer` holds its data."""
+        tags = {
+            str(k): str(v) for k, v in self.attributes.items() if k not in _OF_BANDS + _OF_XARRAY
+        }
+        tags = {key: text for key, text in tags.items() if not key.startswith("STATISTICS_")}
+        count = len(layer.bands)
+        facts = zip(
+            layer.bands,
+            self._each(count, "", "long_name"),
+            self._each(count, "", "units"),
+            self._each(count, 1, "scales", "scale_factor"),
+            self._each(count, 0, "offsets", "add_offset"),
+            strict=True,
+        )
+        bands = tuple(
+            replace(band, name=str(n or ""), unit=str(u or ""), scale=float(s), offset=float(o))
+            for band, n, u, s, o in facts
+        )
+        posts = tags.pop("AREA_OR_POINT", "").lower() == "point"
+        layer = replace(layer, bands=bands, posts=posts, tags={"": tags})
+        marking = tag_statements(tags).marking()
+        return Product(name, layer, replace(described_by(layer), security=marking))
+
+    def _each(self, count: int, default: object, *keys: str) -> list[Any]:
+        """A value for each band. xarray leaves a list whole when bands are picked."""
+        key = next((key for key in keys if key in self.attributes), "")
+        values = np.atleast_1d(self.attributes.get(key, default)).tolist()
+        if len(values) in (1, count) or len(set(values)) == 1:
+            return list(values if len(values) == count else values[:1] * count)
+        warn(f"the array's {key} has {len(values)} entries for {count} bands, so it is dropped")
+        return [default] * count
+
+
+def labelled(array: Any) -> Labelled:
+    attributes = dict(array.attrs)
+    if not _has_grid(array):
+        return Labelled(np.asarray(array), attributes, nodata=attributes.get("_FillValue"))
+    rio = array.rio
+    with ignoring(UserWarning, "Transform that is non-rectilinear"):
+        transform = rio.transform()
+    for axis in (rio.x_dim, rio.y_dim):
+        steps = np.diff(array.coords[axis]) if axis in array.coords else np.zeros(0)
+        if steps.size and np.ptp(steps) > abs(steps[0]) / 10:
+            raise UsageError(
+                f"the array's {axis} is unevenly spaced; regrid it, or pass its .values"
+            )
+    if transform.is_rectilinear and {rio.x_dim, rio.y_dim} <= set(array.coords):
+        afresh = rio.transform(recalc=True)  # the stored one is stale after a stride
+        transform = transform if afresh.almost_equals(transform, abs(transform.a) / 1e6) else afresh
+    if transform.is_identity and rio.get_gcps():
+        warn("the array's control points are not written; convert its file instead")
+    data = np.asarray(array.transpose(..., rio.y_dim, rio.x_dim))
+    nodata = None if rio.nodata is None else float(np.real(rio.nodata))
+    placed = not transform.is_identity
+    return Labelled(
+        data, attributes, rio.crs and rio.crs.to_wkt(), transform if placed else None, nodata
+    )
+
+
+def _has_grid(array: Any) -> bool:
+    try:
+        errors = import_module("rioxarray.exceptions")
+    except ImportError:
+        if array.coords:
+            warn("the array's coordinates are read only with rioxarray; pass crs and transform")
+        return False
+    try:
+        return bool(array.rio.x_dim and array.rio.y_dim)
+    except errors.RioXarrayError:
+        return False
