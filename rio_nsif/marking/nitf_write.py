@@ -81,7 +81,7 @@ def _forms(marking: Marking, room: Room) -> Iterator[dict[str, str]]:
     later += _displaced(marking, fields, first_edition=room.first_edition)
     caveats = [*codewords, *marking.foreign_words, *(w for w in marking.controls if w != held)]
     for terse, end in product((False, True), ("/", END)):
-        items = "/".join(
+        items = _joined(
             [*rest, *(_item(_shortest(w) if terse else w, w in codewords) for w in caveats), *later]
         )
         text = f"{items}{end}{marking.text or ''}"
@@ -110,7 +110,7 @@ def _legacy_forms(marking: Marking) -> Iterator[dict[str, str]]:
     yield {
         "CLAS": str(marking.classification),
         "CODE": "/".join(marking.codewords),
-        "CTLH": "/".join(controls),
+        "CTLH": _joined(controls),
         "REL": _listed(list(marking.releasable_to)),
         "CAUT": marking.authority or "",
         "CTLN": marking.control_number or "",
@@ -162,3 +162,8 @@ def _fips(code: str) -> str:
 
 def _listed(codes: list[str]) -> str:
     return (" " if all(map(is_code, codes)) else ",").join(map(_fips, codes))
+
+
+def _joined(items: list[str]) -> str:
+    """An item that has slashes of its own is set apart by two."""
+    return "/".join(f"/{item}" if "/" in item else item for item in items).lstrip("/")
