@@ -12,6 +12,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "api.builder": "Builder",
     "api.convert": "convert write",
+    "api.diff": "diff",
     "api.edit": "edit",
     "api.extract": "extract",
     "api.footprint": "footprint",
@@ -33,11 +34,12 @@ _HOMES = {
     "reports.errors": "FieldError MissingFactsError NsifError NsifWarning ReadError UsageError "
     "WriteError",
     "reports.findings": "Finding Report",
-    "reports.results": "Edited Written",
+    "reports.results": "Diff Edited SampleErrors Written",
 }
 __all__ = [
     "Builder",
     "Change",
+    "Diff",
     "Edited",
     "Edits",
     "FieldError",
@@ -52,6 +54,7 @@ __all__ = [
     "Previewed",
     "ReadError",
     "Report",
+    "SampleErrors",
     "Segment",
     "Tre",
     "UsageError",
@@ -60,6 +63,7 @@ __all__ = [
     "batch_convert",
     "batch_validate",
     "convert",
+    "diff",
     "edit",
     "extract",
     "footprint",
@@ -79,6 +83,7 @@ __all__ = [
 if TYPE_CHECKING:
     from rio_nsif.api.builder import Builder
     from rio_nsif.api.convert import convert, write
+    from rio_nsif.api.diff import diff
     from rio_nsif.api.edit import edit
     from rio_nsif.api.extract import extract
     from rio_nsif.api.footprint import footprint
@@ -107,7 +112,7 @@ if TYPE_CHECKING:
         WriteError,
     )
     from rio_nsif.reports.findings import Finding, Report
-    from rio_nsif.reports.results import Edited, Written
+    from rio_nsif.reports.results import Diff, Edited, SampleErrors, Written
 
 else:
 

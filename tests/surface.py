@@ -77,6 +77,7 @@ def _json(folder):
     rio_nsif.convert(scene, nga, meta=meta, profile="nga-geotiff")
     calls = {
         "info": [("info", "--json", path) for path in (briefing, iif, nga)],
+        "diff": [("diff", scene, iif, "--pixels", "--json")],
         "validate": [("validate", "--json", scene, meta)],
         "edit": [("edit", iif, "--set", "FTITLE=x", "--dry-run", "--json")],
         "footprint": [("footprint", iif, "--layer", n) for n in ("image", "accuracy", "sources")],

@@ -10,6 +10,7 @@ from rio_nsif.biif.draft import Draft, DraftSegment, Held
 from rio_nsif.biif.extension import Tre
 from rio_nsif.biif.text import encode_text
 from rio_nsif.conversion.arrays import array_layer
+from rio_nsif.files.outputs import Outputs
 from rio_nsif.files.sources import PathLike, name_of
 from rio_nsif.nsif.conventions import UNKNOWN
 from rio_nsif.nsif.profile import NsifProfile, Plan
@@ -90,7 +91,11 @@ class Builder:
             defaults.fill_defaults(self._draft)
             cover_caveats(self._draft, self._notes)
             write_if_conformant(
-                Plan(self._draft), self._profile, dst, self._notes, overwrite=overwrite
+                Plan(self._draft),
+                self._profile,
+                dst,
+                self._notes,
+                Outputs(overwrite=overwrite, notes=self._notes),
             )
         return Written(name_of(dst), self._profile.name, self._notes.publish(), (name_of(dst),))
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from rio_nsif.files.sources import PathLike
 from rio_nsif.marking.levels import with_letters
-from rio_nsif.product.request import PARTS, Request, options_in
+from rio_nsif.product.request import PARTS, Assurance, Request, options_in
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.wording import suggestion
 
@@ -62,6 +62,13 @@ class Options:
     segment_bytes: int | None = None
     threads: int | None = None
 
+    #: Read the output back, and refuse it unless its samples are the source's.
+    verify: bool = False
+    #: Refuse a conversion that would lose anything.
+    keep_all: bool = False
+    #: Mask the blocks that are damaged, where they would be refused.
+    salvage: bool = False
+
     #: For a TIFF: "pixel" (chunky) or "band" (planar), and strips in place of tiles.
     interleave: str | None = None
     strips: bool = False
@@ -115,4 +122,5 @@ def split(options: Options | None) -> Request:
     """Only small values travel past the door."""
     flat = vars(options or Options())
     parts = {name: kind(**{o: flat[o] for o in options_in(kind)}) for name, kind in PARTS.items()}
-    return Request(flat["fields"], flat["marking"], **parts)
+    assurance = Assurance(**{option: flat[option] for option in options_in(Assurance)})
+    return Request(flat["fields"], flat["marking"], assurance, **parts)

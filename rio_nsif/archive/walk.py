@@ -11,6 +11,7 @@ from rio_nsif.files.detect import family_of
 from rio_nsif.files.sources import PathLike, byte_source, name_of
 from rio_nsif.files.urls import scheme_of
 from rio_nsif.reports.errors import ReadError
+from rio_nsif.reports.notes import warn
 
 _FIXED_FOLDERS = re.compile(r"(?:[^*?\[]*[/\\])?")
 
@@ -42,7 +43,7 @@ def walk(paths: Iterable[PathLike], suffixes: Collection[str]) -> Iterator[Found
             ]
         elif not scheme and os.path.isdir(path):  # noqa: PTH112 (it takes any name)
             top, wild = path, False
-            found = [str(file) for file in sorted(Path(path).rglob("*")) if _fits(file, suffixes)]
+            found = [str(file) for file in _below(Path(path), suffixes)]
         elif not scheme and wild and not os.path.lexists(path):
             matches = sorted(glob.glob(path, recursive=True))  # noqa: PTH207 (it may be absolute)
             found = [name for name in matches if Path(name).is_file()]
@@ -55,9 +56,30 @@ def walk(paths: Iterable[PathLike], suffixes: Collection[str]) -> Iterator[Found
         yield from (Found(name, PurePath(name).relative_to(top)) for name in found)
 
 
+def _below(folder: Path, suffixes: Collection[str]) -> Iterator[Path]:
+    """What cannot be read is given too, so that it is reported as a failure."""
+    try:
+        entries = sorted(folder.iterdir())
+    except OSError:
+        yield folder
+        return
+    for entry in entries:
+        try:
+            if not entry.is_dir():
+                yield from [entry] * _fits(entry, suffixes)
+            elif entry.is_symlink():
+                warn(f"{entry} is a link to a folder, and is not followed; name it to take it")
+            else:
+                yield from _below(entry, suffixes)
+        except OSError:
+            yield entry
+
+
 def _fits(path: Path, suffixes: Collection[str]) -> bool:
-    if path.name.startswith(".") or not path.is_file():
+    if path.name.startswith("."):
         return False
+    if not path.is_file():
+        return path.is_symlink() and not path.exists() and path.suffix.lower() in suffixes
     try:
         return path.suffix.lower() in suffixes or family_of(byte_source(path)) == "biif"
     except ReadError:

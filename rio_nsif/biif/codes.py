@@ -109,4 +109,8 @@ _CATEGORY_ROWS = {
     "DTEM": Category(_each("INT SI R", (1,))),
 }
 CATEGORIES = {name: row for names, row in _CATEGORY_ROWS.items() for name in names.split()}
+#: The categories whose samples are a picture. Any other holds codes, masks or measurements.
+PICTURE_CATEGORIES = (
+    "VIS OP SL TI FL RD EO HR BP FP VD CAT MRI XRAY IR CP MAP LEG MS HS SAR PAN".split()
+)
 SPECTRAL_CATEGORIES = ("MS", "HS", "IR")  # their ISUBCAT is a wavelength in nanometres

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import rasterio
 
-from rio_nsif.files.sources import ByteSource
+from rio_nsif.files.sources import ByteSource, is_local
 from rio_nsif.reports.errors import ReadError
 from rio_nsif.runtime.settings import hushed
 
@@ -34,7 +34,7 @@ def _png_end(data: ByteSource) -> int:
 def _envi_end(path: Path | None) -> int:
 
     stems = (path, path.with_suffix("")) if path else ()
-    if any(Path(f"{stem}.{hdr}").exists() for stem in stems for hdr in ("hdr", "HDR")):
+    if any(is_local(f"{stem}.{hdr}") for stem in stems for hdr in ("hdr", "HDR")):
         unusable = suppress(rasterio.errors.RasterioError, ValueError)
         with unusable, hushed(), rasterio.open(path) as dataset:
             header = dataset.tags(ns="ENVI")

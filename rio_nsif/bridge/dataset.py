@@ -15,9 +15,9 @@ from rio_nsif.runtime.settings import ignoring
 
 
 def dataset_of(layer: Layer) -> DatasetReader:
-    """A VRT where GDAL decodes the pixels rightly itself; else our decoder behind a TIFF."""
+    """A VRT where GDAL decodes rightly and refuses damage; else our decoder behind a TIFF."""
     parts = None if layer.raster.masked else vrt_parts(layer.raster)
-    parts = None if parts and parts[0].remote else parts
+    parts = None if parts and (parts[0].remote or any(p.lenient for p in parts)) else parts
     with ignoring(NotGeoreferencedWarning) if layer.georeference else nullcontext():
         return rasterio.open(vrt_text(layer, parts), driver="VRT") if parts else served(layer)
 

@@ -14,7 +14,7 @@ from rio_nsif.bridge.driver import ALL_DOMAINS, write_by_driver
 from rio_nsif.bridge.gis_layer import gis_layer
 from rio_nsif.bridge.vrt_xml import side_car, vrt_text
 from rio_nsif.files.outputs import Outputs
-from rio_nsif.files.sources import StreamSource, same_file
+from rio_nsif.files.sources import StreamSource, is_local, same_file
 from rio_nsif.geotiff.writer import Arrangement, Page, PlannedTiff, mask_tags
 from rio_nsif.pixels.raster import View
 from rio_nsif.pixels.views import Mask
@@ -23,7 +23,6 @@ from rio_nsif.product.job import Job
 from rio_nsif.product.layer import Layer
 from rio_nsif.product.profile import ExportProfile
 from rio_nsif.reports.errors import UsageError
-from rio_nsif.reports.wording import listing
 from rio_nsif.runtime.settings import hushed
 from rio_nsif.tiff.ifd import Entry, Tag, Type
 from rio_nsif.tiff.reader import Tiff
@@ -40,15 +39,11 @@ def export(job: Job[ExportProfile]) -> list[str]:
     if fixed and str(driver).upper() != fixed:
         raise UsageError(f"profile {job.profile.name} and --driver {driver} differ; pass only one")
     layer = gis_layer(product, job.notes, stated=given(job.stated.security))
-    if lost := [*product.extras, *["the legends"] * bool(product.legends)]:
-        job.notes(
-            f"the export has no place for {listing(lost, 'and')}; see `nsif extract` and --image"
-        )
     named = isinstance(job.target, str | os.PathLike)
     replacing = named and Path(job.name).is_file()
     with (
         rasterio.Env(GDAL_PAM_ENABLED=True, GDAL_TIFF_INTERNAL_MASK=True),
-        Outputs(overwrite=job.overwrite) as outputs,
+        job.outputs() as outputs,
     ):
         if driver or options.creation_options:
             write_by_driver(layer, driver or "GTiff", job, outputs)
@@ -62,7 +57,7 @@ def export(job: Job[ExportProfile]) -> list[str]:
 def _clear_side_cars(job: Job[ExportProfile], written: list[str], *, replacing: bool) -> None:
     """GDAL believes a side-car file over the file itself, so one must not outlive its owner."""
     for path in (Path(job.name + suffix) for suffix in _SIDE_CARS):
-        if not path.is_file() or any(same_file(path, n) for n in (*written, job.product.name)):
+        if not is_local(path) or any(same_file(path, n) for n in (*written, job.product.name)):
             continue
         if replacing and os.access(path.parent, os.W_OK):
             path.unlink()
@@ -77,6 +72,12 @@ def _gdal_tags(layer: Layer) -> tuple[dict[int, Entry], bool]:
     with hushed(), rasterio.MemoryFile(ext=".tif") as memory:
         with rasterio.open(vrt_text(sample, []), driver="VRT") as empty:
             rasterio.shutil.copy(empty, memory.name, "GTiff", ENDIANNESS="LITTLE", **ALL_DOMAINS)
+        if any(band.tags for band in layer.bands):
+            with rasterio.open(memory.name, "r+") as copy:
+                for number, band in enumerate(layer.bands, 1):
+                    copy.update_tags(
+                        number, **{k: v for k, v in band.tags if k not in ("bidx", "ns")}
+                    )
         with rasterio.open(memory.name) as copy:
             spilt = len(copy.files) > 1
         fields = Tiff(StreamSource(BytesIO(bytes(memory.getbuffer())))).directories[0].fields
@@ -95,7 +96,7 @@ def _plain_geotiff(layer: Layer, job: Job[ExportProfile], outputs: Outputs) -> N
         )
     tiff = PlannedTiff(pages)
     tiff.expect(job.run)
-    with outputs.open(job.target) as out:
+    with outputs.open(job.target, tiff.outline) as out:
         tiff.write(out, job.run)
     if spilt and isinstance(job.target, str | os.PathLike):
         beside = Path(f"{job.name}.aux.xml")

@@ -15,7 +15,7 @@ from rasterio.io import DatasetReader
 
 from rio_nsif.bridge.gdal_raster import cause_of
 from rio_nsif.geo import models
-from rio_nsif.geo.georeference import Georeference, from_points, wgs84
+from rio_nsif.geo.georeference import EXACT_PIXELS, Georeference, from_points, wgs84
 from rio_nsif.geo.rpc import Rpc, usable_rpc
 from rio_nsif.pixels.raster import equals
 from rio_nsif.reports.errors import ReadError
@@ -68,6 +68,24 @@ def from_gcps(
 
 
 def dataset_position(dataset: DatasetReader) -> Georeference | None:
+    """RPCs outrank only a position that is sampled from them, as they know of height too."""
+    stated, rpc = _stated_position(dataset), dataset_rpc(dataset)
+    if rpc is None or (stated and not _is_sampled_from(stated, rpc)):
+        return stated
+    return Georeference(wgs84(), rpc, (dataset.width, dataset.height), "RPC")
+
+
+def _is_sampled_from(position: Georeference, rpc: Rpc) -> bool:
+    model = position.model
+    if isinstance(model, models.PointModel):
+        cols, rows = model.pixels.T
+    else:
+        cols, rows = models.lattice(*position.size, 5)
+    found = rpc.backward(*position.to_ground(cols, rows, wgs84()), None)
+    return bool(np.hypot(found[0] - cols, found[1] - rows).max() < EXACT_PIXELS)
+
+
+def _stated_position(dataset: DatasetReader) -> Georeference | None:
     size = dataset.width, dataset.height
     gcps, gcp_crs = dataset.gcps
     if not dataset.transform.is_identity:
@@ -79,8 +97,7 @@ def dataset_position(dataset: DatasetReader) -> Georeference | None:
             return _from_arrays(tags, Path(dataset.name).parent, size)
         except (RasterioError, LookupError, ValueError, RuntimeError) as error:
             raise ReadError(f"cannot read its geolocation arrays: {cause_of(error)}") from error
-    rpc = dataset_rpc(dataset)
-    return Georeference(wgs84(), rpc, size, "RPC") if rpc else None
+    return None
 
 
 def _from_arrays(tags: dict[str, str], folder: Path, size: tuple[int, int]) -> Georeference:

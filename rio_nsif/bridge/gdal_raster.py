@@ -12,6 +12,7 @@ from rasterio.errors import RasterioError
 from rasterio.io import DatasetReader
 from rasterio.session import DummySession
 
+from rio_nsif.pixels.gdal_damage import refusing_damage
 from rio_nsif.pixels.raster import Pixels, Raster
 from rio_nsif.reports.errors import ReadError
 
@@ -74,7 +75,7 @@ class GdalRaster(Raster):
 
     def read(self, out: Pixels, bands: Sequence[int], row: int, col: int) -> None:
         window = (row, row + out.shape[1]), (col, col + out.shape[2])
-        with self._handle() as dataset:
+        with self._handle() as dataset, refusing_damage(self._name):
             if not self._mixed:
                 dataset.read([band + 1 for band in bands], out=out, window=window)
                 return

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 import rasterio
+from rasterio.enums import MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
 
@@ -25,17 +26,18 @@ from rio_nsif.geotiff.side_cars import documents_beside
 from rio_nsif.marking.tiff import split_description
 from rio_nsif.marking.value import Marking
 from rio_nsif.nsif.headers import describe_fields
-from rio_nsif.nsif.read.product import TAG_PREFIX, TRE_DOMAIN
 from rio_nsif.pixels.gdal_twin import GdalTwin
 from rio_nsif.pixels.raster import Raster
 from rio_nsif.product.dates import read_moment
 from rio_nsif.product.description import Description, Elevation, Sensor
 from rio_nsif.product.facts import merged
 from rio_nsif.product.layer import Band, Layer, Product
+from rio_nsif.product.user_tags import TAG_PREFIX, TRE_DOMAIN, is_users
 from rio_nsif.profiles.nga import nmis
 from rio_nsif.profiles.nga.raster_limits import without_false_colours
 from rio_nsif.profiles.nga.tables import OLDER_VERTICAL_CODES, VERTICALS
 from rio_nsif.reports.errors import ReadError, UsageError
+from rio_nsif.reports.wording import printable
 from rio_nsif.runtime.settings import ignoring
 from rio_nsif.tiff.geokeys import Key, read_keys
 from rio_nsif.tiff.ifd import Tag
@@ -43,6 +45,11 @@ from rio_nsif.tiff.reader import Tiff
 
 GdalSource: TypeAlias = PathLike | SourceFile | DatasetReader
 _LONG_ROW = 8192
+#: The metadata domains that say how a file is stored or placed.
+_OF_STORAGE = "IMAGE_STRUCTURE SUBDATASETS DERIVED_SUBDATASETS RPC GEOLOCATION".split()
+_OF_STORAGE += "ENVI LAYOUT NITF_METADATA CGM".split()
+#: GDAL only warns of damage under these.
+_LENIENT = ("JPEG", "YCbCr JPEG", "CCITTFAX3", "CCITTFAX4", "CCITTRLE", "PACKBITS")
 _UNITS = {
     "m": "M",
     "metre": "M",
@@ -58,7 +65,7 @@ def open_gdal(source: GdalSource, stack: ExitStack, image: int = 1) -> DatasetRe
     """`image` counts the directories of a TIFF."""
     name, options = source, {}
     if isinstance(source, SourceFile):
-        name = Path(source.name).name.strip("<>") or "stream"
+        name = printable(Path(source.name).name).replace("\\", "_").strip("<>") or "stream"
         options["opener"] = Folder({name: source.source}, source.failures.append)
 
     def opened(name: object, **given: object) -> DatasetReader:
@@ -107,17 +114,26 @@ def _product(
     elif not is_dataset(source) and dataset.driver not in SEQUENTIAL_DRIVERS:
         handles += [open_gdal(source, stack, image) for _ in range(threads - 1)]
     raster: Raster = GdalRaster(handles, name, getattr(source, "failures", ()))
-    if isinstance(source, str | os.PathLike) and is_local(os.fspath(source)) and not raster.masked:
+    bands = _bands(dataset)
+    is_named = Layer(raster, bands).with_named_roles().roles[-1] != "alpha"
+    if bands[-1].role == "alpha" and (is_named or bands[-1].wavelength_nm):
+        bands = (*bands[:-1], replace(bands[-1], role="undefined"))
+        raster.masked = raster.masked and MaskFlags.alpha not in dataset.mask_flag_enums[0]
+    lenient = dataset.tags(ns="IMAGE_STRUCTURE").get("COMPRESSION", dataset.driver) in _LENIENT
+    if isinstance(source, str | os.PathLike) and is_local(source) and not raster.masked:
         raster = GdalTwin(
-            raster, f"GTIFF_DIR:{image}:" * (image > 1) + str(Path(source).absolute())
+            raster,
+            f"GTIFF_DIR:{image}:" * (image > 1) + str(Path(source).absolute()),
+            lenient=lenient,
         )
     elif (url := getattr(getattr(source, "source", None), "url", None)) and not raster.masked:
         raster = GdalTwin(raster, f"GTIFF_DIR:{image}:" * (image > 1) + gdal_name(url))
-    tags = {domain: dataset.tags(ns=domain or None) for domain in ("", TRE_DOMAIN)}
+    domains = (d for d in dataset.tag_namespaces() if d not in _OF_STORAGE and ":" not in d)
+    tags = {domain: dataset.tags(ns=domain or None) for domain in ("", TRE_DOMAIN, *domains)}
     bits = dataset.tags(1, "IMAGE_STRUCTURE").get("NBITS", "")
     layer = Layer(
         raster,
-        _bands(dataset),
+        bands,
         dataset_position(dataset),
         dataset.nodata,
         int(bits) if bits.isdigit() and raster.dtype.kind in "ui" else None,
@@ -126,7 +142,7 @@ def _product(
         tags=tags,
     )
     documents = _nmis_documents(dataset, tags[""])
-    layer = without_false_colours(layer) if documents else layer
+    layer = (without_false_colours(layer) if documents else layer).with_named_roles()
     if documents and (position := layer.georeference):
         layer = replace(layer, georeference=_with_older_vertical(position, source, dataset))
     described = nmis.enriched(described_by(layer, dataset.tags(ns="IMAGERY")), documents)
@@ -195,6 +211,7 @@ def _band(
         unit or "",
         scale,
         offset,
+        tuple(item for item in dataset.tags(index + 1).items() if is_users(item[0])),
     )
 
 
@@ -229,6 +246,8 @@ def described_by(layer: Layer, imagery: Mapping[str, str] | None = None) -> Desc
         elevation=_elevation(layer),
     )
     fields = {k.removeprefix(TAG_PREFIX): v for k, v in tags.items() if k.startswith(TAG_PREFIX)}
+    comments = [text for name, text in sorted(fields.items()) if name.startswith("ICOM")]
+    found = replace(found, keywords=describe_fields({}, comments, Marking()).keywords)
     return merged(found, describe_fields(fields, [], Marking())) if fields else found
 
 

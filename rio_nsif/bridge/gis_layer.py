@@ -10,11 +10,11 @@ from rio_nsif.geo.georeference import simplest
 from rio_nsif.geo.models import PointModel
 from rio_nsif.marking.tiff import with_banner
 from rio_nsif.nsif import secura
-from rio_nsif.nsif.read.product import TAG_PREFIX, TRE_DOMAIN
 from rio_nsif.product.description import Description
 from rio_nsif.product.facts import given
 from rio_nsif.product.layer import Layer, Product
 from rio_nsif.product.remark_tags import remarked_tags
+from rio_nsif.product.user_tags import TAG_PREFIX, TRE_DOMAIN
 from rio_nsif.reports.errors import ReadError
 from rio_nsif.reports.notes import Notes
 from rio_nsif.tiff.ifd import TIME_FORMAT

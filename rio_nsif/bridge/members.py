@@ -134,3 +134,15 @@ def _beside(name: str, folder: str) -> str:
         return whole
     before, path, after = (part for part in inner.groups() if part is not None)
     return before + os.path.join(folder, path) + after  # noqa: PTH118
+
+
+def files_of(dataset: DatasetReader, seen: set[str] | None = None) -> set[str]:
+    """Every file that it reads, through nested members too."""
+    seen = set() if seen is None else seen
+    for name in set(members_of(dataset)) - seen:
+        seen.add(name)
+        if not (is_local(name) and family_of(byte_source(name))):
+            with suppress(ReadError), opened(name) as member:
+                files_of(member, seen)
+    seen.update(dataset.files)
+    return seen

@@ -126,7 +126,7 @@ class _Cursor(io.BytesIO):
             data = self._source.read(
                 self.tell(), self._source.size if size is None or size < 0 else size
             )
-        except (Exception, KeyboardInterrupt) as error:
+        except BaseException as error:
             self._failed(error)
             return b""
         self.seek(len(data), 1)

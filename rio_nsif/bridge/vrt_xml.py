@@ -10,10 +10,10 @@ from pyproj import CRS
 from rio_nsif.files.xml import Element, xml_text
 from rio_nsif.geo import models
 from rio_nsif.geo.georeference import Georeference, simplest
-from rio_nsif.nsif.read.product import TRE_DOMAIN
 from rio_nsif.pixels.raster import GdalPart, Raster
 from rio_nsif.pixels.window import Window
 from rio_nsif.product.layer import Band, Layer
+from rio_nsif.product.user_tags import TRE_DOMAIN
 from rio_nsif.runtime.settings import hushed
 
 _GDAL_TYPES = {"uint8": "Byte", "complex64": "CFloat32", "complex128": "CFloat64"}
@@ -129,12 +129,15 @@ def _band(element: Element, band: Band, layer: Layer) -> None:
         table = _add(element, "ColorTable")
         for index, (red, green, blue) in enumerate(zip(*band.tables, strict=False)):
             _add(table, "Entry", c1=red, c2=green, c3=blue, c4=0 if index == layer.nodata else 255)
-    _metadata(element, "", {"NITF_ISUBCAT": band.subcategory} if band.subcategory else {})
     _metadata(
         element,
-        "IMAGERY",
-        {"CENTRAL_WAVELENGTH_UM": band.centre_nm / 1000} if band.centre_nm else {},
+        "",
+        dict(band.tags) | ({"NITF_ISUBCAT": band.subcategory} if band.subcategory else {}),
     )
+    if band.centre_nm:
+        width = abs(band.wavelength_nm[-1] - band.wavelength_nm[0])
+        spectrum = {"CENTRAL_WAVELENGTH_UM": band.centre_nm / 1000, "FWHM_UM": width / 1000}
+        _metadata(element, "IMAGERY", {name: size for name, size in spectrum.items() if size})
 
 
 def _text(root: Element) -> str:

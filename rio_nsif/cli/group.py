@@ -15,6 +15,7 @@ COMMANDS = (
     "convert",
     "info",
     "validate",
+    "diff",
     "edit",
     "meta",
     "preview",

@@ -141,6 +141,9 @@ _CONVERSION = (
         help="A legend for a SIDD product.",
     ),
     _choice("--sidd-edition", "The published layout (1.0, the default) or the draft's."),
+    click.option("--verify", is_flag=True, help="Read the output back and compare its samples."),
+    click.option("--keep-all", is_flag=True, help="Refuse a conversion that would lose anything."),
+    click.option("--salvage", is_flag=True, help="Mask and name damaged blocks, and go on."),
     overwrite_option,
     quiet_option,
 )

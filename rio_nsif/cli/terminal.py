@@ -17,6 +17,7 @@ import click
 from rio_nsif.reports.errors import NsifError, NsifWarning
 from rio_nsif.reports.notes import log
 from rio_nsif.reports.wording import printable
+from rio_nsif.runtime import interrupts
 
 NOT_CONFORMANT, FAILED = 1, 2
 TRACEBACK_VARIABLE = "RIO_NSIF_TRACEBACK"
@@ -76,9 +77,12 @@ def reporting() -> Iterator[None]:
         stack.callback(setattr, log, "propagate", log.propagate)
         log.propagate = False
         if threading.current_thread() is threading.main_thread():  # so that kill cleans up too
-            stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, _interrupt))
+            for number in interrupts.ENDING_SIGNALS:
+                if signal.getsignal(number) is signal.SIG_DFL:  # one that nohup ignores stays so
+                    stack.callback(signal.signal, number, signal.signal(number, _interrupt))
         try:
-            yield
+            with interrupts.heeded():
+                yield
         except click.UsageError as error:
             lines = error.format_message().split("\n")
             if all(line.isprintable() for line in lines):

@@ -5,16 +5,19 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
+from rio_nsif.comparison.inventory import PIXELS
+from rio_nsif.comparison.opened import Opened
+from rio_nsif.conversion.audit import Audit
 from rio_nsif.conversion.copy import can_copy, changes_nothing, effective, plan_copy, source_faults
-from rio_nsif.conversion.open import Opened, open_image, open_product
-from rio_nsif.conversion.prepare import prepared
+from rio_nsif.conversion.open import open_image, open_product
+from rio_nsif.conversion.prepare import prepared, rounding, salvaged
 from rio_nsif.conversion.write import least_bytes, write_job
 from rio_nsif.files.detect import Source, family_of, own_bytes
-from rio_nsif.files.outputs import check_room, check_target
-from rio_nsif.files.sources import PathLike, name_of, same_file
+from rio_nsif.files.outputs import Outputs, check_room, check_target, is_stream
+from rio_nsif.files.sources import PathLike, is_local, name_of, same_file
 from rio_nsif.marking.checks import lacking
 from rio_nsif.marking.stated import applied
 from rio_nsif.marking.value import Marking
@@ -22,7 +25,7 @@ from rio_nsif.nsif.opening import warn_of_lengths
 from rio_nsif.nsif.profile import CopyJob, NsifProfile, Plan
 from rio_nsif.nsif.read.product import read_product
 from rio_nsif.nsif.security import file_marking
-from rio_nsif.nsif.segments import parse
+from rio_nsif.nsif.segments import parse, pick_image
 from rio_nsif.nsif.write.output import write_if_conformant
 from rio_nsif.nsif.write.security import sets_security
 from rio_nsif.nsif.write.set_fields import read_settings
@@ -36,11 +39,16 @@ from rio_nsif.product.request import Request
 from rio_nsif.profiles.judge import judge_nsif
 from rio_nsif.profiles.registry import profile_for
 from rio_nsif.profiles.sidd.products import claims_sidd
+from rio_nsif.reports.changes import Change
 from rio_nsif.reports.errors import UsageError, naming
 from rio_nsif.reports.notes import Notes
 from rio_nsif.reports.refusal import refuse_faults
 from rio_nsif.reports.results import Written
+from rio_nsif.runtime import interrupts
 from rio_nsif.runtime.threads import Run
+
+if TYPE_CHECKING:
+    from rasterio.io import DatasetReader
 
 
 @dataclass
@@ -54,6 +62,7 @@ class Conversion:
     overwrite: bool
     run: Run
     _notes: Notes = field(default_factory=Notes)
+    _damage: list[Change] = field(default_factory=list)
     #: It closes the sources.
     _stack: ExitStack = field(default_factory=ExitStack)
 
@@ -67,18 +76,24 @@ class Conversion:
         if not sources:
             raise UsageError("there is no source to convert", self.name)
         image, window = self.request.selection.image, self.request.selection.window
-        with self._stack, reading_once():
+        salvage = self.request.assurance.salvage
+        with interrupts.heeded(), self._stack, reading_once():
             data = own_bytes(sources[0]) if len(sources) == 1 else None
             if data and family_of(data) == "biif":
                 file = parse(data)
                 profile = self._profile(sidd=claims_sidd(file))
                 request = self.request._replace(selection=effective(file, self.request.selection))
                 warn_of_lengths(file)
-                if isinstance(profile, NsifProfile) and can_copy(file, profile, request):
+                copies = isinstance(profile, NsifProfile) and can_copy(file, profile, request)
+                with naming(name_of(sources[0])):
+                    opened = (
+                        []
+                        if copies and not salvage
+                        else [self._sound(open_image(file, image, lazy=salvage))]
+                    )
+                if isinstance(profile, NsifProfile) and copies and not self._damage:
                     self.request = request
                     return self._copy(file, profile)
-                with naming(name_of(sources[0])):
-                    opened = [open_image(file, image)]
             else:
                 opened = [self._open(source, image) for source in sources]
             first = opened[0]
@@ -89,11 +104,35 @@ class Conversion:
             return self._write(opened, profile)
 
     def of_product(self, product: Product) -> Written:
-        with self._stack:
+        with interrupts.heeded(), self._stack:
             return self._write([Opened(product)], self._profile(sidd=False))
 
     def _open(self, source: Source, image: int | None) -> Opened:
-        return open_product(source, image, self._stack, self.run.threads)
+        salvage = self.request.assurance.salvage
+        return self._sound(open_product(source, image, self._stack, self.run.threads, lazy=salvage))
+
+    def _sound(self, opened: Opened) -> Opened:
+        """With its damaged blocks masked, if that is asked for."""
+        if not self.request.assurance.salvage:
+            return opened
+        product, blocks = salvaged(opened.product, self.run.threads, self._notes)
+        self._damage += [Change(PIXELS, "damaged blocks", str(blocks), None)] * bool(blocks)
+        return opened._replace(product=product)
+
+    def _audit(self, stated: Description) -> Audit:
+        assurance = self.request.assurance
+        if is_stream(self.target) and (
+            assurance.verify or (assurance.keep_all and _may_be_lossy(self.request))
+        ):
+            raise UsageError("a stream cannot be read back and checked; name a file", self.name)
+        known = [*self._damage]
+        return Audit(self.name, self.request, stated, self._notes, self.run.threads, known=known)
+
+    def _check_not_source(self, dataset: "DatasetReader") -> None:
+        from rio_nsif.bridge.members import files_of
+
+        if is_local(self.name) and any(same_file(name, self.target) for name in files_of(dataset)):
+            raise UsageError("the source reads it too; write to another name", self.name)
 
     def _profile(self, *, sidd: bool) -> Profile:
         return profile_for(self.name, self.profile, self.request, sidd=sidd)
@@ -118,7 +157,12 @@ class Conversion:
         return applied(found, stated.security, self._notes, needs_owner=needs_owner)
 
     def _job(
-        self, profile: AnyProfile, product: Product, stated: Description, request: Request
+        self,
+        profile: AnyProfile,
+        product: Product,
+        stated: Description,
+        request: Request,
+        audit: Audit,
     ) -> Job[AnyProfile]:
         def picture(path: PathLike, under: Marking) -> Layer:
             own = (found := open_product(path, None, self._stack).product).description.security
@@ -127,24 +171,38 @@ class Conversion:
                 raise UsageError(f"{cause}; raise the product's marking first", found.name)
             return found.layer
 
-        rest = self.target, self.overwrite, self._notes, self.run, picture
+        rest = self.target, self.overwrite, self._notes, self.run, picture, audit
         return Job(profile, product, stated, request, *rest)
 
     def _copy(self, file: ParsedFile, profile: NsifProfile) -> Written:
         stated, notes = self._start(profile), self._notes
+        audit = self._audit(stated)
+
+        def made() -> Layer:
+            whole = read_product(file, pick_image(file, self.request.selection.image), lazy=True)
+            return prepared(whole, stated, Marking(), self.request, Notes()).layer
+
+        audit.copied = file, made
+        outputs = Outputs(overwrite=self.overwrite, notes=notes, inspect=audit)
 
         def job_for(
             parts: Sequence[ParsedSegment], facts: Description, request: Request
         ) -> Job[NsifProfile]:
-            product = prepared(read_product(file, parts), facts, marking, request, notes)
-            return self._job(profile, product, facts, request)
+            product = prepared(read := read_product(file, parts), facts, marking, request, notes)
+            audit.is_recoded = True
+            audit.known += rounding(read.layer, product.layer)
+            return self._job(profile, product, facts, request, audit)
 
         if changes_nothing(file, profile, stated, self.request):
             report = judge_nsif(file)
             refuse_faults(report, report.findings, notes)
             check_room(self.target, file.size)
-            with naming(self.name):
-                file.write(self.target, overwrite=self.overwrite)
+            with (
+                naming(self.name),
+                outputs,
+                outputs.open(self.target, lambda _: file.source) as out,
+            ):
+                file.write(out, overwrite=self.overwrite)
         else:
             with naming(file.name):
                 marking = self._marking(file_marking(file), stated, profile)
@@ -154,7 +212,7 @@ class Conversion:
             with naming(self.name):
                 is_set = sets_security(read_settings(self.request.fields, draft.dialect))
                 plan = Plan(draft, source_faults(file, draft, notes), marking, is_set)
-                write_if_conformant(plan, profile, self.target, notes, overwrite=self.overwrite)
+                write_if_conformant(plan, profile, self.target, notes, outputs)
         return Written(self.name, profile.name, notes.publish(), (self.name,))
 
     def _write(self, opened: Sequence[Opened], profile: Profile) -> Written:
@@ -162,15 +220,26 @@ class Conversion:
         if len(opened) > 1 and not profile.holds_products:
             cause = f"only SIDD takes several sources; profile {profile.name} takes one"
             raise UsageError(cause, self.name)
-        products = []
+        products, audit = [], self._audit(stated)
         for each in opened:
+            if each.dataset:
+                self._check_not_source(each.dataset)
+                audit.watch(each.dataset.files)
             with naming(each.product.name):
                 marking = self._marking(each.product.description.security, stated, profile)
                 products.append(prepared(each.product, stated, marking, request, notes))
+            audit.taken.append((each, products[-1]))
+            audit.known += rounding(each.product.layer, products[-1].layer)
         check_room(self.target, sum(least_bytes(p.layer, profile, request) for p in products))
         if (count := len(opened[0].images)) > len(products) and request.selection.image is None:
             notes(f"it has {count} images; image {opened[0].number} was taken (see --image)")
-        job = self._job(profile, products[0], stated, request)
+        job = self._job(profile, products[0], stated, request, audit)
         with naming(self.name):
-            paths = write_job(replace(job, others=tuple(products[1:])))
+            paths = write_job(replace(job, others=tuple(products[1:])), opened[0])
+        if is_stream(self.target):
+            audit.check_sources()
         return Written(paths[0], profile.name, notes.publish(), tuple(paths))
+
+
+def _may_be_lossy(request: Request) -> bool:
+    return request.encoding.compress == "jpeg" or bool(request.encoding.quality)

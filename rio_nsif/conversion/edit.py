@@ -2,7 +2,8 @@
 
 import io
 import os
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
@@ -12,9 +13,12 @@ from rio_nsif.biif.splice import Mend, revise
 from rio_nsif.files.detect import Source, bytes_of, family_of, own_bytes
 from rio_nsif.files.outputs import Outputs, check_room, copy_range
 from rio_nsif.files.patching import patch, patches
-from rio_nsif.files.sources import ByteSource, PathLike, Spliced, name_of, same_file
+from rio_nsif.files.replacing import locked
+from rio_nsif.files.sources import ByteSource, PathLike, PathSource, Spliced, name_of, same_file
 from rio_nsif.files.text import read_bytes
+from rio_nsif.files.urls import scheme_of
 from rio_nsif.marking.stated import note_lowering
+from rio_nsif.nsif import rpf
 from rio_nsif.nsif.edit.apply import apply_edits
 from rio_nsif.nsif.edit.differences import differences
 from rio_nsif.nsif.edit.repair import mend_fields
@@ -28,10 +32,11 @@ from rio_nsif.product.metafile import read_stated
 from rio_nsif.product.request import Request
 from rio_nsif.profiles.registry import nsif_profile_of, plain_profile_of
 from rio_nsif.reports.changes import Change
-from rio_nsif.reports.errors import ReadError, UsageError, naming
+from rio_nsif.reports.errors import ReadError, UsageError, WriteError, naming
 from rio_nsif.reports.findings import Finding
 from rio_nsif.reports.notes import Notes, UncutNotes
 from rio_nsif.reports.results import Edited
+from rio_nsif.runtime import interrupts
 from rio_nsif.runtime.threads import Run, default_threads
 
 
@@ -45,20 +50,40 @@ class _Result(NamedTuple):
 def edit_file(
     src: Source, edits: Edits, dst: PathLike | BinaryIO | None, *, dry_run: bool, overwrite: bool
 ) -> Edited:
-    data, notes = bytes_of(src), UncutNotes()
-    stated = read_stated(edits.meta, edits.marking, notes)
     in_place = dst is None or same_file(src, dst)
-    target = getattr(data, "path", None) if in_place else dst
-    with naming(data.name):
+    path = getattr(bytes_of(src), "path", None) if in_place and not scheme_of(src) else None
+    if path and not dry_run and not os.access(path, os.W_OK):
+        raise WriteError("cannot write it: Permission denied", name_of(src))
+    with locked(path) if path and not dry_run else nullcontext(), interrupts.heeded():
+        target = None if dry_run else path if in_place else dst
         if target is None and not dry_run:
-            raise UsageError("only a local file can be edited in place; name an output")
-        if (family := family_of(data)) is None:
-            raise ReadError("it is not an NSIF, NITF or TIFF file" if data.size else "it is empty")
-        result = (_edit_biif if family == "biif" else _edit_tiff)(data, edits, stated, notes)
-    if target is not None and not dry_run:
-        _store(result, data, target, in_place=in_place, overwrite=overwrite or in_place)
+            raise UsageError(
+                "only a local file can be edited in place; name an output", name_of(src)
+            )
+        data, notes = bytes_of(src), UncutNotes()
+        result = _edit(data, edits, notes)
+        if target is not None:
+            outputs = Outputs(
+                overwrite=overwrite or in_place, notes=notes, inspect=partial(_check_source, data)
+            )
+            _store(result, data, target, outputs, in_place=in_place)
     name = data.name if in_place else name_of(dst)
     return Edited(name, tuple(result.changes), notes.publish(), tuple(result.remaining))
+
+
+def _check_source(data: ByteSource, files: object = None) -> None:
+    """A program that takes no lock may have changed it."""
+    interrupts.check()
+    if isinstance(data, PathSource):
+        data.check_unchanged()
+
+
+def _edit(data: ByteSource, edits: Edits, notes: Notes) -> _Result:
+    stated = read_stated(edits.meta, edits.marking, notes)
+    with naming(data.name):
+        if (family := family_of(data)) is None:
+            raise ReadError("it is not an NSIF, NITF or TIFF file" if data.size else "it is empty")
+        return (_edit_biif if family == "biif" else _edit_tiff)(data, edits, stated, notes)
 
 
 def _edit_biif(data: ByteSource, edits: Edits, stated: Description, notes: Notes) -> _Result:
@@ -80,8 +105,10 @@ def _edit_biif(data: ByteSource, edits: Edits, stated: Description, notes: Notes
     apply_edits(file, draft, edits, stated, notes, image_of)
     wrong_level = any(finding.field == "CLEVEL" for finding in before.findings)
     revision = revise(file, draft, Mend(edits.repair, edits.repair and wrong_level))
-    new = parse(revision.data)
+    new, revised = parse(revision.data), revision.data
     changes = list(differences(file, new, revision.segments))
+    if moved := rpf.with_offsets_moved(file, new):
+        new, revised = parse(moved), moved
     findings = profile.judge(new).findings
     known = {(finding.rule, finding.field) for finding in before.findings}
     restored = [change.field for change in changes if change.field in STORAGE_FIELDS]
@@ -93,9 +120,7 @@ def _edit_biif(data: ByteSource, edits: Edits, stated: Description, notes: Notes
         notes(f"the edit leaves a new {found.severity}: {found.where}: {found.message}")
     for old in drawn_on:
         note_lowering(file_marking(old), file_marking(new), notes)
-    if new.size != file.size and any(tre.tag == "RPFHDR" for tre in new.tres):
-        notes("its RPF tables give positions in the file, and are not updated")
-    return _Result(revision.data, {}, changes, list(findings) if edits.repair else [])
+    return _Result(revised, {}, changes, list(findings) if edits.repair else [])
 
 
 def _image_of(content: object, host: ParsedFile) -> tuple[ParsedFile, list[ParsedSegment]]:
@@ -141,11 +166,11 @@ def _store(
     result: _Result,
     old: ByteSource,
     target: PathLike | BinaryIO,
+    outputs: Outputs,
     *,
     in_place: bool,
-    overwrite: bool,
 ) -> None:
-    with Outputs(overwrite=overwrite) as outputs:
+    with outputs:
         for path, content in result.beside.items():
             if not isinstance(target, str | os.PathLike):
                 raise UsageError(f"{path.name} belongs with it, so name a file to write", old.name)
@@ -159,4 +184,6 @@ def _store(
             with outputs.open(target) as out:
                 copy_range(result.data, 0, result.data.size, out)
         elif few and isinstance(target, str | os.PathLike):
+            _check_source(old)
+            outputs.forgo_inspection()
             patch(target, few)

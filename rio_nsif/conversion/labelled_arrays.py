@@ -46,7 +46,7 @@ class Labelled(NamedTuple):
             for band, n, u, s, o in facts
         )
         posts = tags.pop("AREA_OR_POINT", "").lower() == "point"
-        layer = replace(layer, bands=bands, posts=posts, tags={"": tags})
+        layer = replace(layer, bands=bands, posts=posts, tags={"": tags}).with_named_roles()
         marking = tag_statements(tags).marking()
         return Product(name, layer, replace(described_by(layer), security=marking))
 

@@ -1,48 +1,46 @@
 """Open any source as a product."""
 
 from contextlib import ExitStack
-from typing import NamedTuple
 
-from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
+from rio_nsif.biif.parsed import ParsedFile
+from rio_nsif.comparison.opened import Opened
 from rio_nsif.files.detect import Source, family_of, own_bytes
-from rio_nsif.files.sources import name_of
+from rio_nsif.files.sources import ByteSource, name_of
 from rio_nsif.nsif.opening import read_nsif
 from rio_nsif.nsif.read.product import read_product
 from rio_nsif.nsif.segments import main_images, pick_image
-from rio_nsif.product.layer import Product
 from rio_nsif.profiles.sidd.products import documents_of, group_of
 from rio_nsif.reports.errors import naming
 
 
-class Opened(NamedTuple):
-    """`file` and `parts` say where the product is, if it is in an NSIF or NITF file.
-
-    `images` numbers each main image of the source, and `number` the one that was taken.
-    """
-
-    product: Product
-    file: ParsedFile | None = None
-    parts: tuple[ParsedSegment, ...] = ()
-    number: int = 1
-    images: tuple[int, ...] = (1,)
-    is_sidd: bool = False
-
-
-def open_product(source: Source, image: int | None, stack: ExitStack, threads: int = 1) -> Opened:
-    """`stack` closes whatever stays open."""
+def open_product(
+    source: Source, image: int | None, stack: ExitStack, threads: int = 1, *, lazy: bool = False
+) -> Opened:
+    """`stack` closes whatever stays open. With `lazy`, damage is refused only where it is read."""
     with naming(name_of(source)):
-        data = own_bytes(source)
-        if data and family_of(data) == "biif":
-            return open_image(read_nsif(data), image)
-        from rio_nsif.conversion.open_gdal import open_with_gdal
-
-        product, numbers = open_with_gdal(source, data, image or 1, stack, threads)
-        return Opened(product, number=image or 1, images=numbers or (1,), is_sidd=bool(numbers))
+        return open_bytes(source, own_bytes(source), image, stack, threads, lazy=lazy)
 
 
-def open_image(file: ParsedFile, image: int | None) -> Opened:
+def open_bytes(
+    source: Source,
+    data: ByteSource | None,
+    image: int | None,
+    stack: ExitStack,
+    threads: int,
+    *,
+    lazy: bool,
+) -> Opened:
+    """`data` has the source's own bytes, if it is a file."""
+    if data and family_of(data) == "biif":
+        return open_image(read_nsif(data), image, lazy=lazy)
+    from rio_nsif.conversion.open_gdal import open_with_gdal
+
+    return open_with_gdal(source, data, image or 1, stack, threads)
+
+
+def open_image(file: ParsedFile, image: int | None, *, lazy: bool = False) -> Opened:
     parts = pick_image(file, image)
-    product, is_sidd = read_product(file, parts), False
+    product, is_sidd = read_product(file, parts, lazy=lazy), False
     if documents_of(file):
         from rio_nsif.profiles.sidd import read as sidd
 

@@ -5,11 +5,14 @@ from dataclasses import replace
 
 from rio_nsif.bridge.cut_files import refuse_cut
 from rio_nsif.bridge.gdal_source import GdalSource, gdal_product
+from rio_nsif.comparison.opened import Opened
 from rio_nsif.conversion.markings import marking_of
 from rio_nsif.files.detect import Source, family_of
-from rio_nsif.files.sources import ByteSource, SourceFile
+from rio_nsif.files.sources import ByteSource, SourceFile, byte_source, is_local
+from rio_nsif.files.urls import is_utf8
 from rio_nsif.files.xml import parse_xml
 from rio_nsif.geotiff.damage import read_tiff
+from rio_nsif.nsif.segments import parse
 from rio_nsif.product.layer import Product
 from rio_nsif.profiles.nga import nmis
 from rio_nsif.profiles.nga.raster_limits import without_false_colours
@@ -22,8 +25,7 @@ from rio_nsif.tiff.revision import with_even_ranges
 
 def open_with_gdal(
     source: Source, data: ByteSource | None, image: int, stack: ExitStack, threads: int
-) -> tuple[Product, tuple[int, ...]]:
-    """The product, and the numbers of the file's SIDD products if it has any."""
+) -> Opened:
     tiff = None
     if data and family_of(data) == "tiff":
         with suppress(ReadError):  # GDAL has the last word on a damaged TIFF
@@ -37,18 +39,22 @@ def open_with_gdal(
     readable: GdalSource = source
     if tiff and (evened := with_even_ranges(tiff)):
         readable = SourceFile(evened)
-    elif data and not hasattr(data, "path"):
+    elif data and not (hasattr(data, "path") and is_utf8(data.name)):  # GDAL takes no other name
         readable = SourceFile(data)
     product, dataset = gdal_product(readable, stack, threads, image)
-    marking = marking_of(tiff, dataset)
+    is_nsif = dataset.driver == "NITF" and is_local(dataset.name)
+    marking = marking_of(parse(byte_source(dataset.name)) if is_nsif else tiff, dataset)
     product = replace(product, description=replace(product.description, security=marking))
     if products:
         from rio_nsif.profiles.sidd.read import with_xml
 
         # Its DateTime is the time of processing, and its abstract only a file name.
         known = replace(product.description, collected=None, abstract=None)
-        return with_xml(replace(product, description=known), products[image]), tuple(products)
-    return _with_nmis(product, tiff) if tiff else product, ()
+        product = with_xml(replace(product, description=known), products[image])
+    elif tiff:
+        product = _with_nmis(product, tiff)
+    numbers = tuple(products) or (1,)
+    return Opened(product, None, (), image, numbers, bool(products), dataset, tiff)
 
 
 def _with_nmis(product: Product, tiff: Tiff) -> Product:

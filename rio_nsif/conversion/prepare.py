@@ -1,19 +1,27 @@
 """Apply a conversion's options and description to a product, whatever the output."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
+from rio_nsif.comparison.inventory import PIXELS
 from rio_nsif.geo.vertical import with_vertical
 from rio_nsif.marking.value import Marking
 from rio_nsif.pixels.raster import SampleType, check_size, holds
+from rio_nsif.pixels.salvage import Salvaged
 from rio_nsif.pixels.views import Cast
+from rio_nsif.pixels.window import Window
+from rio_nsif.product.alpha import without_false_alpha
 from rio_nsif.product.description import Description
 from rio_nsif.product.facts import merged
 from rio_nsif.product.layer import Layer, Product
 from rio_nsif.product.request import Request
+from rio_nsif.reports.changes import Change
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
+
+_MOST_NAMED = 100
 
 
 def prepared(
@@ -30,7 +38,7 @@ def prepared(
     if request.warp.wanted:
         from rio_nsif.bridge.warp import warped
 
-        layer = warped(layer, request.warp, notes)
+        layer = warped(without_false_alpha(layer, notes), request.warp, notes)
         check_size(layer.raster)
     if stated.elevation.datum and (position := layer.georeference) and position.crs:
         crs = with_vertical(position.crs, stated.elevation.datum)
@@ -45,7 +53,43 @@ def _cast(layer: Layer, dtype: SampleType, notes: Notes) -> Layer:
         raise UsageError(f"complex samples cannot become {dtype}")
     if layer.nodata is not None and not holds(dtype, layer.nodata):
         raise UsageError(f"no {dtype} sample can hold its nodata value {layer.nodata:g}")
-    if not np.can_cast(old, dtype) and "f" in (old.kind, dtype.kind, "f" * (old.kind == "c")):
+    if _rounds(old, dtype):
         notes(f"{old} samples are rounded to {dtype}")
     nodata = layer.nodata and dtype.type(layer.nodata).real.item()
     return replace(layer, raster=Cast(layer.raster, dtype), nodata=nodata, bits=None)
+
+
+def rounding(source: Layer, made: Layer) -> list[Change]:
+    """The loss of a cast, if it rounds."""
+    old, new = source.raster.dtype, made.raster.dtype
+    return [Change(PIXELS, "sample type", old.name, new.name)] * _rounds(old, new)
+
+
+def _rounds(old: SampleType, new: SampleType) -> bool:
+    return not np.can_cast(old, new) and "f" in (old.kind, new.kind, "f" * (old.kind == "c"))
+
+
+def salvaged(product: Product, threads: int, notes: Notes) -> tuple[Product, int]:
+    """With its damaged blocks as voids; and how many there are."""
+    layer = product.layer
+    raster = Salvaged(layer.raster, layer.nodata, threads)
+    if not raster.damaged:
+        return product, 0
+    first = next(iter(raster.damaged.values()))
+    windows = [" ".join(map(str, block)) for block in _joined(raster.damaged)]
+    more = [f"{len(windows) - _MOST_NAMED} more"] * (len(windows) > _MOST_NAMED)
+    notes(
+        f"damage is masked in these windows (column, row, width, height): "
+        f"{'; '.join(windows[:_MOST_NAMED] + more)}. First, {first.message}"
+    )
+    return replace(product, layer=replace(layer, raster=raster)), len(raster.damaged)
+
+
+def _joined(blocks: Iterable[Window]) -> list[Window]:
+    """A block that lies right below the one before it, as strips do, lengthens that."""
+    found: list[Window] = []
+    for col, row, width, height in blocks:
+        if found and (found[-1][0], found[-1][1] + found[-1][3], found[-1][2]) == (col, row, width):
+            row, height = found[-1][1], height + found.pop()[3]
+        found.append((col, row, width, height))
+    return found

@@ -2,31 +2,33 @@
 
 from typing import cast
 
+from rio_nsif.comparison.opened import Opened
 from rio_nsif.geotiff.profile import TiffProfile
 from rio_nsif.nsif.profile import NsifProfile
 from rio_nsif.nsif.write.output import write_if_conformant
 from rio_nsif.nsif.write.plan import plan_file
 from rio_nsif.product.job import Job
 from rio_nsif.product.layer import Layer
-from rio_nsif.product.marking_tags import PNG_WARNING, RECORD
 from rio_nsif.product.profile import ExportProfile, Profile
 from rio_nsif.product.request import Request
-from rio_nsif.reports.wording import listing
 
 
-def write_job(job: Job[Profile]) -> list[str]:
+def write_job(job: Job[Profile], source: Opened) -> list[str]:
     """The names of the files written."""
     profile = job.profile
     if isinstance(profile, ExportProfile):
         from rio_nsif.bridge.export import export
 
         return export(cast(Job[ExportProfile], job))
-    _note_losses(job)
     if isinstance(profile, TiffProfile):
         return profile.write(cast(Job[TiffProfile], job))
     assert isinstance(profile, NsifProfile)
     plan = (profile.plan or plan_file)(cast(Job[NsifProfile], job))
-    write_if_conformant(plan, profile, job.target, job.notes, overwrite=job.overwrite)
+    if source.file and not (profile.holds_products or source.is_sidd):
+        from rio_nsif.nsif.copy.companions import with_companions
+
+        plan = with_companions(plan, source.file, source.parts, cast(Job[NsifProfile], job))
+    write_if_conformant(plan, profile, job.target, job.notes, job.outputs())
     return [job.name]
 
 
@@ -42,18 +44,3 @@ def least_bytes(layer: Layer, profile: Profile, request: Request) -> int:
     repacked = any(key.upper().endswith("BPP") for key in request.fields)
     bits = 1 if repacked else layer.bits or 8 * raster.dtype.itemsize
     return raster.width * raster.height * raster.count * bits // 8
-
-
-def _note_losses(job: Job[Profile]) -> None:
-    """Name what the source has and a file written afresh will not."""
-    product = job.product
-    lost = list(product.extras) if not job.others else []
-    if not job.profile.holds_products:
-        lost += ["its XML"] * bool(product.documents) + ["its legends"] * bool(product.legends)
-    if tres := list(product.layer.tags.get("TRE", ())):
-        lost.append(f"the TREs {listing(tres, 'and')}")
-    known = ("NITF_", "TIFFTAG_", "GEO_METADATA", "OVR_", "SOURCE_NOTE", RECORD, PNG_WARNING)
-    if names := [name for name in product.layer.tags.get("", ()) if not name.startswith(known)]:
-        lost.append(f"the metadata {listing(names[:5] + ['more'] * (len(names) > 5), 'and')}")
-    if lost:
-        job.notes(f"not carried over from the source: {'; '.join(lost)}")

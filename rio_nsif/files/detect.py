@@ -39,6 +39,8 @@ def own_bytes(source: Source) -> ByteSource | None:
     if is_dataset(source):
         if source.driver not in ("NITF", "GTiff") or not is_local(source.name):
             return None
+        if source.driver == "NITF" and getattr(source, "options", None):  # such as an overview
+            return None
     elif isinstance(source, str | os.PathLike) and not scheme_of(source):
         name = os.fspath(source)
         special = ":" in name[2:] or name.startswith(("/vsi", "<"))

@@ -5,23 +5,29 @@ import os
 import re
 import shutil
 import sys
+import tempfile
 import unicodedata
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO, Self
 
+from rio_nsif.files.replacing import inherit
 from rio_nsif.files.sources import ByteSource, PathLike, name_of
+from rio_nsif.files.streams import writing_whole
 from rio_nsif.files.urls import scheme_of
 from rio_nsif.reports.errors import WriteError
+from rio_nsif.reports.notes import Notes, warn
 
 COPY_BYTES = 4 << 20
 _LEAST_RESERVED = 8 << 20
 _SPARE_BYTES = 64 << 10
 _WRITE_BYTES = 256 << 10
 _KEEP_SIZE = 1  # FALLOC_FL_KEEP_SIZE
+#: It is shown whole files under their own names, or the outline of a stream. It may refuse them.
+Inspect = Callable[[Sequence[Path | ByteSource]], None]
 _of_others = ContextVar("of_others", default=frozenset[str]())
 
 
@@ -63,8 +69,10 @@ def _writing(target: object) -> Iterator[None]:
 class Outputs:
     """Files that take their names together, once all of them are whole."""
 
-    def __init__(self, *, overwrite: bool) -> None:
-        self._overwrite = overwrite
+    def __init__(
+        self, *, overwrite: bool, notes: Notes | None = None, inspect: Inspect | None = None
+    ) -> None:
+        self._overwrite, self._notes, self._inspect = overwrite, notes or warn, inspect
         self._pending: list[tuple[Path, Path]] = []
         self._stack = ExitStack()
         self.names: list[str] = []
@@ -74,6 +82,10 @@ class Outputs:
 
     def __exit__(self, failure: type[BaseException] | None, *details: object) -> None:
         try:
+            if failure is None and self._inspect and self._pending:
+                with _writing(self._pending[0][1]):
+                    self._gather()
+                self._inspect([partial for partial, _ in self._pending])
             for partial, target in self._pending if failure is None else ():
                 with _writing(target):
                     partial.replace(target)
@@ -83,19 +95,38 @@ class Outputs:
                     partial.unlink()
             self._stack.close()
 
+    def forgo_inspection(self) -> None:
+        self._inspect = None
+
+    def _gather(self) -> None:
+        """Files that belong together find each other only by name."""
+        first, home = self._pending[0][0], self._pending[0][1].parent
+        if len(self._pending) > 1 and first.name != self._pending[0][1].name:
+            folder = Path(self.enter(tempfile.TemporaryDirectory(".part", ".", home)))
+            for index, (partial, target) in enumerate(self._pending):
+                if target.parent == home:
+                    self._pending[index] = partial.replace(folder / target.name), target
+
     def enter(self, scratch: AbstractContextManager[str]) -> str:
         """A scratch folder that must last until the files have their names."""
         return self._stack.enter_context(scratch)
 
     @contextmanager
-    def open(self, target: PathLike | BinaryIO) -> Iterator[BinaryIO]:
-        """A stream, pipe or device is written as it is; a regular file under a temporary name."""
+    def open(
+        self, target: PathLike | BinaryIO, outline: Callable[[str], ByteSource] | None = None
+    ) -> Iterator[BinaryIO]:
+        """A stream, pipe or device is written as it is; a regular file under a temporary name.
+
+        `outline` gives the file to be without its pixels, as a stream cannot be read back.
+        """
         self.names.append(name_of(target))
+        if self._inspect and outline and is_stream(target):
+            self._inspect([outline(name_of(target))])
         with _writing(target):
             if not isinstance(target, str | os.PathLike):
-                yield target
+                yield writing_whole(target)
                 target.flush()
-            elif Path(target).is_fifo() or Path(target).is_char_device():
+            elif is_stream(target):
                 with Path(target).open("wb") as pipe:
                     yield pipe
             else:
@@ -118,7 +149,12 @@ class Outputs:
             file.write(bytes(_SPARE_BYTES))
             file.truncate(size)
             if target.exists():
+                self._inherit(target, whole)
                 os.fsync(file.fileno())
+
+    def _inherit(self, old: Path, new: Path) -> None:
+        for note in inherit(old, new):
+            self._notes(note)
 
     @contextmanager
     def _partial(self, target: Path) -> Iterator[BinaryIO]:
@@ -127,11 +163,18 @@ class Outputs:
         with partial.open("xb") as file:
             replacing = target.exists()
             if replacing:
-                partial.chmod(target.stat().st_mode & 0o777)
+                self._inherit(target, partial)
             yield file
             if replacing:  # a crash must not cost the old file and the new one
                 file.flush()
                 os.fsync(file.fileno())
+
+
+def is_stream(target: PathLike | BinaryIO) -> bool:
+    if not isinstance(target, str | os.PathLike):
+        return True
+    with _writing(target):
+        return Path(target).is_fifo() or Path(target).is_char_device()
 
 
 def numbered(path: Path, number: int) -> Path:

@@ -4,20 +4,22 @@ import re
 import tempfile
 import threading
 import time
-import warnings
 import weakref
 from collections import deque
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
+from rio_nsif.files.http import HttpFile, NoRangesError, asked_pause
+from rio_nsif.files.stamps import changed
 from rio_nsif.files.urls import public_name, scheme_of
-from rio_nsif.reports.errors import NsifWarning, ReadError, needing
+from rio_nsif.reports.errors import ReadError, SourceError, needing
+from rio_nsif.reports.notes import warn
 
 Result = TypeVar("Result")
 _LEAST_FETCH, _MOST_AHEAD = 32 << 10, 4 << 20
 _KEPT_BYTES, _KEPT_EXTENTS = 16 << 20, 256
 _PAUSES = (0.1, 0.5)  # before each further try
-_TIMEOUT = 30
+_TIMEOUT, _LONGEST_PAUSE = 30, 120
 _QUOTED_URL = re.compile(r"https?://\S+", re.I)
 _STATUSES: dict[type, int] = {FileNotFoundError: 404, PermissionError: 403}
 _HTTP_CAUSES = {401: "it needs credentials", 403: "access is denied", 404: "there is no such file"}
@@ -31,13 +33,20 @@ class _Extent(NamedTuple):
     run: int
 
 
-def _filesystem(url: str) -> Any:
+def _filesystem(url: str, version: str | None = None) -> Any:
+    """`version` is the ETag that an s3 object must still have."""
     with needing("remote", "reading a URL", public_name(url)):
         import aiohttp
         import fsspec
 
         if scheme_of(url) == "s3":
-            return fsspec.filesystem("s3", skip_instance_cache=True, use_listings_cache=False)
+            matching = {"IfMatch": version} if version else {}
+            return fsspec.filesystem(
+                "s3",
+                skip_instance_cache=True,
+                use_listings_cache=False,
+                s3_additional_kwargs=matching,
+            )
     timeout = aiohttp.ClientTimeout(sock_connect=_TIMEOUT, sock_read=_TIMEOUT)
     client = {"timeout": timeout, "trust_env": True}
     # A URL with escapes is sent as it is, or its signature would break.
@@ -52,13 +61,17 @@ def _tried(action: Callable[[], Result], url: str) -> Result:
     while True:
         try:
             return action()
-        except ReadError:
+        except (ReadError, NoRangesError):
             raise
         except Exception as error:  # aiohttp and botocore share no base class
             cause, passing = _cause_of(error, url)
+            if "PreconditionFailed" in repr(error.__cause__):
+                raise changed(public_name(url)) from None
+            if (asked := asked_pause(error)) > _LONGEST_PAUSE:
+                cause, passing = f"{cause}; try again in {asked:.0f} seconds", False
             if not (passing and pauses):
-                raise ReadError(f"cannot read it: {cause}", public_name(url)) from None
-        time.sleep(pauses.pop(0))
+                raise SourceError(f"cannot read it: {cause}", public_name(url)) from None
+        time.sleep(max(asked, pauses.pop(0)))
 
 
 def _cause_of(error: BaseException, url: str) -> tuple[str, bool]:
@@ -67,7 +80,7 @@ def _cause_of(error: BaseException, url: str) -> tuple[str, bool]:
     status = _STATUSES.get(type(error))
     if status := status or getattr(error, "status", None):
         cause = _HTTP_CAUSES.get(status, "the server refuses the request")
-        return f"{cause} (HTTP {status})", status >= 500 or status == 429
+        return f"{cause} (HTTP {status})", status >= 500 or status in (408, 429)
     if "Credentials" in type(error).__name__:
         return "no AWS credentials are set; for a public bucket, set FSSPEC_S3_ANON=true", False
     return f"the connection failed: {_words(error, url)}", True
@@ -82,6 +95,8 @@ def _words(error: BaseException, url: str) -> str:
 def remote_files(pattern: str) -> list[str]:
     """The objects below an s3 prefix, or that match a pattern."""
     files = _filesystem(pattern)
+    if not pattern.endswith("/") and _tried(lambda: files.isfile(pattern), pattern):
+        return [pattern]  # its own name has brackets
     find = files.find if pattern.endswith("/") else files.glob
     found = _tried(lambda: dict(find(pattern, detail=True)), pattern)
     # A pattern matches folders too, and consoles mark one with an empty object.
@@ -98,10 +113,25 @@ class RemoteSource:
         self._extents: deque[_Extent] = deque(maxlen=_KEPT_EXTENTS)
         self._lock = threading.Lock()
         self._download: _Download | None = None
-        info = _tried(lambda: self._files.info(url), url)
+        self._http = None if scheme_of(url) == "s3" else HttpFile(self._files, url)
+        self.size = self._open_http(self._http) if self._http else self._open_object()
+
+    def _open_object(self) -> int:
+        info = _tried(lambda: self._files.info(self.url), self.url)
         if info["type"] == "directory":
             raise ReadError("it is a folder; end it with / to take what is in it", self.name)
-        self.size: int = info["size"] if info["size"] is not None else self._whole().reach(None)
+        self._files = _filesystem(self.url, info.get("ETag"))
+        return int(info["size"])
+
+    def _open_http(self, http: HttpFile) -> int:
+        """HEAD is not asked: a signed URL refuses it, and some servers give it no length."""
+        try:
+            opening = _tried(lambda: http.range(0, _LEAST_FETCH), self.url)
+        except NoRangesError as whole:
+            download = self._whole()
+            return whole.size or download.reach(None)
+        self._extents.append(_Extent(0, opening, len(opening)))
+        return http.size or 0
 
     def read(self, offset: int, length: int) -> bytes:
         found, end = [], min(offset + length, self.size)
@@ -129,31 +159,24 @@ class RemoteSource:
         return extent
 
     def _fetch(self, offset: int, length: int) -> bytes:
+        """HTTP may give fewer bytes than are asked for."""
         if self._download:
             return self._download.read(offset, length)
-        try:
-            data = self._range(offset, length)
-        except ValueError as error:
-            if "range requests" not in str(error):
-                raise
-            return self._whole().read(offset, length)
+        if self._http:
+            try:
+                return self._http.range(offset, length)
+            except NoRangesError:
+                return self._whole().read(offset, length)
+        data = bytes(self._files.cat_file(self.url, start=offset, end=offset + length))
         if len(data) != length:
             raise ConnectionError(f"{len(data):,} of {length:,} bytes came")
         return data
-
-    def _range(self, offset: int, length: int) -> bytes:
-        if scheme_of(self.url) == "s3":
-            return bytes(self._files.cat_file(self.url, start=offset, end=offset + length))
-        # Over HTTP, only an open file checks that a range is what came.
-        with self._files.open(self.url, size=self.size, cache_type="none") as file:
-            file.seek(offset)
-            return bytes(file.read(length))
 
     def _whole(self) -> "_Download":
         with self._lock:
             if self._download is None:
                 words = "the server takes no range requests, so it is downloaded as far as needed"
-                warnings.warn(f"{self.name}: {words}", NsifWarning, stacklevel=2)
+                warn(f"{self.name}: {words}")
                 self._download = _Download(self._files, self.url)
             return self._download
 
@@ -176,12 +199,12 @@ class _Download:
                     held += self._saved.write(data)
             except Exception as error:  # a stream cannot be taken up again
                 cause = f"the download failed: {_words(error, self._url)}"
-                raise ReadError(cause, self._name) from None
+                raise SourceError(cause, self._name) from None
             return held
 
     def read(self, offset: int, length: int) -> bytes:
         with self._lock:
             if self.reach(offset + length) < offset + length:
-                raise ReadError("the download ended early", self._name)
+                raise SourceError("the download ended early", self._name)
             self._saved.seek(offset)
             return self._saved.read(length)

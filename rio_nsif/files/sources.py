@@ -5,12 +5,14 @@ import os
 import threading
 from bisect import bisect_right
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import accumulate
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple, Protocol
 
+from rio_nsif.files.stamps import changed, stamp_of
 from rio_nsif.files.urls import public_name, scheme_of
-from rio_nsif.reports.errors import ReadError
+from rio_nsif.reports.errors import ReadError, SourceError
 
 PathLike = str | os.PathLike[str]
 _AHEAD_BYTES = 32 << 10  # headers are read in many small steps
@@ -26,7 +28,7 @@ class ByteSource(Protocol):
 
 
 class PathSource:
-    """A local file. It is opened for each read, so there is nothing to close."""
+    """A local file. It is opened for each read, so a program may keep thousands."""
 
     def __init__(self, path: PathLike) -> None:
         self.name = os.fspath(path)
@@ -36,12 +38,21 @@ class PathSource:
             if self.path.is_fifo():  # opening one would wait for a writer
                 raise ReadError("cannot seek in it; save it to a file first", self.name)
             with self.path.open("rb", buffering=0) as file:
+                self._stamp = stamp_of(os.fstat(file.fileno()))
                 self.size = file.seek(0, os.SEEK_END)
         except (OSError, ValueError) as error:
             raise self._failure(error) from error
 
     def _failure(self, error: Exception) -> ReadError:
-        return ReadError(f"cannot read it: {getattr(error, 'strerror', None) or error}", self.name)
+        return SourceError(
+            f"cannot read it: {getattr(error, 'strerror', None) or error}", self.name
+        )
+
+    def check_unchanged(self) -> None:
+        with suppress(OSError):
+            if stamp_of(self.path.stat()) == self._stamp:
+                return
+        raise changed(self.name)
 
     def read(self, offset: int, length: int) -> bytes:
         length = min(length, self.size - offset)
@@ -54,6 +65,8 @@ class PathSource:
             with self.path.open("rb") as file:
                 file.seek(offset)
                 data = file.read(max(length, _AHEAD_BYTES))
+                if len(data) < length or stamp_of(os.fstat(file.fileno())) != self._stamp:
+                    raise changed(self.name)
         except OSError as error:
             raise self._failure(error) from error
         if length <= _AHEAD_BYTES:
@@ -71,11 +84,22 @@ class StreamSource:
         self._file = file
         self._lock = threading.Lock()
         self.size = file.seek(0, os.SEEK_END)
+        self._stamp = self._stamp_now()
+
+    def _stamp_now(self) -> tuple[int, ...] | None:
+        is_file = isinstance(getattr(self._file, "raw", self._file), io.FileIO)
+        return stamp_of(os.fstat(self._file.fileno())) if is_file else None
 
     def read(self, offset: int, length: int) -> bytes:
+        pieces, wanted = [], max(0, min(length, self.size - offset))
         with self._lock:
             self._file.seek(min(offset, self.size))
-            return self._file.read(max(0, min(length, self.size - offset)))
+            while wanted > 0 and (piece := self._file.read(wanted)):  # a raw stream gives less
+                pieces.append(piece)
+                wanted -= len(piece)
+            if wanted or self._stamp_now() != self._stamp:
+                raise changed(self.name)
+        return b"".join(pieces)
 
 
 class SparseSource:
@@ -166,7 +190,7 @@ def byte_source(source: PathLike | BinaryIO) -> ByteSource:
     return PathSource(source) if isinstance(source, str | os.PathLike) else StreamSource(source)
 
 
-def is_local(name: str) -> bool:
+def is_local(name: PathLike) -> bool:
     """Whether a name, which may be a whole VRT, is that of a file on disk."""
     return os.path.isfile(name)  # noqa: PTH113 (pathlib raises for a long one)
 

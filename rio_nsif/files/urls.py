@@ -24,3 +24,7 @@ def gdal_name(url: str) -> str:
     return (
         GDAL_PREFIXES[1] + url[len("s3://") :] if scheme_of(url) == "s3" else GDAL_PREFIXES[0] + url
     )
+
+
+def is_utf8(name: str) -> bool:
+    return name.encode(errors="replace").decode() == name

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from rio_nsif.files.sources import is_local
 from rio_nsif.files.text import is_metadata, read_bytes
 from rio_nsif.tiff.reader import Tiff
 
@@ -20,8 +21,6 @@ def documents_beside(path: Path) -> dict[str, bytes]:
     found: dict[str, bytes] = {}
     for stem in (path.stem, path.name):
         names = (path.with_name(stem + suffix) for suffix in (".xml", ".XML"))
-        if (name := next(filter(Path.is_file, names), None)) and is_metadata(
-            data := read_bytes(name)
-        ):
+        if (name := next(filter(is_local, names), None)) and is_metadata(data := read_bytes(name)):
             found[name.name] = data
     return found

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rio_nsif.biif.extension import Tre, first_fields
-from rio_nsif.conversion.open import Opened
+from rio_nsif.comparison.opened import Opened
 from rio_nsif.fields.kinds import parse_date
 from rio_nsif.marking.value import Marking
 from rio_nsif.product.description import Attribute, BandFacts, Description

@@ -8,7 +8,7 @@ from concurrent.futures import Future
 from rio_nsif.pixels.decoder import recorded
 from rio_nsif.pixels.layout import BlockLayout
 from rio_nsif.pixels.raster import Pixels, Raster, SampleType
-from rio_nsif.reports.errors import ReadError
+from rio_nsif.reports.errors import ReadError, SourceError
 
 MAX_BLOCK_BYTES = 1 << 30
 _CACHE_BYTES = 96 << 20
@@ -89,6 +89,8 @@ class CodedRaster(Raster):
         cols = min(layout.block_width, self.width - across * layout.block_width)
         try:
             samples = self._decode(unit)
+        except SourceError:
+            raise
         except ReadError as error:
             raise self._fail(f"block {unit + 1}: {error.message}") from None
         bands, tall, wide = samples.shape

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from rio_nsif.pixels.gdal_damage import refusing_damage
 from rio_nsif.pixels.raster import GdalPart, Pixels, Raster, SampleType, View
 from rio_nsif.reports.errors import ReadError
 from rio_nsif.runtime.settings import gdal_cache, hushed
@@ -21,16 +22,18 @@ def reading_once() -> Iterator[None]:
 
 
 class GdalTwin(View):
-    """`name` is how GDAL opens the same pixels."""
+    """`name` is how GDAL opens the same pixels. If `lenient`, it only warns of their damage."""
 
-    def __init__(self, base: Raster, name: str) -> None:
+    def __init__(self, base: Raster, name: str, *, lenient: bool = False) -> None:
         super().__init__(base)
-        self._name = name
+        self._name, self._lenient = name, lenient
 
     def gdal_parts(self) -> list[GdalPart] | None:
         import rasterio
 
-        part = GdalPart(self._name, range(self.count), (0, 0, self.width, self.height))
+        part = GdalPart(
+            self._name, range(self.count), (0, 0, self.width, self.height), 0, self._lenient
+        )
         if part.remote:  # GDAL has credentials of its own, so it is not sent there
             return [part]
         try:
@@ -56,7 +59,7 @@ class GdalWindows(Raster):
 
         window = (row, row + out.shape[1]), (col, col + out.shape[2])
         try:
-            with hushed(), rasterio.open(self._name) as dataset:
+            with hushed(), rasterio.open(self._name) as dataset, refusing_damage(self._file):
                 dataset.read([band + 1 for band in bands], out=out, window=window)
         except rasterio.errors.RasterioError as error:
             raise ReadError(

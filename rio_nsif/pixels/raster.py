@@ -27,6 +27,8 @@ class GdalPart(NamedTuple):
     bands: Sequence[int]
     window: Window
     top: int = 0
+    #: Whether GDAL only warns of damage to it.
+    lenient: bool = False
 
     @property
     def remote(self) -> bool:
@@ -139,12 +141,14 @@ class View(Raster):
         if parts is None or type(self) is not View:
             return None
         found = []
-        for name, bands, (col, row, _, height), top in parts:
+        for name, bands, (col, row, _, height), top, lenient in parts:
             first, last = max(top, self._row), min(top + height, self._row + self.height)
             if first < last:
                 window = col + self._col, row + first - top, self.width, last - first
                 found.append(
-                    GdalPart(name, [bands[b] for b in self._bands], window, first - self._row)
+                    GdalPart(
+                        name, [bands[b] for b in self._bands], window, first - self._row, lenient
+                    )
                 )
         return found
 

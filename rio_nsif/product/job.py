@@ -1,10 +1,12 @@
 """All that a profile is given to write one output."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from typing import BinaryIO, Generic, TypeVar
+from pathlib import Path
+from typing import BinaryIO, Generic, Protocol, TypeVar
 
-from rio_nsif.files.sources import PathLike, name_of
+from rio_nsif.files.outputs import Outputs
+from rio_nsif.files.sources import ByteSource, PathLike, name_of
 from rio_nsif.marking.value import Marking
 from rio_nsif.product.description import Description
 from rio_nsif.product.layer import Layer, Product
@@ -15,6 +17,15 @@ from rio_nsif.reports.notes import Notes
 from rio_nsif.runtime.threads import Run
 
 AnyProfile = TypeVar("AnyProfile", bound=Profile)
+
+
+class Audit(Protocol):
+    """What compares a job's output with its source."""
+
+    def __call__(self, files: Sequence[Path | ByteSource]) -> None: ...
+
+    def stores(self, layer: Layer) -> None:
+        """Be told what the next file holds, if that is not just the product's layer."""
 
 
 @dataclass(frozen=True)
@@ -34,12 +45,16 @@ class Job(Generic[AnyProfile]):
     notes: Notes
     run: Run
     picture: Callable[[PathLike, Marking], Layer]
+    audit: Audit
     #: The further products of a SIDD file.
     others: tuple[Product, ...] = ()
 
     @property
     def name(self) -> str:
         return name_of(self.target)
+
+    def outputs(self) -> Outputs:
+        return Outputs(overwrite=self.overwrite, notes=self.notes, inspect=self.audit)
 
     def require_facts(
         self, described: Description, category: str = "", tags: Collection[str] = ()

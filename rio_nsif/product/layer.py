@@ -1,5 +1,6 @@
 """A product's rasters, with what their samples mean and where they lie."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -13,6 +14,11 @@ from rio_nsif.reports.wording import listing
 
 RGB = ("red", "green", "blue")
 _SETTABLE_ROLES = (*RGB, "gray", "undefined")
+#: GDAL's names of spectral bands, from the shortest wavelength up.
+SPECTRUM = "coastal blue green yellow red rededge nir swir mwir lwir".split()
+_ROLE_NAMES = {role: role for role in SPECTRUM} | {"pan": "pan", "panchromatic": "pan"}
+_ROLE_NAMES |= dict.fromkeys(("nearinfrared", "nearir", "nir1", "nir2", "nir08", "nir09"), "nir")
+_ROLE_NAMES |= dict.fromkeys(("swir1", "swir2", "swir16", "swir22"), "swir")
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,7 @@ class Band:
     unit: str = ""
     scale: float = 1.0
     offset: float = 0.0
+    tags: tuple[tuple[str, str], ...] = ()
 
     @property
     def centre_nm(self) -> float | None:
@@ -81,6 +88,17 @@ class Layer:
             rpc=self.rpc and self.rpc.shifted(col, row),
         )
 
+    def with_named_roles(self) -> "Layer":
+        """A name such as red or nir says more than the role, which is often a format's default."""
+        roles = [_role_named(band.name) for band in self.bands]
+        if len(roles) == 1 or not any(roles):
+            return self
+        bands = (
+            replace(band, role=role or ("undefined" if band.role in roles else band.role))
+            for band, role in zip(self.bands, roles, strict=True)
+        )
+        return replace(self, bands=tuple(bands))
+
     def described(self, facts: Sequence[BandFacts]) -> "Layer":
         """With what a description says of its bands."""
         if not facts:
@@ -88,6 +106,10 @@ class Layer:
         if len(facts) != len(self.bands):
             raise UsageError(f"--meta lists {len(facts)} bands, and {len(self.bands)} are written")
         return replace(self, bands=tuple(map(_described, self.bands, facts)))
+
+
+def _role_named(name: str) -> str | None:
+    return _ROLE_NAMES.get(re.sub(r"band|[\W_]", "", name.lower()))
 
 
 def _described(band: Band, facts: BandFacts) -> Band:
@@ -98,7 +120,9 @@ def _described(band: Band, facts: BandFacts) -> Band:
         raise UsageError("bands.wavelength_nm takes a centre, or a lower and an upper limit")
     return replace(
         band,
-        role=role if facts.role else band.role,
+        role=role
+        if facts.role
+        else (band.role == "undefined" and _role_named(facts.name or "")) or band.role,
         name=facts.name or band.name,
         wavelength_nm=facts.wavelength_nm or band.wavelength_nm,
         subcategory="" if facts.wavelength_nm else band.subcategory,
@@ -115,14 +139,10 @@ class Legend(NamedTuple):
 
 @dataclass(frozen=True)
 class Product:
-    """A layer with its description. `documents` are the XML documents that came with it.
-
-    `extras` names what else its file holds: things that only a file of the same family can keep.
-    """
+    """A layer with its description. `documents` are the XML documents that came with it."""
 
     name: str
     layer: Layer
     description: Description = field(default_factory=Description)
     documents: tuple[bytes, ...] = ()
-    extras: tuple[str, ...] = ()
     legends: tuple[Legend, ...] = ()

@@ -65,11 +65,20 @@ class GdalFormat(NamedTuple):
     creation_options: Mapping[str, object] = MappingProxyType({})
 
 
+class Assurance(NamedTuple):
+    """What to do about loss and damage."""
+
+    verify: bool = False
+    keep_all: bool = False
+    salvage: bool = False
+
+
 class Request(NamedTuple):
     """`fields` is --set, and `marking` a banner."""
 
     fields: Mapping[str, object] = MappingProxyType({})
     marking: str | None = None
+    assurance: Assurance = Assurance()
     selection: Selection = Selection()
     warp: Warp = Warp()
     encoding: Encoding = Encoding()
@@ -91,7 +100,7 @@ class Request(NamedTuple):
 
 
 #: The type of each small value, by its name in a request.
-PARTS = dict(list(Request.__annotations__.items())[2:])
+PARTS = dict(list(Request.__annotations__.items())[3:])
 
 
 def options_in(*parts: type[NamedTuple]) -> frozenset[str]:

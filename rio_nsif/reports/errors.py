@@ -20,6 +20,10 @@ class ReadError(NsifError):
     """The input cannot be read."""
 
 
+class SourceError(ReadError):
+    """The bytes could not be had. That says nothing of whether they are sound."""
+
+
 class WriteError(NsifError):
     """The output cannot be written, or would not conform."""
 

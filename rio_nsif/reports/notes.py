@@ -2,11 +2,15 @@
 
 import logging
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from rio_nsif.reports.errors import FieldError, NsifWarning
 from rio_nsif.reports.wording import PUNCTUATION, printable
 
 log = logging.getLogger("rio_nsif")
+_is_quiet = ContextVar("is_quiet", default=False)
 
 
 class Notes:
@@ -49,4 +53,15 @@ class UncutNotes(Notes):
 
 def warn(message: str, stacklevel: int = 2) -> None:
     """Give an NsifWarning that is safe to print. `stacklevel` counts from the caller."""
-    warnings.warn(printable(message), NsifWarning, stacklevel=stacklevel + 1)
+    if not _is_quiet.get():
+        warnings.warn(printable(message), NsifWarning, stacklevel=stacklevel + 1)
+
+
+@contextmanager
+def unwarned() -> Iterator[None]:
+    """For a second look at flaws that the user has been told of."""
+    token = _is_quiet.set(True)
+    try:
+        yield
+    finally:
+        _is_quiet.reset(token)

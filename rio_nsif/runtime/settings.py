@@ -13,6 +13,7 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager
 from contextvars import ContextVar
 from functools import partial
 
+GDAL_LOGGERS = ("rasterio._env", "rasterio._err")
 _lock = threading.RLock()
 _users = Counter[str]()
 _saved: dict[str, ExitStack] = {}
@@ -96,3 +97,9 @@ def gdal_cache(size: int) -> Iterator[None]:
 
     with _shared(option, saving), Env(**{option: size}):
         yield
+
+
+def remarks_of(records: list[logging.LogRecord]) -> list[str]:
+    """GDAL's own words in what rasterio logs."""
+    said = (r.args[-1] if isinstance(r.args, tuple) and r.args else r.msg for r in records)
+    return list(dict.fromkeys(" ".join(str(words).split()) for words in said))

@@ -7,6 +7,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import copy_context
 from typing import TypeVar
 
+from rio_nsif.runtime import interrupts
+
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 Progress = Callable[[int, int], None]
@@ -25,6 +27,7 @@ class Run:
         self._total += samples
 
     def advance(self, samples: int) -> None:
+        interrupts.check()
         self._done += samples
         if self._report:
             self._report(self._done, self._total)

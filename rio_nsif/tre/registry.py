@@ -29,7 +29,7 @@ GEOSDES = {
 _MODULE_OF = {
     tag: module
     for module, tags in {
-        "sensor_models": "RPC00B ICHIPB BLOCKA",
+        "sensor_models": "RPC00A RPC00B ICHIPB BLOCKA",
         "wavelet": "J2KLRA",
         "acquisition": "STDIDC USE00A ACFTB AIMIDB CSEXRA CSCRNA",
         "history": "HISTOA",

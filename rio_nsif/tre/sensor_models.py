@@ -33,6 +33,7 @@ RPC00B = Record(
     clause=CLAUSE,
 )
 
+RPC00A = Record(f"{RPC00B.title}, in the older order of terms", *RPC00B.items, clause="STDI-0001")
 ICHIPB = Record(
     "Image chip",
     Integer("XFRM_FLAG", 2, "1 if the chip is warped, and no more is given", default=0, maximum=1),

@@ -38,7 +38,10 @@ ERRORS = {
     "fromGDAL/fake_nsif.ntf": {"subheader-length"},
     "fromGDAL/rgb16_11ABPP.ntf": {"field-date", "file-length", "trailing-bytes"},  # 0 February
     "fromGDAL/two_images_jpeg.ntf": {"display-level-unique"},
-    "fromOSGEO/bugs/NITF21_CGM_ANNO_Uncompressed_unmasked.ntf": {"location-negative"},  # SLOC
+    "fromOSGEO/bugs/NITF21_CGM_ANNO_Uncompressed_unmasked.ntf": {
+        "location-negative",  # SLOC
+        "rpf-offsets",  # GDAL too calls its location table corrupt
+    },
     "fromVTS/GHSarNITF20_good.ntf": {"stream-format"},  # IC is C3, with no JPEG
     "sarpy/iq.nitf": {"representation", "category"},  # MONO with two bands
 }

@@ -265,7 +265,7 @@ def test_segments_that_are_left_behind_are_named(tmp_path):
     builder = base()
     builder.add_text("Remarks")
     (note,) = rio_nsif.convert(io.BytesIO(built(builder)), tmp_path / "a.tif").notes
-    assert "no place for text 1" in note
+    assert note == "not carried over from the source: text 1"
 
 
 @needs_tool("gdalinfo")
@@ -303,7 +303,7 @@ def test_other_drivers(scene, tmp_path, driver, name):
 def test_what_a_driver_loses_or_ignores_is_told(scene, tmp_path):
     told = run("convert", scene, tmp_path / "a.xyz", "--driver", "XYZ", "--bidx", 1).stderr
     assert "the coordinate system" in told
-    assert "the marking" in told
+    assert "the title" in told
     assert "COMPRES" in run("convert", scene, tmp_path / "a.tif", "--co", "COMPRES=LZW").stderr
     assert not run("convert", scene, tmp_path / "b.tif", "--profile", "cog").stderr
 

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tomllib
 from functools import partial
+from types import SimpleNamespace
 
 import boto3
 import numpy as np
@@ -262,3 +263,37 @@ def test_each_function_takes_a_file_object(folder, name):
     rio_nsif.convert(file, "a.nsf", options=Options(window=(5, 5, 9, 9)))
     with rio_nsif.open(file) as whole, rasterio.open("a.nsf") as chip:
         assert np.array_equal(whole.read(window=((5, 14), (5, 14))), chip.read())
+
+
+@pytest.mark.parametrize("matches", [True, False])
+def test_a_file_that_changes_on_its_server_is_an_error(http, matches):
+    http.matches = matches
+    file = rio_nsif.inspect(http.url("big.ntf"))
+    http.etag = '"2"'
+    with pytest.raises(rio_nsif.ReadError, match="changed while it was read"):
+        file.images[0].read()
+
+
+def test_an_s3_object_that_changes_is_an_error_and_any_name_opens(s3, folder):
+    client, data = boto3.client("s3"), (folder / "wavelet.ntf").read_bytes()
+    client.create_bucket(Bucket="other")
+    client.put_object(Bucket="other", Key="a[1].ntf", Body=data)
+    assert run("validate", "s3://other/a[1].ntf").exit_code == 0
+    file = rio_nsif.inspect("s3://other/a[1].ntf")
+    client.put_object(Bucket="other", Key="a[1].ntf", Body=data[::-1])
+    with pytest.raises(rio_nsif.ReadError, match="changed while it was read"):
+        file.images[0].read()
+
+
+def test_a_reply_for_another_range_is_an_error(http):
+    http.from_start = True
+    assert "was asked for" in run("convert", http.url("big.ntf"), "a.tif").stderr
+
+
+@pytest.mark.parametrize("status", [408, 429, 503])
+def test_a_busy_server_is_given_the_time_that_it_asks_for(http, status, monkeypatch):
+    monkeypatch.setattr("rio_nsif.files.remote.time", SimpleNamespace(sleep=(pauses := []).append))
+    http.busy, http.retry_after = [status], "7"
+    assert (rio_nsif.inspect(http.url("big.ntf")).format, pauses) == ("NITF02.10", [7])
+    http.busy, http.retry_after = [status], "Fri, 31 Dec 9999 23:59:59 GMT"
+    assert "try again in" in run("info", http.url("big.ntf")).stderr

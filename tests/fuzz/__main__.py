@@ -54,7 +54,7 @@ class Run:
 
     def mutate(self, data, most, seed):
         random = Random(seed)
-        blind = random.random() < 0.25
+        blind = random.random() < (0.8 if self.name == "banners" else 0.25)
         return atheris.Mutate(data, most) if blind else self.target.mutated(data, random)
 
     def _keep(self, data, error):
@@ -70,7 +70,7 @@ class Run:
 
 def main():
     parser = argparse.ArgumentParser("python -m tests.fuzz", description=__doc__)
-    parser.add_argument("target", choices=("container", "tres", "pixels", "cgm", "tiff"))
+    parser.add_argument("target", choices="container tres pixels rpf cgm tiff banners".split())
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--folder", type=Path, help="for faults, and inputs to resume from")
     given = parser.parse_args()

@@ -181,3 +181,33 @@ def tiffs():
         sidd.getvalue(),
         *_small(CORPUS.glob("geotiff/*.tif")),
     ]
+
+
+def frames():
+    """A quantised image with RPF's tables. They are laid out once to learn the offsets."""
+
+    def laid_out(section, data):
+        starts = {137: data, 131: data + 9, 132: data + 15, 140: data + 67, 130: section + 64}
+        table = b"".join(struct.pack(">HII", part, 6, at) for part, at in starts.items())
+        corners = struct.pack(">8d", 51, 3, 50, 3, 51, 4, 50, 4)
+        draft = draft_of(parsed(_quantised()))
+        draft.tres[:] = [rio_nsif.Tre("RPFHDR", bytes(44) + section.to_bytes(4))]
+        head = struct.pack(">HIHHI", 64, 14, len(starts), 10, 0)
+        draft.segments[0].tres[:] = [rio_nsif.Tre("RPFIMG", head + table + corners)]
+        return assembled(draft)
+
+    (image,) = parsed(laid_out(0, 0)).images
+    return [laid_out(image.tres[0].offset + 11, image.data_offset)]
+
+
+def banners():
+    return [
+        b"TOP SECRET//SI-G ABCD/TK//SAR-BP//RD//FGI GBR//ORCON/REL TO USA, FVEY//LIMDIS",
+        b"COSMIC TOP SECRET ATOMAL RELEASABLE TO Sweden and FIN",
+        b"//JOINT SECRET GBR USA//UK/US EYES ONLY/DISPLAY ONLY AFG",
+        b"CUI//SP-GEO//FEDCON",
+        b"NON CLASSIFIE / UNCLASSIFIED",
+        b"DEU RESTRICTED//VS-NfD",
+        b"OWNER:JOINT GBR USA/CODE:X/REL+:UK/DECL:20400101/BY:A|Text",
+        b'<a ism:classification="S" ism:releasableTo="USA GBR" ism:declassDate="2040-01-01"/>',
+    ]

@@ -14,8 +14,10 @@ from PIL import Image
 
 import rio_nsif
 from rio_nsif import NsifError
+from rio_nsif.biif.dialect import Dialect
 from rio_nsif.biif.extension import reading_of
 from rio_nsif.biif.file_to_draft import draft_of
+from rio_nsif.biif.security import read_marking
 from rio_nsif.cgm.paint import Painter
 from rio_nsif.cgm.reader import CgmReader
 from rio_nsif.cgm.svg import to_svg
@@ -24,7 +26,13 @@ from rio_nsif.fields.values import editable, slots
 from rio_nsif.files.sources import StreamSource
 from rio_nsif.inspection.outlines import LAYERS, outline_of
 from rio_nsif.inspection.positions import image_positions
+from rio_nsif.marking.banner import looks_like_banner, read_banner
+from rio_nsif.marking.checks import lacking
+from rio_nsif.marking.merge import merge
+from rio_nsif.marking.nitf import read_fields
+from rio_nsif.marking.xml import xml_marking
 from rio_nsif.nsif.read.pixels import raster_of
+from rio_nsif.product.marking_fields import marking_fields
 from rio_nsif.tiff.reader import Tiff
 from rio_nsif.tre.registry import BUILT_IN, SYSTEM_TAGS
 from tests.fuzz import seeds
@@ -115,6 +123,36 @@ def tiff(data):
     _described(data, None, ("nga-geotiff", "sidd-geotiff")[sum(data) % 2])
 
 
+def rpf(data):
+    _judged(data)
+    with suppress(NsifError):
+        pixels(data)
+    edited(data, add=[("text", b"Notes")])
+
+
+def banners(data):
+    text = data.decode("latin-1")
+    looks_like_banner(text)
+    merge([marking := read_banner(text), read_banner(text[::2])])
+    xml_marking(data)
+    for legacy in (False, True):
+        assert read_fields(
+            {"CLAS": "S", "CODE": text[:11], "CTLH": text[-9:], "REL": text, "CLTX": text},
+            legacy=legacy,
+        ).is_classified
+    fields = marking_fields(marking, "FS", Dialect.NITF_2_1)
+    assert not lacking(read_marking(fields, "FS", Dialect.NITF_2_1), marking), (
+        "its fields weaken it"
+    )
+
+
+def _rpf_spans(data):
+    file = parsed(data)
+    starts = [tre.offset for owner in (file, *file.images) for tre in owner.tres]
+    starts += [image.data_offset for image in file.images]
+    return [(start + at, size) for start in starts for at in range(11, 90) for size in (2, 4)]
+
+
 def _fields(values):
     return [(slot.offset, len(slot.raw)) for slot in slots(values) if 0 < len(slot.raw) < 100]
 
@@ -185,5 +223,7 @@ TARGETS = {
     "tres": Target(tres, seeds.tres, _tre_spans),
     "pixels": Target(pixels, seeds.images, _pixel_spans),
     "cgm": Target(cgm, seeds.graphics, _cgm_spans),
+    "rpf": Target(rpf, seeds.frames, _rpf_spans),
+    "banners": Target(banners, seeds.banners, lambda data: []),
     "tiff": Target(tiff, seeds.tiffs, _tiff_spans),
 }

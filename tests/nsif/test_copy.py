@@ -21,9 +21,12 @@ LEGACY = [name for name, facts in EXPECTED.items() if facts["version"] == "NITF0
 CURRENT = [name for name in EXPECTED if name not in LEGACY]
 #: One of the four ECRG frames, which are alike and slow to decode, stands for all.
 WITH_PIXELS = [n for n in CURRENT if EXPECTED[n]["images"] and ("ECRG" not in n or "9s0" in n)]
+WITH_PIXELS = [
+    n for n in WITH_PIXELS if not n.endswith(("p0_05a.ntf", "p1_07a.ntf"))
+]  # beyond GDAL
 STREAMED = "ns3321a.nsf"
 BEYOND_GDAL = "U_4004B.NTF"  # its fax rows are not whole bytes
-UNDECODABLE = ("p0_05a.ntf", "p1_07a.ntf", "GHSarNITF21_good.ntf")
+UNDECODABLE = ("GHSarNITF21_good.ntf",)
 NOT_UPGRADED = {
     "U_1130F.NTF": "does not fit the 43 characters of TSCLTX; state a shorter one",
     "GHSarNITF20_good.ntf": "NPPBH is blank",

@@ -91,7 +91,7 @@ def test_jpeg_in_colour_or_with_default_tables(stem, shape):
 
 
 @needs_corpus
-@pytest.mark.parametrize("stem", ["p0_05a", "p1_07a", "GHSarNITF20", "GHSarNITF21"])
+@pytest.mark.parametrize("stem", ["GHSarNITF20", "GHSarNITF21"])
 def test_what_cannot_be_decoded_is_refused_by_name(stem):
     with pytest.raises(rio_nsif.ReadError, match=r"JPEG.* \(IC C[38]\) cannot be decoded"):
         opened(named(stem))

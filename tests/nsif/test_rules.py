@@ -143,6 +143,10 @@ def having(**values):
     return lambda: unjudged(base(**values))
 
 
+def with_stale_rpf():
+    return edited(built(base()), add_tres=[("file.RPFHDR", bytes(47) + b"\7")])
+
+
 def holding_xml():
     sicd = b"<SICD><CollectionInfo><Classification>SECRET</Classification></CollectionInfo></SICD>"
     return edited(built(base()), add=[("des", sicd)], fields={"DESID": "OURS"})
@@ -288,6 +292,7 @@ CASES = [
     ("security-declassification", W, "FSDCDT", marked(FSDCDT="20400101")),
     ("security-contradiction", E, "FSCLAS", marked(FSCTLH="NF", FSREL="US UK")),
     ("security-contradiction", E, "FSCLAS", changed(FSCLSY="US", FSCODE="SI")),
+    ("rpf-offsets", E, "RPFHDR", with_stale_rpf),
     ("security-embedded", E, "FSCLAS", holding_xml),
     ("security-downgrade", E, "FSDG", marked(FSDCTP="GE", FSDG="S", FSCLTX="Peace")),
     ("security-file-level", E, "DECLAS", changed("des 1", DECLAS="R", DESCLSY="US")),

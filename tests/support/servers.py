@@ -32,11 +32,22 @@ class _Files(BaseHTTPRequestHandler):
         if server.status or not path.is_file():
             self.send_error(server.status or 404)
             return
+        if server.busy:
+            self.send_response(server.busy.pop())
+            self.send_header("Retry-After", server.retry_after)
+            self.send_header("Content-Length", "0")
+            self.end_headers()
+            return
+        if server.matches and self.headers["If-Match"] not in (None, server.etag):
+            self.send_error(412)
+            return
         data = path.read_bytes()
         wanted = server.ranges and re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers["Range"] or "")
         self.send_response(206 if wanted else 200)
+        self.send_header("ETag", server.etag)
         if wanted:
             first, last = int(wanted[1]), min(int(wanted[2]), len(data) - 1)
+            first, last = (0, last - first) if server.from_start else (first, last)
             self.send_header("Content-Range", f"bytes {first}-{last}/{len(data)}")
             data = data[first : last + 1]
         if server.lengths:
@@ -59,7 +70,10 @@ class FileServer(ThreadingHTTPServer):
     """It counts requests and bytes. Its attributes make it misbehave."""
 
     ranges = lengths = True
-    moved = ""
+    moved, etag, retry_after = "", '"1"', "0"
+    matches = from_start = False
+    #: The statuses of the next replies.
+    busy = ()
     status = sent = drops = drop_after = 0
 
     def __init__(self, folder):

@@ -23,7 +23,9 @@ pytestmark = [
     pytest.mark.filterwarnings("ignore::rio_nsif.NsifWarning"),
 ]
 
-COMMON = sorted(BUILT_IN.keys() - GEOSDES.keys() - {"RPC00B", "ICHIPB", "BLOCKA", "J2KLRA"})
+COMMON = sorted(
+    BUILT_IN.keys() - GEOSDES.keys() - {"RPC00A", "RPC00B", "ICHIPB", "BLOCKA", "J2KLRA"}
+)
 GDAL_NAMES = {"ENGDATU": "ENGDTU"}
 TAKEN = "20240501100000"
 EVENT = {"PDATE": TAKEN, "PSITE": "Office", "IBPP": 11, "OBPP": 8}

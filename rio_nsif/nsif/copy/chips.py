@@ -37,7 +37,7 @@ from rio_nsif.tre.sensor_models import CHIP_CORNERS
 
 _OF_CORNERS = ("BLOCKA", "CSCRNA")
 #: Each segment of a split image has its own, and a chip's are made afresh.
-_PER_SEGMENT = (*LOCATION_TAGS, *POLYGON_TAGS, *_OF_CORNERS, "RPC00B", "ICHIPB", "J2KLRA")
+_PER_SEGMENT = (*LOCATION_TAGS, *POLYGON_TAGS, *_OF_CORNERS, "RPC00A", "RPC00B", "ICHIPB", "J2KLRA")
 _OUTLINE_POINTS = 200
 
 

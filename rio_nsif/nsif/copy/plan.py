@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from rio_nsif.biif import codes
 from rio_nsif.biif.dialect import IMAGE
 from rio_nsif.biif.draft import Draft, DraftSegment
 from rio_nsif.biif.extension import tagged
@@ -18,12 +19,15 @@ from rio_nsif.nsif.copy.upgrade import change_version
 from rio_nsif.nsif.edit.header_fields import set_description
 from rio_nsif.nsif.edit.marking import set_marking
 from rio_nsif.nsif.edit.segments import remove
+from rio_nsif.nsif.geosde.rpc import rpc_tre
 from rio_nsif.nsif.profile import CopyJob, NsifProfile
+from rio_nsif.nsif.read.product import false_origin
+from rio_nsif.nsif.read.sensor import side_car_rpc
 from rio_nsif.nsif.security import embedded, header_covers_all, own_marking
 from rio_nsif.nsif.segments import main_images, pick_image, raster_size, split_images
 from rio_nsif.nsif.write import defaults, extensions, placement
 from rio_nsif.nsif.write.images import ImageEncoder, ImagePart
-from rio_nsif.nsif.write.plan import encoder_for, part_name, require_image_facts
+from rio_nsif.nsif.write.plan import encoder_for, label, part_name, require_image_facts
 from rio_nsif.nsif.write.security import cover_set_caveats, mark, raise_to
 from rio_nsif.nsif.write.set_fields import (
     STORAGE_FIELDS,
@@ -68,6 +72,10 @@ class CopyPlanner:
                 marked=not given(self.stated.security),
             )
         self._settings = read_settings(self.request.fields, draft.dialect)
+        for group in main_images(file)[:1]:
+            if beside := side_car_rpc(file, group[0]):
+                self.notes(f"the RPCs of {beside[1].name} go into an RPC00B")
+                drafted(draft, group[0]).tres.append(rpc_tre(beside[0], self.notes))
         reshapes = selection.reshapes or selection.image
         chosen = pick_image(file, selection.image) if file.images or reshapes else []
         if selection.image:
@@ -148,20 +156,29 @@ class CopyPlanner:
         encoder = encoder_for(job, self._settings, 1 if self.selection.image else image.number)
         return replace(encoder, dialect=self._draft.dialect)
 
-    def _is_recoded(self, image: ParsedSegment) -> bool:
+    def _is_recoded(self, image: ParsedSegment, request: Request) -> bool:
         chosen = image_settings(self._settings, 1 if self.selection.image else image.number)
         barred = self.profile.digest and image.fields["IREP"] == "YCbCr601"
-        return barred or needs_recoding(image, self.request.encoding, chosen, self._draft.dialect)
+        return barred or needs_recoding(image, request.encoding, chosen, self._draft.dialect)
 
     def _other_image(self, group: Sequence[ParsedSegment]) -> None:
         """It takes a new compression if it can, and under IIF the GeoSDEs of a main image."""
         request = self.request._replace(selection=Selection(self.selection.image))
+        fields, encoding = group[0].fields, request.encoding
+        is_picture = fields["ICAT"] in codes.PICTURE_CATEGORIES and fields["IREP"] != "NODISPLY"
+        if (
+            (encoding.compress == "jpeg" or encoding.quality)
+            and not is_picture
+            and fields["ICAT"] != "LOCG"
+        ):
+            self.notes(f"{group[0]} is no picture (ICAT {fields['ICAT']}), so it stays exact")
+            request = request._replace(encoding=encoding._replace(compress=None, quality=None))
         if group[0] in self.profile.layers(self.file):
             shared = replace(self.stated, bands=(), category=None, attributes=(), sources=())
             self._main_image(group, request, shared)
             return
         for image in group:
-            if image.fields["ICAT"] != "LOCG" and self._is_recoded(image):
+            if image.fields["ICAT"] != "LOCG" and self._is_recoded(image, request):
                 try:
                     self._recode([image], self.job_for([image], Description(), request))
                 except (UsageError, ReadError) as error:
@@ -184,7 +201,7 @@ class CopyPlanner:
             stated.bands or stated.category or given(stated.elevation) or stated.attributes
         )
         for image in group:
-            recodes = request.selection.reshapes or self._is_recoded(image)
+            recodes = request.selection.reshapes or self._is_recoded(image, request)
             if not (recodes or redescribed or described):
                 continue
             job, segment = self.job_for([image], stated, request), drafted(self._draft, image)
@@ -193,8 +210,14 @@ class CopyPlanner:
                 continue
             if redescribed:
                 redescribe(segment, job)
+                self._relabel(segment, job, image)
             if described:
                 self._add_geosdes([ImagePart(segment, job.product.layer)], job, image)
+
+    def _relabel(self, new: DraftSegment, job: Job[NsifProfile], old: ParsedSegment) -> None:
+        if job.stated.bands or job.request.selection.bidx:
+            is_heights = new.value("ICAT") == "DTEM"
+            label(new, job.product.layer, false_origin(self.file, old) * is_heights)
 
     def _add_geosdes(
         self, parts: Sequence[ImagePart], job: Job[NsifProfile], image: ParsedSegment
@@ -239,6 +262,7 @@ class CopyPlanner:
         col, row = (window or (0, 0))[:2]
         parts = self._swap(old, job, encoder)
         new = [part.segment for part in parts]
+        self._relabel(new[0], job, group[0])
         if not window and len(parts) == 1:
             position = job.product.layer.georeference
             if position and position.source == "RPFIMG":  # which went with the old coding

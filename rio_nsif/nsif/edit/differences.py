@@ -1,4 +1,4 @@
-"""List what differs between a file and its revision."""
+"""List what differs between a file and its revision, or any other."""
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Sequence
@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from rio_nsif.biif.dialect import AREA_FIELDS
 from rio_nsif.biif.draft import Copied, DraftSegment
 from rio_nsif.biif.extension import Tre, whole_fields
-from rio_nsif.biif.parsed import ParsedFile, end_of_segments
+from rio_nsif.biif.parsed import ParsedFile, ParsedSegment, end_of_segments
 from rio_nsif.fields import Binary, Values
 from rio_nsif.fields.values import slots
+from rio_nsif.files.outputs import COPY_BYTES
 from rio_nsif.nsif.rules.checked_file import HEADER
 from rio_nsif.reports.changes import Change
 from rio_nsif.reports.wording import counted
@@ -38,6 +39,35 @@ def differences(
     before, after = (file.size - end_of_segments(file) for file in (old, new))
     if before > after >= 0:
         yield Change("end of file", "padding", counted(before, "byte"), None)
+
+
+def paired_differences(old: ParsedFile, new: ParsedFile) -> Iterator[Change]:
+    """Of any two files, whose segments are paired by number. Image data is not compared."""
+    yield from _fields(HEADER, old.header, new.header)
+    yield from _tres(HEADER, old.tres, new.tres)
+    before, after = ({str(segment): segment for segment in file.segments} for file in (old, new))
+    for where in before | after:
+        pair = before.get(where), after.get(where)
+        sizes = [segment and counted(segment.data_length, "byte") for segment in pair]
+        if pair[0] is None or pair[1] is None:
+            yield Change(where, "segment", *sizes)  # type: ignore[arg-type]
+            continue
+        yield from _fields(where, pair[0].fields, pair[1].fields)
+        yield from _tres(where, pair[0].tres, pair[1].tres)
+        if pair[0].kind != "image" and not is_same_data(pair[0], pair[1]):
+            yield Change(where, "data", sizes[0], f"{sizes[1]}, which differ")  # type: ignore[arg-type]
+
+
+def is_same_data(old: ParsedSegment, new: ParsedSegment) -> bool:
+    def piece(segment: ParsedSegment, start: int) -> bytes:
+        return segment.source.read(
+            segment.data_offset + start, min(COPY_BYTES, old.data_length - start)
+        )
+
+    starts = range(0, old.data_length, COPY_BYTES)
+    return old.data_length == new.data_length and all(
+        piece(old, n) == piece(new, n) for n in starts
+    )
 
 
 def _fields(where: str, old: Values, new: Values) -> Iterator[Change]:

@@ -49,13 +49,15 @@ def chip_to_full(tres: Sequence[Tre]) -> Affine | None:
     return None
 
 
-def read_rpc(tres: Sequence[Tre]) -> Rpc | None:
-    """The RPCs in the image's own pixels."""
-    fields = first_fields(tres, "RPC00B")
+def read_rpc(
+    tres: Sequence[Tre], tag: str = "RPC00B", order: Sequence[int] = range(20)
+) -> Rpc | None:
+    """The RPCs in the image's own pixels. `order` says where the TRE has each of RPC00B's terms."""
+    fields = first_fields(tres, tag)
     if fields is None or not fields["SUCCESS"]:
         return None
     values = {
-        name.lower(): [entry[name.upper()] for entry in value] if name in POLYNOMIALS else value
+        name.lower(): [value[n][name.upper()] for n in order] if name in POLYNOMIALS else value
         for name, value in fields.items()
         if name != "SUCCESS"
     }

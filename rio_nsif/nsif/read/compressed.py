@@ -11,6 +11,7 @@ from PIL import Image
 from rio_nsif.biif import codes
 from rio_nsif.biif.mask import ABSENT, MaskTable
 from rio_nsif.biif.parsed import ParsedSegment
+from rio_nsif.nsif import rpf
 from rio_nsif.pixels.codecs import fax, jpeg, vq
 from rio_nsif.pixels.codecs.jpeg2000 import Tiles
 from rio_nsif.pixels.coded import CodedRaster, Decode
@@ -18,6 +19,7 @@ from rio_nsif.pixels.gdal_twin import GdalWindows
 from rio_nsif.pixels.layout import BlockLayout
 from rio_nsif.pixels.raster import Pixels, Raster, SampleType, View
 from rio_nsif.reports.errors import ReadError
+from rio_nsif.reports.notes import warn
 
 _LARGEST_OWN_TILE = 128 << 20  # beyond this, GDAL decodes just the window that is asked for
 
@@ -79,6 +81,8 @@ def _failure(image: ParsedSegment, cause: str) -> str:
 
 
 def _bilevel(data: _Data) -> Coded:
+    from rio_nsif.nsif.read.fax_lines import check_lines
+
     layout = data.layout
     if layout.bands > 1 or (layout.blocks > 1 and not data.offsets):
         raise ReadError("it has several bands or blocks, and nothing says where each starts")
@@ -89,7 +93,9 @@ def _bilevel(data: _Data) -> Coded:
         end = ends[min(bisect_right(ends, starts[unit]), len(ends) - 1)]
         rows = min(layout.block_height, layout.height - unit // layout.across * layout.block_height)
         held = data.read(starts[unit], end - starts[unit])
-        return fax.decode(held, rows, layout.block_width, data.rate)
+        samples = fax.decode(held, rows, layout.block_width, data.rate)
+        check_lines(held, samples, data.rate)
+        return samples
 
     plain = not data.mask and layout.block_width % 8 == 0
     return Coded(data.raster(layout, decode, data.offsets), plain)
@@ -98,11 +104,14 @@ def _bilevel(data: _Data) -> Coded:
 def _vector_quantised(data: _Data) -> Coded:
     layout = data.layout
     header = data.image.data_offset + (data.mask.length if data.mask else 0)
-    book = vq.read_codebook(data.source, header, data.end)
+    listed, starts = rpf.frame_parts(data.image), vq.Starts.in_order(header)
+    if listed:
+        starts = vq.Starts(*(listed[n] for n in (rpf.DISPLAY, rpf.COMPRESSION, rpf.LOOKUP_TABLES)))
+    book = vq.read_codebook(data.source, starts, data.end)
     if layout.bands > 1:
         raise ReadError("it has several bands")
     shape = layout.block_height, layout.block_width
-    first, length = max(data.start, book.end), book.block_bytes(*shape)
+    first, length = listed.get(rpf.CODES, max(data.start, book.end)), book.block_bytes(*shape)
     # IMDATOFF points past the tables, or in some files at the header that they follow.
     offsets = [at + (first - data.start) * (at >= 0) for at in data.offsets]
 
@@ -111,8 +120,7 @@ def _vector_quantised(data: _Data) -> Coded:
         return book.decode(data.read(at, length), *shape)
 
     # GDAL finds the tables only through an RPF location table.
-    frame = any(tre.tag == "RPFIMG" for tre in data.image.tres)
-    return Coded(data.raster(layout, decode, offsets), frame)
+    return Coded(data.raster(layout, decode, offsets), bool(listed))
 
 
 def _jpeg(data: _Data) -> Coded:
@@ -173,6 +181,9 @@ def _enlarged(samples: Pixels, layout: BlockLayout) -> Pixels:
 def _jpeg2000(data: _Data) -> Coded:
     tiles, layout = Tiles(data.source, data.start, data.end), data.layout
     wanted = layout.bands, layout.height, layout.width
+    if tiles.uneven and tiles.shape == (layout.bands, layout.width, layout.height) != wanted:
+        warn(f"{data.source.name}: NROWS and NCOLS of {data.image} are swapped in its header")
+        layout, wanted = tiles.layout, tiles.shape
     if tiles.shape[0] != wanted[0] or tiles.shape[1] < wanted[1] or tiles.shape[2] < wanted[2]:
         raise ReadError(f"it holds {tiles.shape} bands, rows and columns; the header says {wanted}")
     if tiles.dtype.kind != data.dtype.kind or tiles.dtype.itemsize > data.dtype.itemsize:

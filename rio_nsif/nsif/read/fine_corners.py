@@ -21,6 +21,7 @@ from rio_nsif.geo.georeference import (
     wgs84,
 )
 from rio_nsif.geo.igeolo import ARC_SECOND, Corner
+from rio_nsif.nsif import rpf
 from rio_nsif.nsif.geosde.rpc import chip_to_full
 from rio_nsif.tre.sensor_models import BLOCKA_CORNERS
 
@@ -30,7 +31,6 @@ _SEXAGESIMAL = re.compile(
     r"([NS])(\d\d)([0-5]\d)([0-5]\d\.\d\d)([EW])(\d{3})([0-5]\d)([0-5]\d\.\d\d)", re.ASCII
 )
 _RPF_HEADER_BYTES = 48
-_COVERAGE_SECTION = 130  # its component id in MIL-STD-2411
 _ARC_RADIUS = 6378137
 
 
@@ -112,10 +112,8 @@ def _coverage(file: ParsedFile, image: ParsedSegment) -> tuple[float, ...] | Non
         order = "<" if header[0] else ">"
         (start,) = struct.unpack(f"{order}I", header[-4:])
     try:
-        table, count, step = struct.unpack_from(f"{order}2xIHH", data)
-        for index in range(count):
-            section, offset = struct.unpack_from(f"{order}H4xI", data, table + index * step)
-            if section == _COVERAGE_SECTION and offset >= start:
+        for section, _, offset, _ in rpf.components(data, start, order):
+            if section == rpf.COVERAGE and offset >= start:
                 return struct.unpack_from(f"{order}8d", data, offset - start)
     except struct.error:
         pass

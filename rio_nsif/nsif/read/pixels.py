@@ -7,40 +7,61 @@ import numpy as np
 from rio_nsif.biif import codes
 from rio_nsif.biif.mask import ABSENT, MaskTable, read_mask
 from rio_nsif.biif.parsed import ParsedSegment
+from rio_nsif.files.sources import Span, Spliced
 from rio_nsif.files.urls import gdal_name
+from rio_nsif.nsif import rpf
 from rio_nsif.nsif.samples import block_layout, sample_type
 from rio_nsif.nsif.segments import is_whole
 from rio_nsif.pixels.decoder import BlockDecoder
 from rio_nsif.pixels.gdal_twin import GdalTwin
 from rio_nsif.pixels.layout import AXES, BlockLayout
 from rio_nsif.pixels.raster import Joined, Raster, SampleType
+from rio_nsif.pixels.salvage import Unreadable
 from rio_nsif.reports.errors import FieldError, ReadError
 
 
-def raster_of(parts: Sequence[ParsedSegment]) -> tuple[Raster, float | None]:
-    """The segments of one image as a raster, with the value of its pad pixels."""
-    decoded = [_decoder(part) for part in parts]
+def raster_of(parts: Sequence[ParsedSegment], *, lazy: bool = False) -> tuple[Raster, float | None]:
+    """The segments of one image as a raster, with the value of its pad pixels.
+
+    With `lazy`, data that is cut off or cannot be decoded is refused only where it is read.
+    """
+    decoded = [_decoder(part, lazy) for part in parts]
     pad = next((pad for _, pad in decoded if pad is not None), None)
     return decoded[0][0] if len(parts) == 1 else Joined([raster for raster, _ in decoded]), pad
 
 
-def _decoder(image: ParsedSegment) -> tuple[Raster, float | None]:
+def _decoder(image: ParsedSegment, lazy: bool) -> tuple[Raster, float | None]:
     try:
         layout = _usable_layout(image)
         dtype = np.dtype(sample_type(image.fields))
-        mask = read_mask(image) if codes.is_masked(image.fields["IC"]) else None
+        mask = read_mask(image) if _has_mask_table(image) else None
         pad = _pad_value(image, mask, dtype) if mask else None
         if image.fields["IC"] in codes.UNCOMPRESSED:
-            raster = _uncompressed(image, layout, dtype, mask, pad)
+            raster = _uncompressed(image, layout, dtype, mask, pad, lazy=lazy)
             gdal_is_right = _gdal_is_right(layout, mask, pad)
         else:
             from rio_nsif.nsif.read.compressed import coded_raster
 
-            raster, gdal_is_right = coded_raster(image, layout, dtype, mask, pad)
+            try:
+                raster, gdal_is_right = coded_raster(image, layout, dtype, mask, pad)
+            except ReadError as error:
+                if not lazy:
+                    raise
+                failure = ReadError(f"{image}: {error.message}", image.source.name)
+                return Unreadable(layout, dtype, failure), pad
         name = _gdal_name(image) if gdal_is_right else None
-        return GdalTwin(raster, name) if name else raster, pad
+        lenient = codes.unmasked(image.fields["IC"]) in ("C1", "C3")
+        return GdalTwin(raster, name, lenient=lenient) if name else raster, pad
     except (FieldError, ReadError) as error:
         raise ReadError(f"{image}: {error.message}", image.source.name) from None
+
+
+def _has_mask_table(image: ParsedSegment) -> bool:
+    """GDAL writes one into a CADRG frame whose IC says that there is none."""
+    return (
+        codes.is_masked(image.fields["IC"])
+        or rpf.frame_parts(image).get(rpf.MASKS) == image.data_offset
+    )
 
 
 def _gdal_name(image: ParsedSegment) -> str | None:
@@ -104,6 +125,8 @@ def _uncompressed(
     dtype: SampleType,
     mask: MaskTable | None,
     pad: float | None,
+    *,
+    lazy: bool,
 ) -> Raster:
     start = image.data_offset + (mask.head["IMDATOFF"] if mask else 0)
     offsets: Sequence[int] = range(start, start + layout.size, layout.unit_bytes)
@@ -113,6 +136,9 @@ def _uncompressed(
     last = max(offsets) if isinstance(offsets, list) else offsets[-1]
     held = min(image.data_offset + image.data_length, image.source.size)
     if last >= 0 and last + layout.unit_bytes > held:
+        if lazy:
+            cut = Spliced(image.source.name, [Span(image.source, 0, held)])
+            return BlockDecoder(cut, layout, dtype, offsets, pad)
         short = last + layout.unit_bytes - held
         raise ReadError(f"its pixel data is cut off: {short:,} bytes are missing")
     return BlockDecoder(image.source, layout, dtype, offsets, pad)

@@ -27,11 +27,11 @@ from rio_nsif.geo.georeference import (
 )
 from rio_nsif.geo.igeolo import Corner, parse_corners
 from rio_nsif.geo.models import AffineModel, Grid, GridModel, Reprojected
-from rio_nsif.nsif.geosde.rpc import read_rpc
 from rio_nsif.nsif.geosde.system import System, read_system
 from rio_nsif.nsif.geosde.wkt_text import WktText, read_wkt_text
 from rio_nsif.nsif.read.fine_corners import refined
 from rio_nsif.nsif.read.pixels import raster_of
+from rio_nsif.nsif.read.sensor import image_rpc
 from rio_nsif.nsif.segments import image_named
 from rio_nsif.pixels.raster import equals
 from rio_nsif.reports.errors import FieldError, ReadError
@@ -106,11 +106,11 @@ def _segment_position(
     file: ParsedFile, image: ParsedSegment, stated: Sequence[Georeference]
 ) -> Georeference | None:
     found, size = list(stated), image_size(image)
-    if rpc := read_rpc(image.tres):
-        found.append(Georeference(wgs84(), rpc, size, "RPC00B"))
+    corners = igeolo_corners(image)
+    if sensor := image_rpc(file, image, corners):
+        found.append(Georeference(wgs84(), sensor[0], size, sensor[1]))
     if named := [georeference for georeference in found if georeference.crs is not None]:
         return named[0]
-    corners = igeolo_corners(image)
     return (
         refined(file, image, size, corners)
         or (corners and from_corners(corners, size))

@@ -8,44 +8,59 @@ from itertools import count
 
 from rio_nsif.biif import codes
 from rio_nsif.biif.dialect import STREAMING_FILE_HEADER
-from rio_nsif.biif.extension import tagged
+from rio_nsif.biif.extension import first_fields
 from rio_nsif.biif.header_types import Header
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.fields.values import slots
-from rio_nsif.nsif.geosde.rpc import read_rpc
+from rio_nsif.nsif.geosde.labels import is_labels, labelled
 from rio_nsif.nsif.geosde.wkt_text import is_wkt_text
 from rio_nsif.nsif.headers import describe
 from rio_nsif.nsif.read.pixels import raster_of
-from rio_nsif.nsif.read.position import read_position, system_of
+from rio_nsif.nsif.read.position import igeolo_corners, read_position, system_of
+from rio_nsif.nsif.read.sensor import image_rpc
 from rio_nsif.product.description import Elevation
 from rio_nsif.product.layer import Band, Layer, Product
+from rio_nsif.product.user_tags import TAG_PREFIX, TRE_DOMAIN
+from rio_nsif.reports.notes import unwarned
 
 ROLES = {"R": "red", "G": "green", "B": "blue", "M": "gray", "Y": "Y", "Cb": "Cb", "Cr": "Cr"}
 _DECODED_ROLES = {"Y": "red", "Cb": "green", "Cr": "blue"}
-TAG_PREFIX = "NITF_"  # as GDAL names them
-TRE_DOMAIN = "TRE"
 
 
-def read_layer(file: ParsedFile, parts: Sequence[ParsedSegment]) -> Layer:
-    raster, pad = raster_of(parts)
+def read_layer(file: ParsedFile, parts: Sequence[ParsedSegment], *, lazy: bool = False) -> Layer:
+    """With `lazy`, data that cannot be decoded is refused only where it is read."""
+    raster, pad = raster_of(parts, lazy=lazy)
     fields = parts[0].fields
     stored = fields.number("NBPP")
     bits = (fields["PJUST"] != "L" and fields["ABPP"]) or stored
     narrow = raster.dtype.kind in "ui" and 0 < bits < 8 * raster.dtype.itemsize
-    return Layer(
+    position = read_position(file, parts)
+    with unwarned():  # its position has told of any doubt
+        sensor = image_rpc(file, parts[0], igeolo_corners(parts[0]))
+    origin = false_origin(file, parts[0]) if fields["ICAT"] == "DTEM" else 0
+    layer = Layer(
         raster,
-        tuple(_band(fields, band) for band in fields["bands"]),
-        read_position(file, parts),
+        tuple(replace(_band(fields, band), offset=origin) for band in fields["bands"]),
+        position,
         pad,
         min(bits, stored) if narrow else None,
-        read_rpc(parts[0].tres),
+        sensor[0] if sensor else None,
         posts=fields["ICAT"] == "DTEM",
-        tags=_tags(file, parts[0]),
+        tags=header_tags(file, parts[0]),
     )
+    return labelled(layer, parts[0].tres)
 
 
-def read_product(file: ParsedFile, parts: Sequence[ParsedSegment]) -> Product:
-    layer = read_layer(file, parts)  # first, as it refuses a subheader that is cut off
+def false_origin(file: ParsedFile, image: ParsedSegment) -> float:
+    """That of heights, which GEOPSB gives."""
+    system = first_fields([*image.tres, *file.tres], "GEOPSB")
+    return float((system and system["ZOR"]) or 0)
+
+
+def read_product(
+    file: ParsedFile, parts: Sequence[ParsedSegment], *, lazy: bool = False
+) -> Product:
+    layer = read_layer(file, parts, lazy=lazy)  # first, as it refuses a subheader that is cut off
     description = describe(file, parts[0])
     if description.category == "DTEM":
         system = system_of(file, parts[0]).codes
@@ -53,13 +68,10 @@ def read_product(file: ParsedFile, parts: Sequence[ParsedSegment]) -> Product:
         datum = "ellipsoid" if system and system.vertical == "GEOD" else datum
         unit = parts[0].fields["ISUBCAT1"] or None
         description = replace(description, elevation=Elevation(unit, datum))
-    extras = tuple(str(s) for s in file.segments if s not in parts and not _is_plumbing(s))
-    if layer.rpc is None and tagged(parts[0].tres, "RPC00B"):
-        extras += ("the unusable RPC00B",)
-    return Product(file.name, layer, description, extras=extras)
+    return Product(file.name, layer, description)
 
 
-def _is_plumbing(segment: ParsedSegment) -> bool:
+def is_plumbing(segment: ParsedSegment) -> bool:
     """Whether all that a segment says has gone into the layer."""
     fields = segment.fields
     structural = "DESOFLW" in fields or fields.get("DESID") == STREAMING_FILE_HEADER
@@ -84,18 +96,18 @@ def _band(image: Header, band: Header) -> Band:
     )
 
 
-def _tags(file: ParsedFile, image: ParsedSegment) -> dict[str, dict[str, str]]:
+def header_tags(file: ParsedFile, image: ParsedSegment | None) -> dict[str, dict[str, str]]:
     """Header fields and TREs, under the names that GDAL's own driver gives them."""
     fields = {
         TAG_PREFIX + slot.label: _escaped(slot.raw.rstrip(b" "), backslashes=False)
-        for values in (file.header, image.fields)
+        for values in ((file.header, image.fields) if image else (file.header,))
         for slot in slots(values)
         if not isinstance(slot.field.decode(slot.raw), bytes) and slot.raw.strip()
     }
     fields[f"{TAG_PREFIX}FHDR"] = file.format
     tres: dict[str, str] = {}
     numbers: defaultdict[str, Iterator[int]] = defaultdict(lambda: count(1))
-    for tre in (*file.tres, *image.tres):
+    for tre in (t for t in (*file.tres, *(image.tres if image else ())) if not is_labels(t)):
         tag = "".join(c if c.isascii() and c.isalnum() else "_" for c in tre.tag) or "_"
         names = (tag if n == 1 else f"{tag}_{n}" for n in numbers[tag])
         tres[next(name for name in names if name not in tres)] = _escaped(tre.data)

@@ -7,7 +7,8 @@ from rio_nsif.biif.parsed import ParsedFile, ParsedSegment, kind_of
 from rio_nsif.biif.reader import overflow_owner
 from rio_nsif.biif.text import FORMATS, first_stray
 from rio_nsif.fields.charsets import BCS_A
-from rio_nsif.nsif.rules.checked_file import CheckedFile, Owner, at, fields_of, where
+from rio_nsif.nsif import rpf
+from rio_nsif.nsif.rules.checked_file import HEADER, CheckedFile, Owner, at, fields_of, where
 from rio_nsif.reports.findings import Fault, RuleSet
 
 rule = RuleSet("Segments and overflow")
@@ -115,3 +116,17 @@ def bounds_are_in_order(checked: CheckedFile, graphic: ParsedSegment) -> Iterato
     first, second = graphic.fields["SBND1"], graphic.fields["SBND2"]
     if first and second and (first[0] > second[0] or first[1] > second[1]):
         yield at(graphic, "SBND2", f"is {second}, which is above or left of SBND1 at {first}")
+
+
+@rule("rpf-offsets", "MIL-STD-2411")
+def rpf_offsets_lead_to_rpf(checked: CheckedFile) -> Iterator[Fault]:
+    """The offsets of RPFHDR and of its location section lead to RPF's own TREs and data."""
+    for pointer in rpf.pointers(checked.file):
+        if (
+            pointer.to
+            and (pointer.length or pointer.component is None)
+            and not rpf.is_sound(checked.file, pointer)
+        ):
+            part = f"component {pointer.component}" if pointer.component else "location section"
+            words = f"the RPF {part} is not at its stated offset {pointer.to}; GDAL will misread it"
+            yield Fault(HEADER, rpf.HEADER, pointer.at, words)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from rio_nsif.biif import codes
 from rio_nsif.biif import dialect as limits
 from rio_nsif.biif.dialect import IMAGE, Dialect
 from rio_nsif.biif.draft import DraftSegment, Payload
@@ -58,6 +59,8 @@ class ImageEncoder:
         codec = self._codec
         fields = representation.sample_fields(layer, category, self.chosen)
         fields = codec.samples(layer, fields) if codec else fields
+        if codec and codec.lossy and category not in codes.PICTURE_CATEGORIES:
+            self.notes(f"ICAT {category} is no picture, and lossy compression changes its values")
         shown = representation.representation_of(layer, category, fields, self.dialect)
         shown = codec.representation(shown) if codec else shown
         fields |= {"ICAT": category, "IREP": self.chosen.get("IREP", shown)}
@@ -100,6 +103,10 @@ class ImageEncoder:
         else:
             fields["IC"] = "NC" if layer.nodata is None else "NM"
             segment = DraftSegment(IMAGE, fields, self._payload(layer, layout, fields["ABPP"]))
+        rate = segment.fields.get("COMRAT")
+        if (asked := self.chosen.get("COMRAT")) and str(asked).upper() != rate:
+            given = "follows from the coding" if rate else "is only for a compressed image"
+            raise UsageError(f"COMRAT {given}, and cannot be {asked}; see --compress and --quality")
         segment.chosen = {*STORAGE_FIELDS, "ABPP", "IREP", "ICAT"}
         return ImagePart(segment, layer)
 

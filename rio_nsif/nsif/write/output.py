@@ -4,10 +4,11 @@ from typing import BinaryIO
 
 from rio_nsif.biif.draft import Copied
 from rio_nsif.biif.writer import Assembly
-from rio_nsif.files.outputs import check_room, output
+from rio_nsif.files.outputs import Outputs, check_room, copy_range
 from rio_nsif.files.sources import PathLike, name_of
 from rio_nsif.marking.checks import kept_contradictions, lacking
 from rio_nsif.marking.stated import note_lowering
+from rio_nsif.nsif import rpf
 from rio_nsif.nsif.profile import NsifProfile, Plan
 from rio_nsif.nsif.security import file_marking
 from rio_nsif.nsif.segments import parse
@@ -19,10 +20,14 @@ from rio_nsif.reports.wording import listing
 
 
 def write_if_conformant(
-    plan: Plan, profile: NsifProfile, target: PathLike | BinaryIO, notes: Notes, *, overwrite: bool
+    plan: Plan, profile: NsifProfile, target: PathLike | BinaryIO, notes: Notes, outputs: Outputs
 ) -> None:
     draft, assembly = plan.draft, Assembly(plan.draft)
-    report = profile.judge(planned := parse(assembly.outline(name_of(target))))
+    outline = assembly.outline(name_of(target))
+    planned, moved = parse(outline), None
+    if draft.origin and (moved := rpf.with_offsets_moved(draft.origin, planned)):
+        planned = parse(moved)
+    report = profile.judge(planned)
     refuse_faults(report, [*plan.inherited, *kept_contradictions(report, plan.marking)], notes)
     written = file_marking(planned)
     if plan.sets_security:
@@ -31,7 +36,10 @@ def write_if_conformant(
         raise WriteError(f"its marking would lack {listing(lacked, 'and')}; see --marking")
     exact = (s.payload for s in draft.segments if isinstance(s.payload, Copied | Blocks))
     check_room(target, sum(payload.outline()[1] for payload in exact))
-    with output(target, overwrite=overwrite) as out:
-        if profile.streams and not out.seekable():
-            assembly = Assembly(draft, streamed=True)
-        assembly.write(out)
+    with outputs, outputs.open(target, lambda _: planned.source) as out:
+        if moved:  # a copy that keeps RPFHDR codes nothing anew, so its outline is all of it
+            copy_range(moved, 0, moved.size, out)
+        elif profile.streams and not out.seekable():
+            Assembly(draft, streamed=True).write(out)
+        else:
+            assembly.write(out)

@@ -3,12 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rio_nsif.biif.draft import Draft
+from rio_nsif.biif.draft import Draft, DraftSegment
+from rio_nsif.biif.extension import first_fields
+from rio_nsif.fields.values import editable
 from rio_nsif.geo.rpc import Rpc
 from rio_nsif.nsif.conventions import UNKNOWN
+from rio_nsif.nsif.geosde.labels import is_labels, label_tres
 from rio_nsif.nsif.geosde.rpc import rpc_tre
 from rio_nsif.nsif.headers import described_file_fields, described_image_fields
 from rio_nsif.nsif.profile import NsifProfile, Plan
+from rio_nsif.nsif.tres import make_tre
 from rio_nsif.nsif.write import defaults, extensions, placement
 from rio_nsif.nsif.write.images import ImageEncoder, ImagePart
 from rio_nsif.nsif.write.representation import allows, category_of, storable
@@ -18,7 +22,6 @@ from rio_nsif.product.description import Description
 from rio_nsif.product.job import Job
 from rio_nsif.product.layer import Layer
 from rio_nsif.reports.errors import UsageError
-from rio_nsif.reports.notes import Notes
 from rio_nsif.reports.wording import counted, listing, plain_ascii
 from rio_nsif.tre.spatial import LENGTH_UNITS
 
@@ -52,6 +55,7 @@ def plan_file(job: Job[NsifProfile]) -> Plan:
         if len(parts) > 1:
             part.segment.fields["IID1"] = part_name(part.segment.fields["IID1"], number)
     add_position(draft, parts, job, encoder)
+    label(parts[0].segment, parts[0].layer, _false_origin(draft, parts[0]))
     extensions.add_stated_tres_and_texts(draft, description)
     apply_settings(draft, [setting for setting in settings if setting.kind == "file"])
     _note_unknowns(draft, job, settings)
@@ -59,6 +63,25 @@ def plan_file(job: Job[NsifProfile]) -> Plan:
     apply_settings(draft, [setting for setting in settings if setting.kind != "file"])
     cover_set_caveats(draft, settings, job.notes)
     return Plan(draft, (), description.security, sets_security(settings))
+
+
+def label(image: DraftSegment, layer: Layer, offset: float) -> None:
+    """Give an image what its subheader has no field for. `offset` is what GEOPSB says already."""
+    fields = {"ICAT": image.value("ICAT"), "bands": image.fields["bands"]}
+    image.tres = [t for t in image.tres if not is_labels(t)] + label_tres(
+        layer, fields, offset=offset
+    )
+
+
+def _false_origin(draft: Draft, part: ImagePart) -> int:
+    """Put the offset of heights into ZOR, if that can hold it."""
+    band, old = part.layer.bands[0], first_fields(draft.tres, "GEOPSB")
+    fits = band.scale == 1 and 0 < band.offset < 1e15 and band.offset % 1 == 0
+    if not (old and fits and part.segment.value("ICAT") == "DTEM"):
+        return 0
+    new = make_tre("GEOPSB", editable(old) | {"ZOR": int(band.offset)})
+    draft.tres[:] = [new if tre.tag == new.tag else tre for tre in draft.tres]
+    return int(band.offset)
 
 
 def part_name(whole: str, number: int) -> str:
@@ -84,7 +107,6 @@ def image_parts(job: Job[NsifProfile], encoder: ImageEncoder) -> list[ImagePart]
     """The segments of the product's layer, with how its pixels are stored."""
     layer, description = job.product.layer, job.product.description
     category = str(encoder.chosen.get("ICAT") or category_of(layer, description))
-    _note_losses(layer, job.notes)
     layer = with_subcategories(storable(layer, job.run.threads, job.notes), category, description)
     return encoder.parts(layer, category)
 
@@ -102,7 +124,7 @@ def add_position(
     by_rpc = job.profile.places_by_rpc and georeference and georeference.source.startswith("RPC")
     for part in parts:
         placement.set_corners(part, encoder.chosen)
-        if isinstance(part.layer.rpc, Rpc) and "RPC00B" not in held:
+        if isinstance(part.layer.rpc, Rpc) and {"RPC00A", "RPC00B"}.isdisjoint(held):
             part.segment.tres.append(rpc_tre(part.layer.rpc, job.notes))
     defaults.assign_levels(draft)
     defaults.attach_in_order([part.segment for part in parts])
@@ -149,13 +171,6 @@ def with_subcategories(layer: Layer, category: str, description: Description) ->
         names = [attribute.code for attribute in description.attributes]
     pairs = zip(layer.bands, names, strict=True)
     return replace(layer, bands=tuple(replace(b, subcategory=n or b.subcategory) for b, n in pairs))
-
-
-def _note_losses(layer: Layer, notes: Notes) -> None:
-    if any((band.scale, band.offset) != (1, 0) for band in layer.bands):
-        notes("NSIF has no field for the bands' scale and offset, so they are dropped")
-    if names := [band.name for band in layer.bands if band.name]:
-        notes(f"NSIF has no field for the band names {listing(names[:5], 'and')}")
 
 
 def _note_unknowns(draft: Draft, job: Job[NsifProfile], settings: list[Setting]) -> None:

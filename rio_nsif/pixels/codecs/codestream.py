@@ -43,6 +43,8 @@ class Size(NamedTuple):
     x: Axis
     y: Axis
     depths: bytes
+    #: Whether its components differ in spacing. They are then spread over the whole grid.
+    uneven: bool = False
 
     def to_bytes(self) -> bytes:
         grid = (value for pair in zip(self.x[:4], self.y[:4], strict=True) for value in pair)
@@ -101,14 +103,14 @@ def _size(body: bytes) -> Size:
     components = body[SIZ_FIELDS.size :]
     if not count or len(components) != 3 * count:
         raise ReadError("its SIZ marker is damaged")
-    if len({*components[1::3]}) > 1 or len({*components[2::3]}) > 1:
-        raise ReadError("its components are sampled at different spacings")
-    x, y = (Axis._make((*grid[n::2], components[1 + n])) for n in (0, 1))
-    if not all(
+    steps = components[1::3], components[2::3]
+    uneven = any(len({*each}) > 1 for each in steps)
+    x, y = (Axis._make((*grid[n::2], 1 if uneven else steps[n][0])) for n in (0, 1))
+    if 0 in b"".join(steps) or not all(
         a.step and a.tile_start <= a.start < min(a.end, a.tile_start + a.tile) for a in (x, y)
     ):
         raise ReadError("its SIZ marker is damaged")
-    return Size(profile, x, y, components[::3])
+    return Size(profile, x, y, components[::3], uneven)
 
 
 def tile_parts(source: ByteSource, start: int, end: int) -> Iterator[tuple[int, int, int]]:

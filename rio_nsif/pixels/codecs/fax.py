@@ -12,7 +12,7 @@ from rio_nsif.reports.errors import ReadError
 #: For each COMRAT: whether it is two-dimensional, and the dpi from which libtiff takes its K.
 CODINGS = {"1D": (0, 100), "2DS": (1, 100), "2DH": (1, 200)}
 _EOL = "0" * 11 + "1"
-_T4_OPTIONS = 292
+T4_OPTIONS = 292
 
 
 def decode(data: bytes, rows: int, cols: int, coding: str) -> Pixels:
@@ -35,7 +35,7 @@ def encode(block: Pixels, coding: str) -> bytes:
         file,
         "TIFF",
         compression="group3",
-        tiffinfo={_T4_OPTIONS: two_dimensional},
+        tiffinfo={T4_OPTIONS: two_dimensional},
         dpi=(dpi, dpi),
         strip_size=block.size,
     )

@@ -12,6 +12,7 @@ import numpy as np
 from PIL import Image
 
 from rio_nsif.files.sources import ByteSource
+from rio_nsif.pixels.codecs import strict_jpeg
 from rio_nsif.pixels.codecs.jpeg_markers import (
     ADOBE,
     APP6,
@@ -161,12 +162,13 @@ def default_tables(first: Stream, rate: str) -> bytes:
 
 def decode(data: bytes, tables: bytes, colour: int | None) -> Pixels:
     """`tables` hold unless the stream has its own. YCbCr comes out as RGB."""
+    stream = _START + tables + data[2:]
     space = {RGB: "RGB", YCBCR: "YCbCr"}.get(colour or MONO)
     try:
+        if (samples := strict_jpeg.checked(stream, space)) is not None:
+            return planes(samples)
         return planes(
-            imagecodecs.jpeg8_decode(
-                _START + tables + data[2:], colorspace=space, outcolorspace=space and "RGB"
-            )
+            imagecodecs.jpeg8_decode(stream, colorspace=space, outcolorspace=space and "RGB")
         )
     except (imagecodecs.Jpeg8Error, ValueError) as error:
         raise ReadError(str(error)) from None

@@ -1,5 +1,7 @@
 """Decode JPEG 2000 a tile at a time, each as a codestream of its own."""
 
+import logging
+import re
 import threading
 
 import imagecodecs
@@ -11,7 +13,11 @@ from rio_nsif.pixels.codecs.codestream import EOC, PLM, PPM, SOC, SOT, TILE_HEAD
 from rio_nsif.pixels.coded import planes
 from rio_nsif.pixels.layout import BlockLayout
 from rio_nsif.pixels.raster import Pixels, SampleType
-from rio_nsif.reports.errors import ReadError
+from rio_nsif.reports.errors import ReadError, SourceError
+from rio_nsif.runtime.settings import overheard
+
+_MOST_MARGIN = 2
+_HARMLESS = "Unknown marker|PTERM|TLM|Psot|Empty SOT|TPsot|JP2 |end with EOC"
 
 
 class Tiles:
@@ -30,6 +36,7 @@ class Tiles:
         kind = "i" if any(depth & 0x80 for depth in size.depths) else "u"
         self.dtype: SampleType = np.dtype(f"{kind}{1 if bits <= 8 else 2 if bits <= 16 else 4}")
         self.plain = x.step == y.step == 1 and all(code != PPM for code, _ in self._header.others)
+        self.uneven, self.plain = size.uneven, self.plain and not size.uneven
         # Packet headers in the main header, or uneven tiles, cannot be taken apart.
         self._whole = not self.plain or x.tiles * y.tiles == 1
         if x.tiles * y.tiles > codestream.MAX_TILES or not all(self.shape):
@@ -49,6 +56,8 @@ class Tiles:
         wanted = range(x.tiles * y.tiles) if self._whole else [tile]
         if any(number not in index for number in wanted):
             raise ReadError("its data is cut off")
+        if self.uneven:
+            return self._spread(self._source.read(self.start, self._end - self.start))
         if self._whole and len(wanted) > 1:
             return _decoded(self._source.read(self.start, self._end - self.start))
         size = header.size._replace(x=_alone(x, across), y=_alone(y, down))
@@ -60,13 +69,38 @@ class Tiles:
         top, left = self.margin[0] * (not down), self.margin[1] * (not across)
         return np.pad(samples, ((0, 0), (top, 0), (left, 0))) if top or left else samples
 
+    def _spread(self, data: bytes) -> Pixels:
+        """Each coarse sample is repeated. imagecodecs takes no such components."""
+        import openjpeg
+
+        y, x = self._axes
+        if max(y.end // self.shape[1], x.end // self.shape[2]) > _MOST_MARGIN:
+            raise ReadError("its components differ in spacing, and it lies far from its origin")
+        try:
+            samples = openjpeg.decode(data, j2k_format=0)
+        except (RuntimeError, ValueError) as error:
+            raise ReadError(str(error)) from None
+        bands, rows, cols = self.shape  # the decoder sizes its result without the grid's offset
+        return planes(samples.ravel()[: bands * rows * cols].reshape(rows, cols, bands))
+
+    def _has_all(self, parts: list[tuple[int, int]]) -> bool:
+        head = TILE_HEAD.unpack(self._source.read(parts[-1][0], TILE_HEAD.size))
+        return bool(head[-1] == len(parts))
+
     def _index(self) -> dict[int, list[tuple[int, int]]]:
         with self._lock:
             if self._parts is None:
                 found: dict[int, list[tuple[int, int]]] = {}
                 walked = codestream.tile_parts(self._source, self._header.end, self._end)
-                for tile, at, size in codestream.listed_parts(self._header, self._end) or walked:
-                    found.setdefault(tile, []).append((at, size))
+                try:
+                    for tile, at, size in (
+                        codestream.listed_parts(self._header, self._end) or walked
+                    ):
+                        found.setdefault(tile, []).append((at, size))
+                except SourceError:
+                    raise
+                except ReadError:  # the tiles before the damage may be whole
+                    found = {n: parts for n, parts in found.items() if self._has_all(parts)}
                 self._parts = found
             return self._parts
 
@@ -79,6 +113,16 @@ def _alone(axis: Axis, index: int) -> Axis:
 
 def _decoded(data: bytes) -> Pixels:
     try:
-        return planes(imagecodecs.jpeg2k_decode(data, planar=False))
+        with overheard("imagecodecs") as records:
+            samples = imagecodecs.jpeg2k_decode(data, planar=False, verbose=2)
     except (imagecodecs.Jpeg2kError, ValueError, NotImplementedError) as error:
-        raise ReadError(str(error)) from None
+        raise ReadError(next(iter(_said(records)), str(error))) from None
+    for words in _said(records):
+        raise ReadError(words)
+    return planes(samples)
+
+
+def _said(records: list[logging.LogRecord]) -> list[str]:
+    """OpenJPEG's warnings, but for those of markers that no sample depends on."""
+    said = (record.getMessage().strip() for record in records)
+    return [words for words in said if not re.search(_HARMLESS, words)]

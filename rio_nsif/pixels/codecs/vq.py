@@ -11,8 +11,20 @@ from rio_nsif.pixels.decoder import unpacked
 from rio_nsif.pixels.raster import Pixels
 from rio_nsif.reports.errors import ReadError
 
-_LOOKUP_START = 15  # where CLOTO is
+_CODING_START, _LOOKUP_START = 9, 15  # where CAI and CLOTO are
 _LONGEST_RECORD = 32
+
+
+class Starts(NamedTuple):
+    """Where the three parts of the header are. RPF may store them in any order."""
+
+    display: int
+    coding: int
+    tables: int
+
+    @staticmethod
+    def in_order(start: int) -> "Starts":
+        return Starts(start, start + _CODING_START, start + _LOOKUP_START)
 
 
 class Codebook(NamedTuple):
@@ -38,24 +50,29 @@ class Codebook(NamedTuple):
         return np.asarray(tiles.transpose(0, 2, 1, 3).reshape(1, down * side, across * side))
 
 
-def read_codebook(source: ByteSource, start: int, end: int) -> Codebook:
-    def record(layout: Record, at: int) -> Values:
-        parsed = layout.parse(source.read(at, max(0, min(_LONGEST_RECORD, end - at))), at)
+def read_codebook(source: ByteSource, starts: Starts, end: int) -> Codebook:
+    def piece(at: int, length: int) -> bytes:
+        return source.read(at, max(0, min(length, end - at)))
+
+    def record(layout: Record, data: bytes) -> Values:
+        parsed = layout.parse(data)
         if parsed.problem:
             raise ReadError("its header is cut off")
         return parsed.values
 
-    head, base = record(HEAD, start), start + _LOOKUP_START
+    sizes = _CODING_START, _LOOKUP_START - _CODING_START, _LONGEST_RECORD
+    head, base = record(HEAD, b"".join(map(piece, starts, sizes))), starts.tables
     if head["NCLT"] not in (1, 4) or not 0 < head["ICBL"] <= 32:
         raise ReadError(f"its header has {head['NCLT']} tables and {head['ICBL']}-bit codes")
-    found = (record(TABLE, base + head["CLOTO"] + n * head["CLTDL"]) for n in range(head["NCLT"]))
+    places = (base + head["CLOTO"] + n * head["CLTDL"] for n in range(head["NCLT"]))
+    found = (record(TABLE, piece(at, _LONGEST_RECORD)) for at in places)
     tables = sorted(found, key=lambda table: table["CLTI"])
     side = SIDES.get(tuple((table["CLTI"], table["NVCLR"]) for table in tables))
     count, bits = tables[0]["NCLR"], tables[0]["CLVBL"]
     alike = all((table["NCLR"], table["CLVBL"]) == (count, bits) for table in tables)
     if side is None or not alike or not 0 < bits <= 16 or not count:
         raise ReadError("its tables do not make up kernels of 2 by 2 or 4 by 4 pixels")
-    parts, last = [], start
+    parts, last = [], base
     for table in tables:
         at, values = base + table["CLTO"], count * table["NVCLR"]
         length = -(-values * bits // 8)

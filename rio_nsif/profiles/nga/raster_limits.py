@@ -7,22 +7,22 @@ from rio_nsif.geo.encode import horizontal
 from rio_nsif.geo.georeference import Georeference, simplest
 from rio_nsif.pixels.raster import holds
 from rio_nsif.pixels.views import AlphaMasked
-from rio_nsif.product.layer import RGB, Layer
+from rio_nsif.product.alpha import without_false_alpha
+from rio_nsif.product.layer import RGB, SPECTRUM, Layer
 from rio_nsif.profiles.nga import tables
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
 from rio_nsif.tiff.ifd import Tag
 
 _TYPES = ("uint8", "uint16", "int8", "int16", "float32", "int32", "uint32")
-# GDAL's names of spectral bands, from the shortest wavelength up.
-_SPECTRUM = "coastal blue green yellow red rededge nir swir mwir lwir".split()
 _WARP = "pass --dst-crs utm or --dst-crs EPSG:4326"
 
 
 def fitted(layer: Layer, notes: Notes) -> tuple[Layer, int]:
     """The layer to write, with the EPSG code of its horizontal system."""
     georeference, epsg = _position(layer.georeference)
-    layer = _ordered(_without_alpha(replace(layer, georeference=georeference), notes), notes)
+    layer = without_false_alpha(replace(layer, georeference=georeference), notes)
+    layer = _ordered(_without_alpha(layer, notes), notes)
     dtype, count = layer.raster.dtype, len(layer.bands)
     if count not in tables.TAGS[Tag.SamplesPerPixel].values:
         raise UsageError(
@@ -36,12 +36,6 @@ def fitted(layer: Layer, notes: Notes) -> tuple[Layer, int]:
         layer = replace(layer, nodata=None)
     if layer.nodata is None and dtype.kind == "f":  # 7.4: any NaN is a void, and must be declared
         layer = replace(layer, nodata=math.nan)
-    if any((band.scale, band.offset) != (1, 0) or band.name for band in layer.bands):
-        notes("the NGA profile has no tag for band names, scales or offsets, so they are dropped")
-    if not has_palette(layer) and any(band.tables for band in layer.bands):
-        notes("the NGA profile keeps only a palette of one band, so the look-up tables are dropped")
-    if layer.rpc:
-        notes("the NGA profile has no tag for RPCs, so they are dropped")
     return layer, epsg
 
 
@@ -87,8 +81,8 @@ def _ordered(layer: Layer, notes: Notes) -> Layer:
         order = [layer.roles.index(role) + 1 for role in RGB]
     elif len(numbers) > 3 and all(band.centre_nm for band in layer.bands):
         order = sorted(numbers, key=lambda number: layer.bands[number - 1].centre_nm or 0)
-    elif len(numbers) > 3 and set(layer.roles) <= set(_SPECTRUM):
-        order = sorted(numbers, key=lambda number: _SPECTRUM.index(layer.roles[number - 1]))
+    elif len(numbers) > 3 and set(layer.roles) <= set(SPECTRUM):
+        order = sorted(numbers, key=lambda number: SPECTRUM.index(layer.roles[number - 1]))
     elif len(numbers) > 3:
         notes("bands.wavelength_nm is not given, so the bands keep their order; it should ascend")
     if order == numbers:

@@ -10,7 +10,7 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from rio_nsif.files.outputs import Outputs, check_target, numbered
+from rio_nsif.files.outputs import check_target, numbered
 from rio_nsif.files.sources import PathLike, name_of, same_file
 from rio_nsif.geo.georeference import nearest_turn, wgs84
 from rio_nsif.geotiff.profile import TiffProfile
@@ -51,6 +51,7 @@ class _File(NamedTuple):
     target: PathLike | BinaryIO
     tiff: PlannedTiff
     beside: bytes | None
+    layer: Layer
 
 
 def write_nga(job: Job[TiffProfile]) -> list[str]:
@@ -92,9 +93,10 @@ def write_nga(job: Job[TiffProfile]) -> list[str]:
         )
     for file in files:
         _check(job, file, description.security)
-    with Outputs(overwrite=job.overwrite) as outputs:
+    with job.outputs() as outputs:
         for file in files:
-            with outputs.open(file.target) as out:
+            job.audit.stores(file.layer)
+            with outputs.open(file.target, file.tiff.outline) as out:
                 file.tiff.write(out, job.run)
             if file.beside:
                 with outputs.open(side_car_path(Path(name_of(file.target)))) as out:
@@ -195,9 +197,8 @@ def _plan(
         words = with_banner(description.security, tables.MASK_ABSTRACT)
         mask = mask_tags() | {Tag.ImageDescription: text_entry(words, "the banner", notes)}
         pages.append(Page(Mask(raster), replace(arrangement, planar=False), lambda: mask, bits=1))
-    return _File(
-        target, PlannedTiff(pages), document if options.nmis_in in ("sidecar", "both") else None
-    )
+    beside = document if options.nmis_in in ("sidecar", "both") else None
+    return _File(target, PlannedTiff(pages), beside, layer)
 
 
 def _check(job: Job[TiffProfile], file: _File, marking: Marking) -> None:

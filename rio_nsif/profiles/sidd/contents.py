@@ -73,8 +73,6 @@ def inherited_faults(options: SiddOptions) -> list[Finding]:
 def contents_of(job: Job[AnyProfile]) -> Contents:
     options = job.request.sidd
     products = [job.product, *(p for p in job.others if p.description.category != ELEVATION)]
-    if job.others:
-        _note_leftovers(products, job.notes)
     if job.request.warp.wanted:
         raise UsageError(
             "SIDD XML describes its own grid, so it cannot be warped; use profile gtiff"
@@ -105,14 +103,6 @@ def contents_of(job: Job[AnyProfile]) -> Contents:
         else:
             check_ranked(xml_marking(document))
     return Contents(items, support, sicds)
-
-
-def _note_leftovers(products: list[Product], notes: Notes) -> None:
-    """Name the segments of each source that belong to none of its products."""
-    for name in dict.fromkeys(product.name for product in products):
-        first, *rest = (product.extras for product in products if product.name == name)
-        if lost := [extra for extra in first if all(extra in extras for extras in rest)]:
-            notes(f"not carried over from {name}: {'; '.join(lost)}")
 
 
 def _item(product: Product, path: PathLike | None, job: Job[AnyProfile]) -> Item:

@@ -59,7 +59,11 @@ class SiddCopyPlanner(CopyPlanner):
         encoding = request.encoding
         if product := group_of(self.file, group):
             resplit = encoding.segment_bytes and len(group) > 1
-            if request.selection.window or resplit or any(map(self._is_recoded, group)):
+            if (
+                request.selection.window
+                or resplit
+                or any(self._is_recoded(each, request) for each in group)
+            ):
                 wavelet = is_wavelet(group[0]) and not encoding.segment_bytes
                 compress = encoding.compress or ("jpeg2000" if wavelet else "none")
                 encoding = encoding._replace(compress=compress)

@@ -67,13 +67,11 @@ def nitf_product(product: Product, file: ParsedFile, parts: Sequence[ParsedSegme
     """Add the XML of a NITF file to one of its images, and a SIDD product's legends."""
     shared = [document for document in documents_of(file) if document.kind != "SIDD"]
     documents, group = [document.read() for document in shared], group_of(file, parts)
-    taken = [document.des for document in shared]
     product = replace(product, documents=tuple(documents))
     if group and group.document:
         legends = legends_of(file, group)
         product = replace(with_xml(product, [group.document.read(), *documents]), legends=legends)
-        taken += [group.document.des, *group.legends]
-    return replace(product, extras=tuple(e for e in product.extras if e not in map(str, taken)))
+    return product
 
 
 class _Complex(View):

@@ -3,7 +3,6 @@
 from functools import partial
 from pathlib import PurePath
 
-from rio_nsif.files.outputs import output
 from rio_nsif.geotiff.profile import TiffProfile
 from rio_nsif.geotiff.rules import CheckedTiff
 from rio_nsif.geotiff.writer import Arrangement, Page, PlannedTiff, palette_entry, text_entry
@@ -49,7 +48,7 @@ def write_sidd_tiff(job: Job[TiffProfile]) -> list[str]:
     kept = [each for item in contents.items for each in kept_contradictions(report, item.marking)]
     refuse_faults(report, [*inherited_faults(job.request.sidd), *kept], job.notes)
     tiff.expect(job.run)
-    with output(job.target, overwrite=job.overwrite) as out:
+    with job.outputs() as outputs, outputs.open(job.target, tiff.outline) as out:
         tiff.write(out, job.run)
     return [job.name]
 

@@ -1,0 +1,1 @@
+"""What a source or an output holds, and how two of them differ."""

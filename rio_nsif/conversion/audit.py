@@ -1,0 +1,179 @@
+"""Compare an output with its source, before it takes its name."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from rio_nsif.biif.parsed import ParsedFile
+from rio_nsif.comparison.holdings import BESIDE, copied_items, files_beside, items_of
+from rio_nsif.comparison.inventory import FACTS, HEADER, PIXELS, TRES, fact_items, layer_items
+from rio_nsif.comparison.losses import losses, worded
+from rio_nsif.comparison.opened import Opened
+from rio_nsif.comparison.positions import POSITION, position_changes
+from rio_nsif.comparison.samples import has_voids
+from rio_nsif.conversion.open import open_bytes
+from rio_nsif.conversion.verify import Verifier
+from rio_nsif.files.detect import own_bytes
+from rio_nsif.files.sources import ByteSource, PathSource, is_local
+from rio_nsif.files.stamps import changed, stamp_of
+from rio_nsif.marking.value import Marking
+from rio_nsif.nsif.headers import describe_fields
+from rio_nsif.nsif.read.product import read_layer
+from rio_nsif.nsif.segments import parse, pick_image
+from rio_nsif.product.description import Description
+from rio_nsif.product.layer import Layer, Product
+from rio_nsif.product.request import Request
+from rio_nsif.reports.changes import Change
+from rio_nsif.reports.errors import NsifError, WriteError
+from rio_nsif.reports.notes import Notes, unwarned
+from rio_nsif.runtime import interrupts
+from rio_nsif.runtime.settings import hushed
+
+Output = Path | ByteSource
+#: The XML of a SIDD product says these, whatever its raster and headers do.
+_OF_SIDD_XML = (POSITION, "coordinate system", "look-up table", "IID2", "ISORCE")
+_ANY_VALUE = "20000101000000"  # it does for a time too
+
+
+@dataclass
+class Audit:
+    """It notes what is lost, and refuses what --keep-all or --verify would not have."""
+
+    target: str
+    request: Request
+    stated: Description
+    notes: Notes
+    threads: int
+    #: Each source, with the product that was made of it.
+    taken: list[tuple[Opened, Product]] = field(default_factory=list)
+    #: Or the file that is copied, and what is made of its chosen image.
+    copied: tuple[ParsedFile, Callable[[], Layer]] | None = None
+    is_recoded: bool = False
+    #: Losses that no comparison of headers shows.
+    known: list[Change] = field(default_factory=list)
+    _stored: list[Layer] = field(default_factory=list)
+    _stamps: dict[str, tuple[int, ...]] = field(default_factory=dict)
+
+    def watch(self, names: Iterable[str]) -> None:
+        """GDAL would not notice that these files change as it reads them."""
+        self._stamps |= {name: stamp_of(Path(name).stat()) for name in names if is_local(name)}
+
+    def check_sources(self) -> None:
+        interrupts.check()
+        for name, stamp in self._stamps.items():
+            if not is_local(name) or stamp_of(Path(name).stat()) != stamp:
+                raise changed(name)
+
+    def stores(self, layer: Layer) -> None:
+        self._stored.append(layer)
+
+    def __call__(self, files: Sequence[Output]) -> None:
+        assurance = self.request.assurance
+        with ExitStack() as stack, hushed(), unwarned():
+            try:
+                found = list(self._of_copy(files[0]) if self.copied else self._of_new(files, stack))
+            except NsifError as error:
+                self.check_sources()
+                words = f"it does not read back as one raster ({error.message})"
+                if assurance.verify or assurance.keep_all:
+                    raise WriteError(f"{words}, so it cannot be checked", self.target) from None
+                self.notes(f"{words}, so check what it kept".replace(str(files[0]), self.target))
+                return
+            lost = list(worded([*self.known, *(c for c in found if not self._is_asked(c))]))
+            if lost and assurance.keep_all:
+                raise WriteError(f"--keep-all refuses it: {'; '.join(lost)}", self.target)
+            for words in lost:
+                self.notes(words)
+            if assurance.verify or assurance.keep_all:
+                self._verify(files, stack)
+        self.check_sources()
+
+    def _open(self, file: Output, image: int | None, stack: ExitStack) -> Opened:
+        if isinstance(file, Path):
+            return open_bytes(file, own_bytes(file), image, stack, 1, lazy=True)
+        return open_bytes(file.name, file, image, stack, 1, lazy=True)
+
+    def _of_copy(self, output: Output) -> Iterator[Change]:
+        assert self.copied
+        old, new = self.copied[0], parse(PathSource(output) if isinstance(output, Path) else output)
+        before = copied_items(
+            old, pick_image(old, self.request.selection.image) if old.images else ()
+        )
+        yield from losses(before, copied_items(new, pick_image(new, None) if new.images else ()))
+        yield from self._beside(getattr(old.source, "path", None), old)
+        if self.is_recoded:
+            layer, kept = self.copied[1](), read_layer(new, pick_image(new, None), lazy=True)
+            yield from _of_layer(losses([*layer_items(layer)], [*layer_items(kept)]), layer, kept)
+
+    def _of_new(self, files: Sequence[Output], stack: ExitStack) -> Iterator[Change]:
+        first = self._open(files[0], None, stack)
+        for number, (old, product) in zip(first.images, self.taken, strict=False):
+            new = first if number == first.number else self._open(files[0], number, stack)
+            layer, kept = product.layer, new.product.layer
+            found = losses(items_of(old, layer), items_of(new))
+            placed = replace(layer, georeference=(self._stored or [layer])[0].georeference)
+            datum = new.product.description.elevation.datum  # where no coordinate system has it
+            for change in _of_layer(found, placed, kept):
+                is_in_xml = new.is_sidd and change.field in _OF_SIDD_XML
+                if not is_in_xml and (change.field, change.old) != ("vertical datum", datum):
+                    yield change
+            if old.product.layer.rpc and not layer.rpc:
+                yield Change(POSITION, "RPCs", "present", None)
+            yield from self._beside(
+                Path(old.product.name) if is_local(old.product.name) else None, old
+            )
+
+    def _beside(self, path: Path | None, source: Opened | ParsedFile) -> Iterator[Change]:
+        for name in files_beside(path, source):
+            yield Change(BESIDE, name, "present", None)
+
+    def _is_asked(self, change: Change) -> bool:
+        """Whether the user stated another value, or left the thing out."""
+        names = {part.upper() for key in self.request.fields for part in key.split(".")}
+        if change.where == FACTS:
+            told = (self.stated, describe_fields(dict.fromkeys(names, _ANY_VALUE), [], Marking()))
+            is_comment = (
+                any(name.startswith("ICOM") for name in names) and change.field == "abstract"
+            )
+            return is_comment or any(
+                change.field == i.name for each in told for i in fact_items(each)
+            )
+        if change.where == HEADER:
+            stated = {"IID2": self.stated.title, "ISORCE": self.stated.sensor.name}
+            return change.field in names or bool(stated.get(change.field))
+        if change.where == TRES or change.field.startswith("TRE "):
+            tags = names | {(tre.tag or "").upper() for tre in self.stated.tres}
+            tags |= {"ICHIPB"} if self.request.selection.window else set()
+            return change.new is not None and change.field.removeprefix("TRE ") in tags
+        return change.where.startswith("image ") and self.request.selection.image is not None
+
+    def _verify(self, files: Sequence[Output], stack: ExitStack) -> None:
+        verifier = Verifier(self.target, self.request.assurance, self.notes, self.threads)
+        first = (
+            self._open(files[0], None, stack) if not self.copied or self.copied[0].images else None
+        )
+        if first is None:
+            return
+        if self.copied:
+            verifier.copy(*self.copied, first, self.request.selection.image)
+        elif self._stored:
+            rasters = [f for f in files if not (isinstance(f, Path) and f.suffix.lower() == ".xml")]
+            for layer, file in zip(self._stored, rasters, strict=True):
+                with ExitStack() as own:
+                    verifier.image(layer, self._open(file, None, own))
+        else:
+            for number, (_, product) in zip(first.images, self.taken, strict=True):
+                verifier.image(product.layer, self._open(files[0], number, stack))
+        verifier.conclude()
+
+
+def _of_layer(found: Iterable[Change], old: Layer, new: Layer) -> Iterator[Change]:
+    """With those of position. A mask is not lost if it hides nothing, or a value marks voids."""
+    marks_voids = new.nodata is not None or "alpha" in new.roles
+    for change in found:
+        if (change.where, change.field) != (PIXELS, "mask") or (
+            not marks_voids and has_voids(old.raster)
+        ):
+            yield change
+    yield from (change for change in position_changes(old, new) if change.old is not None)

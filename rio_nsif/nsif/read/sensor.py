@@ -1,0 +1,98 @@
+"""The RPCs of an image: from RPC00B, RPC00A, or a file beside it."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from rio_nsif.biif.extension import tagged
+from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
+from rio_nsif.files.sources import is_local
+from rio_nsif.files.text import read_text
+from rio_nsif.geo.corners import corner_degrees
+from rio_nsif.geo.georeference import EXACT_PIXELS, corner_centres
+from rio_nsif.geo.igeolo import Corner
+from rio_nsif.geo.rpc import AXES, POLYNOMIALS, Rpc, usable_rpc
+from rio_nsif.nsif.geosde.rpc import read_rpc
+from rio_nsif.nsif.segments import main_images
+from rio_nsif.reports.notes import warn
+
+SIDE_CARS = ("_RPC.TXT", "_rpc.txt", "_RPC.txt", ".RPB", ".rpb")
+# RPC00A's own text is not public, and these two programs read its terms 7 to 10 differently.
+_LAST_TERMS = (11, 14, 17, 12, 15, 18, 13, 16, 19)
+_ORDERS = {
+    "GDAL": (*range(7), 10, 7, 8, 9, *_LAST_TERMS),
+    "OSSIM": (*range(7), 8, 9, 10, 7, *_LAST_TERMS),
+}
+_RPB_NAMES = {"errbias": "err_bias", "errrand": "err_rand"}
+_RPB_NAMES |= {f"{axis}offset": f"{axis}_off" for axis in AXES}
+_RPB_NAMES |= {f"{axis}scale": f"{axis}_scale" for axis in AXES}
+_RPB_NAMES |= {name.replace("_", "")[:-1]: name for name in POLYNOMIALS}
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+
+
+def image_rpc(
+    file: ParsedFile, image: ParsedSegment, corners: list[Corner] | None
+) -> tuple[Rpc, str] | None:
+    """The model, and the name of what gave it."""
+    if rpc := read_rpc(image.tres):
+        return rpc, "RPC00B"
+    if rpc := _older(file, image, corners):
+        return rpc, "RPC00A"
+    beside = side_car_rpc(file, image)
+    return beside and (beside[0], f"RPCs of {beside[1].name}")
+
+
+def _older(file: ParsedFile, image: ParsedSegment, corners: list[Corner] | None) -> Rpc | None:
+    readings = {
+        n: rpc for n, order in _ORDERS.items() if (rpc := read_rpc(image.tres, "RPC00A", order))
+    }
+    if (
+        len(readings) < 2
+        or (apart := readings["GDAL"].pixels_from(readings["OSSIM"])) < EXACT_PIXELS
+    ):
+        return next(iter(readings.values()), None)
+    chosen = "GDAL"
+    if corners:
+        centres = corner_centres(image.fields["NCOLS"] or 1, image.fields["NROWS"] or 1)
+        misfit = {
+            name: np.abs(np.subtract(rpc.backward(*corner_degrees(corners), None), centres)).max()
+            for name, rpc in readings.items()
+        }
+        chosen = "OSSIM" if 2 * misfit["OSSIM"] < misfit["GDAL"] else chosen
+    warn(
+        f"{file.name}: the order of RPC00A's terms is not certain, by up to {apart:.2g} pixels; "
+        f"it is read as {chosen} does" + ", which fits IGEOLO" * (chosen == "OSSIM")
+    )
+    return readings[chosen]
+
+
+def side_car_rpc(file: ParsedFile, image: ParsedSegment) -> tuple[Rpc, Path] | None:
+    """It is for the first main image, unless that has a model of its own or is a chip."""
+    own: Path | None = getattr(file.source, "path", None)
+    names = (own.with_name(own.stem + suffix) for suffix in SIDE_CARS) if own else ()
+    path = next(filter(is_local, names), None)
+    if (
+        path is None
+        or tagged(image.tres, "RPC00A", "RPC00B", "ICHIPB")
+        or image not in [g[0] for g in main_images(file)[:1]]
+    ):
+        return None
+    if (rpc := usable_rpc(_values(read_text(path)))) is None:
+        warn(f"{file.name}: {path.name} lies beside it, and holds no usable RPCs")
+    return (rpc, path) if rpc else None
+
+
+def _values(text: str) -> dict[str, object]:
+    """From lines such as `LINE_OFF: 100 pixels`, or RPB's `lineOffset = 100;`."""
+    found: dict[str, list[float]] = {}
+    for name, value in re.findall(r"(\w+)[ \t]*[:=]\s*(\([^()]*\)|[^\s;]+)", text.lower()):
+        found[_RPB_NAMES.get(name, name)] = [float(number) for number in re.findall(_NUMBER, value)]
+    values: dict[str, object] = {
+        name: found[name][0] for name in _RPB_NAMES.values() if found.get(name)
+    }
+    for name in POLYNOMIALS:
+        values[name] = found.get(name) or [
+            x for n in range(1, 21) for x in found.get(f"{name}_{n}", ())
+        ]
+    return values
