@@ -43,12 +43,13 @@ def write_by_driver(layer: Layer, driver: str, job: Job[ExportProfile], outputs:
         raise UsageError("use --profile nitf or `nsif vrt`, which keep what that driver would lose")
     target, options = Path(job.target), _creation_options(layer, driver, job)
     target = target.resolve() if target.is_symlink() else target
-    try:
-        scratch = tempfile.TemporaryDirectory(".part", ".", target.absolute().parent)
-    except OSError as error:
-        raise WriteError(f"cannot write it: {error.strerror}") from error
-    written = Path(outputs.enter(scratch), target.name)
-    _copy(layer, written, driver, options, job)
+    with interrupts.deferred():
+        try:
+            scratch = tempfile.TemporaryDirectory(".part", ".", target.absolute().parent)
+        except OSError as error:
+            raise WriteError(f"cannot write it: {error.strerror}") from error
+        written = Path(outputs.enter(scratch), target.name)
+        _copy(layer, written, driver, options, job)
     paths = sorted(written.parent.iterdir(), key=lambda path: path != written)
     if not paths:
         raise WriteError(f"the {driver} driver writes no file")
@@ -96,7 +97,7 @@ def _copy(
     cache = gdal_cache(int(np.clip(rows, *_CACHE_BYTES)))
     with cache, hushed(), served(counted, failures.append) as source:
         try:
-            with overheard(*GDAL_LOGGERS) as records, interrupts.deferred():
+            with overheard(*GDAL_LOGGERS) as records:
                 rasterio.shutil.copy(source, path, driver, strict=True, **options)
         except DriverRegistrationError:
             raise UsageError(f"GDAL has no driver {driver!r}; try GTiff, COG, PNG or HFA") from None

@@ -2,8 +2,8 @@
 
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from queue import SimpleQueue
+from contextlib import ExitStack, contextmanager, suppress
+from queue import Empty, SimpleQueue
 
 import numpy as np
 from rasterio.enums import MaskFlags
@@ -16,6 +16,7 @@ from rio_nsif.pixels.gdal_damage import refusing_damage
 from rio_nsif.pixels.raster import Pixels, Raster
 from rio_nsif.reports.errors import ReadError
 
+_LONGEST_READ = 60
 SEQUENTIAL_DRIVERS = ("PNG", "JPEG", "GIF", "BIGGIF", "AAIGrid", "XYZ")
 
 
@@ -54,13 +55,25 @@ class GdalRaster(Raster):
         self.masked = differing or any(flags not in plain for flags in dataset.mask_flag_enums)
         self._options = _options_of_this_thread()
         self._idle: SimpleQueue[DatasetReader] = SimpleQueue()
+        self._handles, self._is_retired = len(handles), False
         for handle in handles:
+            self._idle.put(handle)
+
+    def retire(self) -> None:
+        """Before the handles close. After an interrupt, a thread may still be reading one."""
+        self._is_retired, held = True, []
+        with suppress(Empty):
+            for _ in range(self._handles):
+                held.append(self._idle.get(timeout=_LONGEST_READ))
+        for handle in held:
             self._idle.put(handle)
 
     @contextmanager
     def _handle(self) -> Iterator[DatasetReader]:
         handle = self._idle.get()
         try:
+            if self._is_retired:
+                raise ReadError("it is closed", self._name)
             with ExitStack() as stack:
                 if self._options and not hasenv():
                     stack.enter_context(Env(DummySession()))

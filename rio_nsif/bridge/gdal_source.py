@@ -113,7 +113,9 @@ def _product(
             handles = [open_gdal(source, stack, image) for _ in range(threads)]
     elif not is_dataset(source) and dataset.driver not in SEQUENTIAL_DRIVERS:
         handles += [open_gdal(source, stack, image) for _ in range(threads - 1)]
-    raster: Raster = GdalRaster(handles, name, getattr(source, "failures", ()))
+    own = GdalRaster(handles, name, getattr(source, "failures", ()))
+    stack.callback(own.retire)
+    raster: Raster = own
     bands = _bands(dataset)
     is_named = Layer(raster, bands).with_named_roles().roles[-1] != "alpha"
     if bands[-1].role == "alpha" and (is_named or bands[-1].wavelength_nm):
