@@ -1,25 +1,70 @@
-"""Find the cuts in a PNG or ENVI file, which GDAL would pass over in silence."""
+"""Find the cuts in a PNG, ENVI or netCDF file, which GDAL would pass over in silence."""
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import rasterio
 
-from rio_nsif.files.sources import ByteSource, is_local
+from rio_nsif.files.sources import ByteSource, SourceFile, is_local
 from rio_nsif.reports.errors import ReadError
 from rio_nsif.runtime.settings import hushed
 
 _PNG_OPENING = b"\x89PNG\r\n\x1a\n"
+_NETCDF_SIZES, _STREAMED = {3: 2, 4: 4, 5: 4, 6: 8}, 0xFFFFFFFF
 _PNG_CHUNK_FRAME = 12  # length, type and checksum
 
 
 def refuse_cut(data: ByteSource) -> None:
-    """GDAL makes up the rest of a PNG or ENVI file that is cut off."""
-    is_png = data.read(0, len(_PNG_OPENING)) == _PNG_OPENING
-    if (_png_end(data) if is_png else _envi_end(getattr(data, "path", None))) > data.size:
+    """GDAL makes up the rest of such a file."""
+    if (opening := data.read(0, len(_PNG_OPENING))) == _PNG_OPENING:
+        end = _png_end(data)
+    elif opening[:4] in (b"CDF\1", b"CDF\2"):
+        end = _netcdf_end(data)
+    else:
+        end = _envi_end(getattr(data, "path", None))
+    if end > data.size:
         raise ReadError("its pixel data is cut off", data.name)
+
+
+def _netcdf_end(data: ByteSource) -> int:
+    """Where the last variable of a classic file ends, but for its padding."""
+    file = SourceFile(data)
+    offset_bytes = 4 * file.read(4)[3]
+
+    def number(size: int = 4) -> int:
+        return int.from_bytes(file.read(size))
+
+    def skip(size: int) -> None:
+        file.seek(-(-size // 4) * 4, 1)
+
+    def named_entries() -> Iterator[None]:
+        skip(4)
+        for _ in range(number()):
+            if file.tell() >= data.size:
+                return
+            skip(number())
+            yield
+
+    def skip_attributes() -> None:
+        for _ in named_entries():
+            skip(_NETCDF_SIZES.get(number(), 1) * number())
+
+    records, lengths = number(), [number() for _ in named_entries()]
+    skip_attributes()
+    ends, record_bytes = [(file.tell(), False)], []
+    for _ in named_entries():
+        axes = [number() for _ in range(min(number(), len(lengths)))]
+        skip_attributes()
+        shape = [lengths[axis] for axis in axes if axis < len(lengths)]
+        size = _NETCDF_SIZES.get(number(), 1) * math.prod(filter(None, shape))
+        skip(4)
+        ends.append((number(offset_bytes) + size, 0 in shape))
+        record_bytes += [size] * (0 in shape)
+    later = (records - 1 if records != _STREAMED else 0) * sum(record_bytes)
+    return max(end + later * is_record for end, is_record in ends)
 
 
 def _png_end(data: ByteSource) -> int:

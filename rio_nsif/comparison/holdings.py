@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -18,7 +19,9 @@ from rio_nsif.nsif.security import holds_xml
 from rio_nsif.nsif.segments import raster_size, split_images
 from rio_nsif.product.layer import Layer
 from rio_nsif.product.user_tags import TRE_DOMAIN
+from rio_nsif.reports.errors import ReadError
 from rio_nsif.reports.wording import counted
+from rio_nsif.tiff.geokeys import read_keys
 from rio_nsif.tiff.ifd import XML_TAGS, Tag
 from rio_nsif.tre.registry import LOCATION_TAGS
 
@@ -35,6 +38,7 @@ _REDUCING_DRIVERS = ("JP2OpenJPEG", "JPEG", "VRT", "NITF", "ECW", "MrSID")
 _OF_GDAL = ("xml:VRT", "xml:TRE", "xml:gml.root-instance")
 #: Tags beyond our own list that say how pixels are coded, and DocumentName, which is the title.
 _OF_CODING = (255, 269, 292, 293, 297, 317, 330, 347, 529, 530, 531, 532, 50674)
+_EPOCH_KEY = 5120
 _CHECKED_BYTES = 1 << 20
 _NO_IMAGE = 0b101  # NewSubfileType's bits of an overview and a mask
 
@@ -100,6 +104,14 @@ def _of_dataset(dataset: "DatasetReader") -> Iterator[Item]:
     )
     if is_stored and dataset.overviews(1):
         yield Item(FILE, "overviews", "present")
+    if dataset.tags(ns="IMAGE_STRUCTURE").get("MINISWHITE") and not _palette(dataset):
+        yield Item(inventory.PIXELS, "sense that zero is white", "present")
+    if clear := {
+        n: rgba[3] for n, rgba in _palette(dataset).items() if rgba[3] < 255 and n != dataset.nodata
+    }:
+        yield Item(inventory.PIXELS, "transparency of the palette", brief(str(clear).encode()))
+    if len(values := dict.fromkeys(map(str, dataset.nodatavals))) > 1:
+        yield Item(inventory.PIXELS, "nodata values of the bands", " ".join(values))
     if dataset.gcps[0] and not dataset.transform.is_identity:
         yield Item(FILE, "control points", str(len(dataset.gcps[0])))
     for domain in (
@@ -110,6 +122,12 @@ def _of_dataset(dataset: "DatasetReader") -> Iterator[Item]:
         except UnicodeDecodeError as error:
             text = error.object
         yield from [Item(inventory.TAGS, domain, brief(text))] * bool(text)
+
+
+def _palette(dataset: "DatasetReader") -> dict[int, tuple[int, ...]]:
+    with suppress(ValueError):
+        return dict(dataset.colormap(1)) if dataset.colorinterp[0].name == "palette" else {}
+    return {}
 
 
 def _of_tiff(tiff: "Tiff", number: int) -> Iterator[Item]:
@@ -123,6 +141,9 @@ def _of_tiff(tiff: "Tiff", number: int) -> Iterator[Item]:
             size = ifd.whole(Tag.ImageWidth, 0), ifd.whole(Tag.ImageLength, 0)
             yield Item(where, CONTENT, "{} by {} pixels".format(*size))
             continue
+        with suppress(ReadError):
+            epochs = [key.value for key in read_keys(ifd) if key.code == _EPOCH_KEY]
+            yield from (Item(FILE, "coordinate epoch", str(epoch)) for epoch in epochs)
         for field in (field for field in ifd.fields if field.code not in known):
             yield Item("TIFF tags", field.name, brief(field.data.rstrip(b"\0")))
 

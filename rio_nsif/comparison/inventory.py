@@ -148,7 +148,9 @@ def fact_items(description: Description, tres: Mapping[str, str] | None = None) 
         repeats = any(tag in (tres or ()) for tag in told.get(key.partition(".")[0], ()))
         is_derived = key == "station" and (description.originator or "").startswith(text)
         if not (repeats or is_derived or re.fullmatch(_DEFAULT_FACTS.get(key, ""), text)):
-            yield Item(FACTS, key, text)
+            yield Item(
+                FACTS, key, text.removesuffix(" height") if key == "elevation.datum" else text
+            )
 
 
 def _facts(value: object, key: str) -> Iterator[tuple[str, str]]:

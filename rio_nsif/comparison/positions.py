@@ -7,7 +7,7 @@ import numpy as np
 
 from rio_nsif.geo.encode import horizontal
 from rio_nsif.geo.georeference import EXACT_PIXELS, Georeference
-from rio_nsif.geo.models import PointModel, lattice
+from rio_nsif.geo.models import lattice
 from rio_nsif.geo.vertical import vertical_datum
 from rio_nsif.product.layer import Layer
 from rio_nsif.reports.changes import Change
@@ -19,14 +19,15 @@ def pixels_apart(old: Georeference | None, new: Georeference | None) -> float | 
     """How far the same pixels lie apart at most, in the old one's; None if that cannot be told."""
     if old is None or new is None:
         return None
-    is_points = isinstance(old.model, PointModel)
-    cols, rows = old.model.pixels.T if isinstance(old.model, PointModel) else lattice(*old.size, 4)
-    if not is_points:  # the outer edge of a global grid has two longitudes
-        cols, rows = (np.clip(v, 0.5, n - 0.5) for v, n in zip((cols, rows), old.size, strict=True))
+    # Pixel centres, as the outer edge of a global grid has two longitudes.
+    cols, rows = (
+        np.clip(v, 0.5, n - 0.5) for v, n in zip(lattice(*old.size, 4), old.size, strict=True)
+    )
     if _is_same_system(old, new):
         new = replace(new, crs=old.crs)
     found = old.to_pixel(*new.to_ground(cols, rows, None), new.crs)
-    apart = np.hypot(found[0] - cols, found[1] - rows)
+    own = old.to_pixel(*old.to_ground(cols, rows, None), None)  # a folded model has no true inverse
+    apart = np.hypot(*np.subtract(found, own))
     return float(np.nanmax(apart)) if np.isfinite(apart).any() else None
 
 

@@ -16,13 +16,13 @@ def shape_of(raster: Raster) -> tuple[int, int, int]:
 
 
 def sample_errors(old: Layer, new: Layer, threads: int, image: int = 1) -> SampleErrors:
-    """They have one shape. Values are compared where both hold data."""
-    bands = range(old.raster.count)
+    """They have one shape. Values are compared where both hold data. Alpha is a band like any."""
+    bands, is_masked = range(old.raster.count), new.raster.masked and "alpha" not in new.roles
 
     def look(first: Pixels, valid: Pixels, row: int, col: int) -> list[float]:
         new.raster.read(second := np.empty(first.shape, new.raster.dtype), bands, row, col)
-        held = _data(first, valid, old.nodata)
-        kept = new.raster.valid(first.shape, bands, row, col) if new.raster.masked else np.True_
+        held = _data(first, np.True_ if "alpha" in old.roles else valid, old.nodata)
+        kept = new.raster.valid(first.shape, bands, row, col) if is_masked else np.True_
         kept = _data(second, kept, new.nodata)
         wrong = (first != second) & held & kept
         wide = np.result_type(first, second, np.float64)

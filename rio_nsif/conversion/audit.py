@@ -7,7 +7,7 @@ from pathlib import Path
 
 from rio_nsif.biif.parsed import ParsedFile
 from rio_nsif.comparison.holdings import BESIDE, copied_items, files_beside, items_of
-from rio_nsif.comparison.inventory import FACTS, HEADER, PIXELS, TRES, fact_items, layer_items
+from rio_nsif.comparison.inventory import FACTS, HEADER, PIXELS, TRES, XML, fact_items, layer_items
 from rio_nsif.comparison.losses import losses, worded
 from rio_nsif.comparison.opened import Opened
 from rio_nsif.comparison.positions import POSITION, position_changes
@@ -18,12 +18,15 @@ from rio_nsif.files.detect import own_bytes
 from rio_nsif.files.sources import ByteSource, PathSource, is_local
 from rio_nsif.files.stamps import changed, stamp_of
 from rio_nsif.marking.value import Marking
+from rio_nsif.nsif import rpf
 from rio_nsif.nsif.headers import describe_fields
 from rio_nsif.nsif.read.product import read_layer
 from rio_nsif.nsif.segments import parse, pick_image
 from rio_nsif.product.description import Description
+from rio_nsif.product.facts import given
 from rio_nsif.product.layer import Layer, Product
 from rio_nsif.product.request import Request
+from rio_nsif.profiles.sidd.products import claims_sidd
 from rio_nsif.reports.changes import Change
 from rio_nsif.reports.errors import NsifError, WriteError
 from rio_nsif.reports.notes import Notes, unwarned
@@ -33,6 +36,7 @@ from rio_nsif.runtime.settings import hushed
 Output = Path | ByteSource
 #: The XML of a SIDD product says these, whatever its raster and headers do.
 _OF_SIDD_XML = (POSITION, "coordinate system", "look-up table", "IID2", "ISORCE")
+DAMAGE = "damaged blocks"
 _ANY_VALUE = "20000101000000"  # it does for a time too
 
 
@@ -80,6 +84,10 @@ class Audit:
                     raise WriteError(f"{words}, so it cannot be checked", self.target) from None
                 self.notes(f"{words}, so check what it kept".replace(str(files[0]), self.target))
                 return
+            voids = [c for c in found if c.where == PIXELS and c.field in ("mask", "nodata value")]
+            if voids and any(change.field == DAMAGE for change in self.known):
+                cause = "it cannot mask the damaged blocks; write a GeoTIFF, or widen --dtype"
+                raise WriteError(cause, self.target)
             lost = list(worded([*self.known, *(c for c in found if not self._is_asked(c))]))
             if lost and assurance.keep_all:
                 raise WriteError(f"--keep-all refuses it: {'; '.join(lost)}", self.target)
@@ -104,7 +112,8 @@ class Audit:
         yield from self._beside(getattr(old.source, "path", None), old)
         if self.is_recoded:
             layer, kept = self.copied[1](), read_layer(new, pick_image(new, None), lazy=True)
-            yield from _of_layer(losses([*layer_items(layer)], [*layer_items(kept)]), layer, kept)
+            found = _of_layer(losses([*layer_items(layer)], [*layer_items(kept)]), layer, kept)
+            yield from (c for c in found if not (c.field in _OF_SIDD_XML and claims_sidd(new)))
 
     def _of_new(self, files: Sequence[Output], stack: ExitStack) -> Iterator[Change]:
         first = self._open(files[0], None, stack)
@@ -139,11 +148,14 @@ class Audit:
             return is_comment or any(
                 change.field == i.name for each in told for i in fact_items(each)
             )
+        if change.field == f"SIDD {XML}" and change.new is not None:
+            return self.request.selection.reshapes or given(self.stated.security)
         if change.where == HEADER:
             stated = {"IID2": self.stated.title, "ISORCE": self.stated.sensor.name}
             return change.field in names or bool(stated.get(change.field))
         if change.where == TRES or change.field.startswith("TRE "):
             tags = names | {(tre.tag or "").upper() for tre in self.stated.tres}
+            tags |= {rpf.HEADER, rpf.FRAME}  # their offsets move
             tags |= {"ICHIPB"} if self.request.selection.window else set()
             return change.new is not None and change.field.removeprefix("TRE ") in tags
         return change.where.startswith("image ") and self.request.selection.image is not None
@@ -163,7 +175,9 @@ class Audit:
                 with ExitStack() as own:
                     verifier.image(layer, self._open(file, None, own))
         else:
-            for number, (_, product) in zip(first.images, self.taken, strict=True):
+            for number, (_, product) in zip(
+                first.images[: len(self.taken)], self.taken, strict=True
+            ):
                 verifier.image(product.layer, self._open(files[0], number, stack))
         verifier.conclude()
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, BinaryIO
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.comparison.inventory import PIXELS
 from rio_nsif.comparison.opened import Opened
-from rio_nsif.conversion.audit import Audit
+from rio_nsif.conversion.audit import DAMAGE, Audit
 from rio_nsif.conversion.copy import can_copy, changes_nothing, effective, plan_copy, source_faults
 from rio_nsif.conversion.open import open_image, open_product
 from rio_nsif.conversion.prepare import prepared, rounding, salvaged
@@ -116,7 +116,7 @@ class Conversion:
         if not self.request.assurance.salvage:
             return opened
         product, blocks = salvaged(opened.product, self.run.threads, self._notes)
-        self._damage += [Change(PIXELS, "damaged blocks", str(blocks), None)] * bool(blocks)
+        self._damage += [Change(PIXELS, DAMAGE, str(blocks), None)] * bool(blocks)
         return opened._replace(product=product)
 
     def _audit(self, stated: Description) -> Audit:
@@ -232,7 +232,8 @@ class Conversion:
             audit.known += rounding(each.product.layer, products[-1].layer)
         check_room(self.target, sum(least_bytes(p.layer, profile, request) for p in products))
         if (count := len(opened[0].images)) > len(products) and request.selection.image is None:
-            notes(f"it has {count} images; image {opened[0].number} was taken (see --image)")
+            verb = "warped" if request.warp.wanted else "taken"
+            notes(f"it has {count} images; image {opened[0].number} was {verb} (see --image)")
         job = self._job(profile, products[0], stated, request, audit)
         with naming(self.name):
             paths = write_job(replace(job, others=tuple(products[1:])), opened[0])

@@ -42,6 +42,8 @@ def open_with_gdal(
     elif data and not (hasattr(data, "path") and is_utf8(data.name)):  # GDAL takes no other name
         readable = SourceFile(data)
     product, dataset = gdal_product(readable, stack, threads, image)
+    for name in filter(is_local, dataset.files[:1] * (data is None)):  # that of a subdataset
+        refuse_cut(byte_source(name))
     is_nsif = dataset.driver == "NITF" and is_local(dataset.name)
     marking = marking_of(parse(byte_source(dataset.name)) if is_nsif else tiff, dataset)
     product = replace(product, description=replace(product.description, security=marking))

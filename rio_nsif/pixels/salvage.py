@@ -1,5 +1,6 @@
 """Take what is readable of a damaged raster."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -11,6 +12,9 @@ from rio_nsif.reports.errors import ReadError, SourceError
 from rio_nsif.runtime.threads import in_order
 
 _MOST_BLOCK_BYTES = 16 << 20
+_UNSPLIT_ROWS = 2000  # GDAL shows a longer strip as single rows
+_ROWS_AHEAD = 16  # which JPEG decodes together
+_OF_A_CUT = "(?i)premature end of JPEG file|cut off|read error|cannot read [0-9]"
 
 
 class Unreadable(Raster):
@@ -38,9 +42,21 @@ class Salvaged(View):
         faults = in_order(self._fault, blocks, 1 if base.sequential else threads)
         #: Why each damaged block cannot be read.
         self.damaged = {block: e for block, e in zip(blocks, faults, strict=True) if e}
+        self.damaged = self._spread(blocks)
         if len(self.damaged) == len(blocks):
-            raise self.damaged[blocks[0]]
+            first = self.damaged[blocks[0]]
+            raise ReadError(f"no block of it can be salvaged: {first.message}", first.path)
         self.masked = base.masked or fill is None
+
+    def _spread(self, blocks: Sequence[Window]) -> dict[Window, ReadError]:
+        """A decoder tells of damage once, and perhaps late, so all coded with it is lost."""
+        tall = self.base.block_shape[0]
+        if self.damaged and (self.sequential or (tall == 1 and self.height > _UNSPLIT_ROWS)):
+            (_, top, _, _), error = next(iter(self.damaged.items()))
+            sound = top - _ROWS_AHEAD if re.search(_OF_A_CUT, error.message) else 0
+            return {block: error for block in blocks if block[1] + block[3] > sound}
+        units = {(col, row // tall): error for (col, row, _, _), error in self.damaged.items()}
+        return {b: units[b[0], b[1] // tall] for b in blocks if (b[0], b[1] // tall) in units}
 
     def _fault(self, block: Window, slot: int) -> ReadError | None:
         col, row, width, height = block

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import rasterio
+import rasterio.shutil
 import tifffile
 from affine import Affine
 
@@ -15,7 +16,7 @@ import rio_nsif
 from rio_nsif import Edits, Options
 from rio_nsif.pixels.encoder import BlockEncoder
 from rio_nsif.pixels.raster import View
-from tests.support import UTM, geotiff, noise, run
+from tests.support import UTM, geotiff, noise, run, sidd
 from tests.support.folders import FIXTURES
 from tests.support.geo import META, rpcs
 
@@ -207,3 +208,51 @@ def test_an_edit_that_breaks_a_file_says_so():
     rio_nsif.convert(SCENE, "a.iif", meta=META)
     notes = rio_nsif.edit("a.iif", Edits(fields={"ISCLAS": "S"})).notes
     assert any("leaves a new error" in note for note in notes)
+
+
+def _with_a_clear_colour():
+    with rasterio.open("a.png", "w", "PNG", 50, 40, 1, dtype="uint8") as dataset:
+        dataset.write(PIXELS[:1] % 3)
+        dataset.write_colormap(1, {0: (1, 2, 3, 255), 1: (4, 5, 6, 100), 2: (7, 8, 9, 255)})
+    return "a.png"
+
+
+def _with_two_nodata_values():
+    rasterio.shutil.copy(geotiff("a.tif", PIXELS, nodata=9), "a.vrt", "VRT")
+    Path("a.vrt").write_text(Path("a.vrt").read_text().replace("Value>9<", "Value>5<", 1))
+    return "a.vrt"
+
+
+def _with_an_epoch():
+    rasterio.shutil.copy(geotiff("in.tif", PIXELS), "a.vrt", "VRT")
+    Path("a.vrt").write_text(
+        Path("a.vrt").read_text().replace("<SRS", '<SRS coordinateEpoch="2021.3"')
+    )
+    rasterio.shutil.copy("a.vrt", "a.tif")
+    return "a.tif"
+
+
+@pytest.mark.parametrize(
+    ("source", "words"),
+    [
+        (lambda: geotiff("a.tif", PIXELS[0], photometric="miniswhite"), "zero is white"),
+        (_with_a_clear_colour, "transparency of the palette"),
+        (_with_two_nodata_values, "nodata values of the bands"),
+        (_with_an_epoch, "coordinate epoch"),
+    ],
+)
+def test_what_only_gdal_knows_is_in_the_inventory(source, words):
+    assert words in " ".join(rio_nsif.convert(source(), "b.tif").notes)
+
+
+def test_what_is_no_loss_is_not_refused():
+    strict = {"keep_all": True, "verify": True}
+    geotiff("dem.tif", PIXELS[0].astype("int16"), crs="EPSG:32631+5773")
+    rio_nsif.convert("dem.tif", "dem.nsf", options=Options(**strict))
+    rio_nsif.convert(geotiff("rgba.tif", np.uint8([*PIXELS, PIXELS[0] % 2 * 255])), "rgba.nsf")
+    rio_nsif.convert("rgba.nsf", "back.tif", options=Options(**strict))
+    sidd.make(Path("radar.ntf"))
+    written = rio_nsif.convert(
+        "radar.ntf", "chip.ntf", options=Options(window=(9, 9, 50, 50), **strict)
+    )
+    assert "verified: all 2,500 samples read back exactly" in written.notes

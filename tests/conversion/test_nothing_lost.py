@@ -202,12 +202,15 @@ def test_a_warp_keeps_what_is_still_true(name):
     for picture in (PIXELS[1, :9, :9], PIXELS[2]):  # a photograph, and a mask on the same pixels
         rio_nsif.write(picture, "extra.ntf", overwrite=True)
         rio_nsif.edit("a.ntf", Edits(add=[("image", "extra.ntf")]))
-    rio_nsif.edit("a.ntf", Edits(add=[("des", b"Ours")], fields={"DESID": "OURS"}))
-    notes = rio_nsif.convert("a.ntf", name, options=Options(dst_crs="EPSG:4326")).notes
+    rio_nsif.edit(
+        "a.ntf", Edits(add=[("des", b"Ours")], fields={"DESID": "OURS", "image.1.IID2": "Pass 7"})
+    )
+    notes = rio_nsif.convert("a.ntf", name, options=Options(dst_crs="EPSG:4326", verify=True)).notes
     file = rio_nsif.inspect(name)
     assert [part.read()[:5] for part in (*file.texts, *file.des)] == [b"Notes", b"Ours"]
     assert [image.read() for image in file.images[1:]] == [PIXELS[1, :9, :9].tobytes()]
     assert "not carried over from the source: image 3" in notes
+    assert file.images[0].fields["IID2"] == "Pass 7"
     assert rio_nsif.validate(name).errors == []
 
 
@@ -234,7 +237,8 @@ def test_rpf_offsets_move_with_an_edit(edits):
 
 @needs_corpus
 def test_rpf_offsets_move_with_a_copy():
-    rio_nsif.convert(FRAME, "a.ntf", meta={"abstract": "A chart", "texts": [{"text": "Notes"}]})
+    meta = {"abstract": "A chart", "texts": [{"text": "Notes"}]}
+    rio_nsif.convert(FRAME, "a.ntf", meta=meta, options=Options(keep_all=True))
     assert _checksum("a.ntf") == _checksum(FRAME)
 
 

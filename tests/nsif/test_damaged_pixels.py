@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 import rasterio
+import rasterio.shutil
 
 import rio_nsif
 from rio_nsif import Options
@@ -114,3 +115,25 @@ def test_subsampled_components_are_spread_as_openjpeg_does(stem):
     )
     with rio_nsif.open(source) as dataset:
         assert dataset.read().tobytes() == Path("a.raw").read_bytes()
+
+
+def test_salvage_keeps_only_what_comes_before_the_cut_of_a_stream():
+    rasterio.shutil.copy(geotiff("a.tif", PIXELS), "whole.jpg", "JPEG")
+    data = Path("whole.jpg").read_bytes()
+    Path("cut.jpg").write_bytes(data[: len(data) // 2])
+    assert run("convert", "cut.jpg", "b.tif", "--salvage").exit_code == 0
+    (errors,) = rio_nsif.diff("whole.jpg", "b.tif", pixels=True).samples
+    assert (errors.different, 0.25 < errors.compared / PIXELS.size < 0.5) == (0, True)
+    Path("zeroed.jpg").write_bytes(patched(data, 9000, bytes(4096)))
+    assert (
+        "no block of it can be salvaged"
+        in run("convert", "zeroed.jpg", "c.tif", "--salvage").stderr
+    )
+
+
+@pytest.mark.parametrize("form", ["NC", "NC2"])
+def test_a_netcdf_file_that_is_cut(form):
+    rasterio.shutil.copy(geotiff("a.tif", PIXELS), "a.nc", "netCDF", FORMAT=form)
+    assert run("convert", "NETCDF:a.nc:Band3", "b.tif").exit_code == 0
+    Path("a.nc").write_bytes(Path("a.nc").read_bytes()[:-9])
+    assert "cut off" in run("convert", "NETCDF:a.nc:Band3", "c.tif").stderr

@@ -7,6 +7,7 @@ from rio_nsif.biif.draft import Draft, DraftSegment
 from rio_nsif.biif.extension import tagged
 from rio_nsif.biif.file_to_draft import draft_of
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
+from rio_nsif.fields.values import slots
 from rio_nsif.files.text import root_name
 from rio_nsif.nsif.copy.upgrade import change_version
 from rio_nsif.nsif.edit.marking import set_marking
@@ -28,6 +29,7 @@ def with_companions(
 ) -> Plan:
     """Graphics and attached images lie on the old pixels, so they stay behind."""
     draft = plan.draft
+    _keep_names(draft.of(IMAGE)[0], image[0], file, job)
     kept = [
         each for each in file.segments if each.kind in ("text", "des", "res") and _is_true(each)
     ]
@@ -45,11 +47,26 @@ def with_companions(
             return plan
     if given(job.stated.security):
         set_marking(old, plan.marking, job.notes, job.profile.security_system)
+    if old.of(IMAGE):
+        job.notes("its further images keep their own positions, and are displayed over the new one")
     _add(draft, old.segments)
     faults = [
         f for f in job.profile.judge(file).findings if f.where.partition(",")[0] in map(str, kept)
     ]
     return plan._replace(inherited=[*plan.inherited, *faults])
+
+
+def _keep_names(
+    new: DraftSegment, old: ParsedSegment, file: ParsedFile, job: Job[NsifProfile]
+) -> None:
+    """The fields that no fact of a description stands for, unless they are flawed or stated."""
+    stated = {"IID2": job.stated.title, "ISORCE": given(job.stated.sensor), "TGTID": None}
+    asked = {key.rpartition(".")[2].upper() for key in job.request.fields}
+    for slot in slots(old.fields) if not file.dialect.legacy else ():
+        name = slot.label
+        is_free = name in stated and not (stated[name] or name in asked)
+        if is_free and slot.raw.strip() and slot.raw.isascii() and not slot.field.check(slot.raw):
+            new.fields[name] = old.fields[name]
 
 
 def _is_true(segment: ParsedSegment) -> bool:
