@@ -10,6 +10,7 @@ from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.comparison import inventory
 from rio_nsif.comparison.inventory import Item, brief, xml_item
 from rio_nsif.comparison.opened import Opened
+from rio_nsif.comparison.positions import POSITION
 from rio_nsif.files.sources import Span, is_local
 from rio_nsif.files.text import MAX_TEXT_BYTES
 from rio_nsif.nsif.geosde.labels import is_labels
@@ -57,9 +58,11 @@ def items_of(opened: Opened, layer: Layer | None = None) -> list[Item]:
     elif opened.dataset:
         found += _of_dataset(opened.dataset)
         found += _of_tiff(opened.tiff, opened.number) if opened.tiff else ()
-    held = {item.value for item in found}
-    documents = (xml_item(inventory.XML, document) for document in product.documents)
-    return [*dict.fromkeys(found), *{item for item in documents if item.value not in held}]
+    found += (xml_item(inventory.XML, document) for document in product.documents)
+    once: dict[object, Item] = {}
+    for item in found:  # a TIFF repeats a document for each image
+        once.setdefault(item[1:] if item.name.endswith(inventory.XML) else item, item)
+    return list(once.values())
 
 
 def copied_items(file: ParsedFile, parts: Sequence[ParsedSegment]) -> list[Item]:
@@ -68,6 +71,7 @@ def copied_items(file: ParsedFile, parts: Sequence[ParsedSegment]) -> list[Item]
     return [
         *inventory.header_items(tags, placed=True, has_rpc=False),
         *_further_segments(file, parts),
+        *(Item(POSITION, POSITION, "IGEOLO") for part in parts[:1] if "IGEOLO" in part.fields),
     ]
 
 

@@ -150,6 +150,8 @@ class Audit:
             )
         if change.field == f"SIDD {XML}" and change.new is not None:
             return self.request.selection.reshapes or given(self.stated.security)
+        if change.where == POSITION:
+            return not names.isdisjoint(("ICORDS", "IGEOLO"))
         if change.where == HEADER:
             stated = {"IID2": self.stated.title, "ISORCE": self.stated.sensor.name}
             return change.field in names or bool(stated.get(change.field))
