@@ -41,7 +41,7 @@ def read_mask(image: ParsedSegment) -> MaskTable:
     if head.problem:
         raise ReadError(f"the mask table of {image} is cut off: {head.problem}")
     present = [head.values[name] == RECORD_SIZE for name in ("BMRLNTH", "TMRLNTH")]
-    count = image.fields.number("NBPR") * image.fields.number("NBPC")
+    count = max(0, image.fields.number("NBPR")) * max(0, image.fields.number("NBPC"))
     per_band = count * len(image.fields["bands"])
     # Paragraph 17c repeats the records for each band only under IMODE S; the table itself
     # does so always. Files follow both, and IMDATOFF tells which.

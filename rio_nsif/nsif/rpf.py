@@ -73,7 +73,7 @@ def is_sound(file: ParsedFile, pointer: Pointer) -> bool:
     """A frame's location section opens RPFIMG. Any component lies among RPF's own bytes."""
     places = _places(file)
     if pointer.component is None and FRAME in places:
-        return pointer.to == places[FRAME].start
+        return pointer.to in places[FRAME][:1]
     return any(pointer.to in place for place in places.values())
 
 

@@ -172,3 +172,16 @@ def test_a_side_too_long_to_measure_is_not_divided():
 def test_any_name_of_an_unknown_datum_leaves_a_system(name):
     crs = decode(Codes("ZZZ", "WE", name, "")).crs
     assert crs.name.startswith("Unknown datum ZZZ")
+
+
+def test_a_mask_table_under_a_negative_count_of_blocks():
+    data = next(each for each in seeds.images() if parsed(each).images[0].fields["IC"] == "M4")
+    fields = parsed(data).images[0].fields
+    data = patched(patched(data, fields.offset("NBPR"), "9999"), fields.offset("NBPC"), "-008")
+    assert "NBPC" in {found.field for found in findings(data, "iif")}
+
+
+def test_an_empty_rpfimg():
+    data = seeds.frames()[0]
+    data = patched(data, parsed(data).images[0].tres[0].offset + 6, "00000")
+    assert "rpf-offsets" in {found.rule for found in findings(data)}
