@@ -15,7 +15,7 @@ from rio_nsif.files.sources import Span, is_local
 from rio_nsif.files.text import MAX_TEXT_BYTES
 from rio_nsif.nsif.geosde.labels import is_labels
 from rio_nsif.nsif.read.product import false_origin, header_tags, is_plumbing
-from rio_nsif.nsif.read.sensor import SIDE_CARS, side_car_rpc
+from rio_nsif.nsif.read.sensor import SIDE_CARS, rpcs_beside
 from rio_nsif.nsif.security import holds_xml
 from rio_nsif.nsif.segments import raster_size, split_images
 from rio_nsif.product.layer import Layer
@@ -41,7 +41,6 @@ _OF_GDAL = ("xml:VRT", "xml:TRE", "xml:gml.root-instance")
 _OF_CODING = (255, 269, 292, 293, 297, 317, 330, 347, 529, 530, 531, 532, 50674)
 _EPOCH_KEY = 5120
 _CHECKED_BYTES = 1 << 20
-_NO_IMAGE = 0b101  # NewSubfileType's bits of an overview and a mask
 
 
 def items_of(opened: Opened, layer: Layer | None = None) -> list[Item]:
@@ -108,10 +107,11 @@ def _of_dataset(dataset: "DatasetReader") -> Iterator[Item]:
     )
     if is_stored and dataset.overviews(1):
         yield Item(FILE, "overviews", "present")
-    if dataset.tags(ns="IMAGE_STRUCTURE").get("MINISWHITE") and not _palette(dataset):
+    palette = _palette(dataset)
+    if dataset.tags(ns="IMAGE_STRUCTURE").get("MINISWHITE") and not palette:
         yield Item(inventory.PIXELS, "sense that zero is white", "present")
     if clear := {
-        n: rgba[3] for n, rgba in _palette(dataset).items() if rgba[3] < 255 and n != dataset.nodata
+        n: rgba[3] for n, rgba in palette.items() if rgba[3] < 255 and n != dataset.nodata
     }:
         yield Item(inventory.PIXELS, "transparency of the palette", brief(str(clear).encode()))
     if len(values := dict.fromkeys(map(str, dataset.nodatavals))) > 1:
@@ -137,7 +137,7 @@ def _palette(dataset: "DatasetReader") -> dict[int, tuple[int, ...]]:
 def _of_tiff(tiff: "Tiff", number: int) -> Iterator[Item]:
     known = {*Tag, *_OF_CODING} - {Tag.Make, Tag.Model}
     for ifd in tiff.directories:
-        if ifd.whole(Tag.NewSubfileType, 0) & _NO_IMAGE:
+        if ifd.is_overview_or_mask:
             continue
         where = inventory.XML if ifd.number == number else f"image {ifd.number}"
         yield from (xml_item(where, document) for document in ifd.documents(*XML_TAGS))
@@ -157,11 +157,7 @@ def files_beside(path: Path | None, opened: Opened | ParsedFile) -> list[str]:
     if path is None:
         return []
     file = opened if isinstance(opened, ParsedFile) else opened.file
-    read = {
-        found[1].name
-        for image in (file.images if file else ())
-        if file and (found := side_car_rpc(file, image))
-    }
+    read = {found[1].name} if file and (found := rpcs_beside(file)) else set()
     if isinstance(opened, Opened) and opened.dataset:
         read |= {Path(name).name for name in opened.dataset.files}
         read |= {

@@ -34,7 +34,6 @@ _OF_LAYOUT = (
     "IDLVL IALVL ILOC IMAG ICORDS IGEOLO ILOC_ROW ILOC_COLUMN CCS_ROW CCS_COLUMN IMAGE_COMMENTS"
 )
 _OF_FACTS = "FTITLE ITITLE ONAME OPHONE OSTAID IID IDATIM ICAT ICOM"
-_OF_OLD_MARKINGS = "DWNG DEVT"
 _DEFAULT_FACTS = {"identifier": "IMAGE(_[0-9]+)?", "category": "VIS|MS|MATR"}
 
 
@@ -121,8 +120,7 @@ def _is_telling(label: str) -> bool:
 @cache
 def _plain_fields() -> set[str]:
     names = " ".join((_OF_STORAGE, _OF_LAYOUT, _OF_FACTS)).split()
-    suffixes = (*ALL_SUFFIXES, *_OF_OLD_MARKINGS.split())
-    security = (prefix + suffix for prefix in ("FS", "IS") for suffix in suffixes)
+    security = (prefix + suffix for prefix in ("FS", "IS") for suffix in ALL_SUFFIXES)
     return {*DERIVED_FIELDS, *STORAGE_FIELDS, *names, *security}
 
 

@@ -10,7 +10,7 @@ from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.biif.writer import Assembly
 from rio_nsif.nsif.headers import describe
 from rio_nsif.nsif.profile import CopyJob, NsifProfile
-from rio_nsif.nsif.read.sensor import side_car_rpc
+from rio_nsif.nsif.read.sensor import rpcs_beside
 from rio_nsif.nsif.samples import sample_type
 from rio_nsif.nsif.security import header_covers_all
 from rio_nsif.nsif.segments import main_images, parse, pick_image, raster_size
@@ -67,14 +67,10 @@ def changes_nothing(
         or given(stated)
         or file.replaced
         or damage_of(file)
-        or _has_rpcs_beside(file)
+        or rpcs_beside(file)
     )
     is_kept = profile.copies_verbatim and profile.keeps(file)
     return is_kept and not changes and header_covers_all(file)
-
-
-def _has_rpcs_beside(file: ParsedFile) -> bool:
-    return any(side_car_rpc(file, group[0]) for group in main_images(file)[:1])
 
 
 def source_faults(file: ParsedFile, draft: Draft, notes: Notes) -> list[Finding]:

@@ -9,7 +9,8 @@ from rio_nsif.files.sources import name_of, same_file
 from rio_nsif.marking.merge import merge
 from rio_nsif.marking.statements import Statements
 from rio_nsif.marking.value import Marking
-from rio_nsif.nsif.security import RPF_HEADER, file_marking
+from rio_nsif.nsif import rpf
+from rio_nsif.nsif.security import file_marking
 from rio_nsif.nsif.segments import parse
 from rio_nsif.reports.errors import ReadError
 
@@ -36,7 +37,7 @@ def marking_of(
 
         found.add(tiff_statements(parsed))
     is_contents = (
-        isinstance(parsed, ParsedFile) and not parsed.images and tagged(parsed.tres, RPF_HEADER)
+        isinstance(parsed, ParsedFile) and not parsed.images and tagged(parsed.tres, rpf.HEADER)
     )
     if dataset is None and not is_contents:
         return found.marking()

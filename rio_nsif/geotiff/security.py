@@ -14,7 +14,6 @@ from rio_nsif.product.marking_tags import tag_statements
 from rio_nsif.tiff.ifd import XML_TAGS, Tag
 from rio_nsif.tiff.reader import Ifd, Tiff
 
-_OVERVIEW_OR_MASK = 0b101
 _ITEM = r"""<(?:Item\s+name|MDI\s+key)=["']([^"']*)["'][^<>]*>([^<]*)<"""
 
 
@@ -24,7 +23,7 @@ def tiff_statements(
     """`beside` and `path` stand in for those of a file that is not yet written."""
     found, images = Statements(), list[Statements]()
     for ifd in tiff.directories:
-        if not (images and ifd.whole(Tag.NewSubfileType, 0) & _OVERVIEW_OR_MASK):
+        if not (images and ifd.is_overview_or_mask):
             images.append(Statements())
         images[-1].add(_of_directory(ifd))
     if len(images) > 1:  # each is a thing of its own, so one's release does not stand for another

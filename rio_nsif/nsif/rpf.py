@@ -13,7 +13,8 @@ from rio_nsif.files.sources import Span, Spliced
 HEADER, FRAME, ATTRIBUTES = "RPFHDR", "RPFIMG", "RPFDES"
 #: The identifiers of components.
 COVERAGE, COMPRESSION, LOOKUP_TABLES, DISPLAY, MASKS, CODES = 130, 131, 132, 137, 138, 140
-_HEADER_BYTES, _OFFSET_BYTES, _RECORD_BYTES = 48, 4, 10
+HEADER_BYTES = 48
+_OFFSET_BYTES, _RECORD_BYTES = 4, 10
 
 
 class Pointer(NamedTuple):
@@ -31,11 +32,11 @@ def byte_order(file: ParsedFile) -> str:
 
 def pointers(file: ParsedFile) -> list[Pointer]:
     """That of RPFHDR, then those of the location section if it leads to one."""
-    headers = [tre for tre in tagged(file.tres, HEADER) if len(tre.data) == _HEADER_BYTES]
+    headers = [tre for tre in tagged(file.tres, HEADER) if len(tre.data) == HEADER_BYTES]
     if not headers:
         return []
     at, order = (
-        (headers[0].offset or 0) + HEAD_SIZE + _HEADER_BYTES - _OFFSET_BYTES,
+        (headers[0].offset or 0) + HEAD_SIZE + HEADER_BYTES - _OFFSET_BYTES,
         byte_order(file),
     )
     found = [Pointer(None, at, *struct.unpack(f"{order}I", headers[0].data[-_OFFSET_BYTES:]))]

@@ -15,9 +15,9 @@ from rio_nsif.marking.levels import CLASSIFICATIONS
 from rio_nsif.marking.statements import Statements
 from rio_nsif.marking.value import UNKNOWN_LEVEL, Marking
 from rio_nsif.marking.xml import is_xml, xml_statements
-from rio_nsif.nsif import secura
+from rio_nsif.nsif import rpf, secura
 
-RPF_HEADER, RPF_LEVEL_BYTE = "RPFHDR", 39
+RPF_LEVEL_BYTE = 39
 _OPENING_BYTES = 1024
 
 
@@ -74,7 +74,7 @@ def _search(file: ParsedFile) -> Iterator[tuple[int, Tre | None, Statements]]:
         for tre in owner.tres:
             if tre.tag == secura.TAG:
                 yield index, tre, secura.secura_statements(tre.data)
-            elif tre.tag == RPF_HEADER and (level := rpf_level(tre)):
+            elif tre.tag == rpf.HEADER and (level := rpf_level(tre)):
                 yield index, tre, Statements(Marking(level))
         if isinstance(owner, ParsedSegment) and owner.kind == "des":
             span = Span(owner.source, owner.data_offset, owner.data_length)

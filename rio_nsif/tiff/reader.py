@@ -20,6 +20,7 @@ _SHARED_BYTES = 16 << 20  # directories may share values, but not without end
 _FORMATS = dict(zip(range(1, 19), "B s H I 2I b s h i 2i f d I s s Q q Q".split(), strict=True))
 _BLOCK_TAGS = (Tag.StripOffsets, Tag.StripByteCounts), (Tag.TileOffsets, Tag.TileByteCounts)
 _NAMES = {tag.value: tag.name for tag in Tag}
+_OVERVIEW_OR_MASK = 0b101  # bits of NewSubfileType
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,10 @@ class Ifd:
 
     def __str__(self) -> str:
         return f"IFD {self.number}"
+
+    @property
+    def is_overview_or_mask(self) -> bool:
+        return bool(self.whole(Tag.NewSubfileType, 0) & _OVERVIEW_OR_MASK)
 
     def __contains__(self, code: int) -> bool:
         return self.get(code) is not None

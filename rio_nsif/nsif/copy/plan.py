@@ -22,7 +22,7 @@ from rio_nsif.nsif.edit.segments import remove
 from rio_nsif.nsif.geosde.rpc import rpc_tre
 from rio_nsif.nsif.profile import CopyJob, NsifProfile
 from rio_nsif.nsif.read.product import false_origin
-from rio_nsif.nsif.read.sensor import side_car_rpc
+from rio_nsif.nsif.read.sensor import rpcs_beside
 from rio_nsif.nsif.security import embedded, header_covers_all, own_marking
 from rio_nsif.nsif.segments import main_images, pick_image, raster_size, split_images
 from rio_nsif.nsif.write import defaults, extensions, placement
@@ -72,10 +72,9 @@ class CopyPlanner:
                 marked=not given(self.stated.security),
             )
         self._settings = read_settings(self.request.fields, draft.dialect)
-        for group in main_images(file)[:1]:
-            if beside := side_car_rpc(file, group[0]):
-                self.notes(f"the RPCs of {beside[1].name} go into an RPC00B")
-                drafted(draft, group[0]).tres.append(rpc_tre(beside[0], self.notes))
+        if beside := rpcs_beside(file):
+            self.notes(f"the RPCs of {beside[1].name} go into an RPC00B")
+            drafted(draft, pick_image(file, None)[0]).tres.append(rpc_tre(beside[0], self.notes))
         reshapes = selection.reshapes or selection.image
         chosen = pick_image(file, selection.image) if file.images or reshapes else []
         if selection.image:

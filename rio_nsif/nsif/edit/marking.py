@@ -9,8 +9,8 @@ from rio_nsif.biif.extension import Tre, tagged
 from rio_nsif.files.text import MAX_TEXT_BYTES
 from rio_nsif.marking.value import Marking
 from rio_nsif.marking.xml import is_xml
-from rio_nsif.nsif import secura
-from rio_nsif.nsif.security import RPF_HEADER, RPF_LEVEL_BYTE, holds_xml, rpf_level
+from rio_nsif.nsif import rpf, secura
+from rio_nsif.nsif.security import RPF_LEVEL_BYTE, holds_xml, rpf_level
 from rio_nsif.nsif.write.security import mark
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
@@ -39,7 +39,7 @@ def set_marking(
 
 
 def _with_level(tre: Tre, marking: Marking) -> Tre:
-    if tre.tag != RPF_HEADER or not rpf_level(tre):
+    if tre.tag != rpf.HEADER or not rpf_level(tre):
         return tre
     level = (marking.classification or "U").encode()
     return replace(tre, data=tre.data[:RPF_LEVEL_BYTE] + level + tre.data[RPF_LEVEL_BYTE + 1 :])

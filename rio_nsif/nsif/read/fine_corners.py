@@ -30,7 +30,6 @@ _DECIMAL = re.compile(r"([+-]\d\d\.\d{6})([+-]\d{3}\.\d{6})", re.ASCII)
 _SEXAGESIMAL = re.compile(
     r"([NS])(\d\d)([0-5]\d)([0-5]\d\.\d\d)([EW])(\d{3})([0-5]\d)([0-5]\d\.\d\d)", re.ASCII
 )
-_RPF_HEADER_BYTES = 48
 _ARC_RADIUS = 6378137
 
 
@@ -103,11 +102,11 @@ def _from_rpf(file: ParsedFile, image: ParsedSegment, size: tuple[int, int]) -> 
 
 def _coverage(file: ParsedFile, image: ParsedSegment) -> tuple[float, ...] | None:
     """RPFIMG opens with the location section, which finds each other by its offset in the file."""
-    tres, headers = tagged(image.tres, "RPFIMG"), tagged(file.tres, "RPFHDR")
+    tres, headers = tagged(image.tres, rpf.FRAME), tagged(file.tres, rpf.HEADER)
     if not tres:
         return None
     data, order, start = tres[0].data, ">", (tres[0].offset or 0) + HEAD_SIZE
-    if headers and len(header := headers[0].data) == _RPF_HEADER_BYTES:
+    if headers and len(header := headers[0].data) == rpf.HEADER_BYTES:
         # Offsets go stale together when a file is rewritten, so count from the one in RPFHDR.
         order = "<" if header[0] else ">"
         (start,) = struct.unpack(f"{order}I", header[-4:])

@@ -83,6 +83,11 @@ def side_car_rpc(file: ParsedFile, image: ParsedSegment) -> tuple[Rpc, Path] | N
     return (rpc, path) if rpc else None
 
 
+def rpcs_beside(file: ParsedFile) -> tuple[Rpc, Path] | None:
+    """Those of the one image that a side-car file can be for."""
+    return next((side_car_rpc(file, group[0]) for group in main_images(file)), None)
+
+
 def _values(text: str) -> dict[str, object]:
     """From lines such as `LINE_OFF: 100 pixels`, or RPB's `lineOffset = 100;`."""
     found: dict[str, list[float]] = {}
