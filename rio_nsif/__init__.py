@@ -34,7 +34,7 @@ _HOMES = {
     "reports.errors": "FieldError MissingFactsError NsifError NsifWarning ReadError UsageError "
     "WriteError",
     "reports.findings": "Finding Report",
-    "reports.results": "Diff Edited SampleErrors Written",
+    "reports.results": "Diff Edited Planned SampleErrors Written",
 }
 __all__ = [
     "Builder",
@@ -51,6 +51,7 @@ __all__ = [
     "NsifWarning",
     "Options",
     "Outcome",
+    "Planned",
     "Previewed",
     "ReadError",
     "Report",
@@ -112,7 +113,7 @@ if TYPE_CHECKING:
         WriteError,
     )
     from rio_nsif.reports.findings import Finding, Report
-    from rio_nsif.reports.results import Diff, Edited, SampleErrors, Written
+    from rio_nsif.reports.results import Diff, Edited, Planned, SampleErrors, Written
 
 else:
 

@@ -5,6 +5,7 @@ from typing import Any, BinaryIO
 
 from numpy.typing import ArrayLike
 
+from rio_nsif.api.arguments import public
 from rio_nsif.biif.dialect import DES, GRAPHIC, IMAGE, RES, TEXT, Kind
 from rio_nsif.biif.draft import Draft, DraftSegment, Held
 from rio_nsif.biif.extension import Tre
@@ -36,6 +37,7 @@ class Builder:
     file's, and one with no display level takes the next.
     """
 
+    @public()
     def __init__(self, profile: str = "nsif", *, tres: Iterable[Tre] = (), **fields: Any) -> None:
         free = [p for p in all_profiles() if isinstance(p, NsifProfile) and not p.holds_products]
         self._profile = profile_named(profile, free)
@@ -44,6 +46,7 @@ class Builder:
         for setting in self._settings("file", fields):
             assign(self._draft, setting)
 
+    @public()
     def add_image(
         self,
         array: ArrayLike,
@@ -69,22 +72,27 @@ class Builder:
         defaults.attach_in_order([first, *rest])
         return number
 
+    @public()
     def add_graphic(self, cgm: bytes, *, tres: Iterable[Tre] = (), **fields: Any) -> int:
         """A binary CGM."""
         return self._add(self._held(GRAPHIC, cgm, "SID"), tres, fields)
 
+    @public()
     def add_text(self, text: str, *, tres: Iterable[Tre] = (), **fields: Any) -> int:
         data, text_format = encode_text(text, fields.get("TXTFMT"))
         return self._add(self._held(TEXT, data, "TEXTID"), tres, fields | {"TXTFMT": text_format})
 
+    @public()
     def add_des(self, data: bytes, **fields: Any) -> int:
         """DESID is required. DESSHF holds any user-defined subheader fields."""
         return self._add(DraftSegment(DES, {}, Held(data)), (), fields)
 
+    @public()
     def add_res(self, data: bytes, **fields: Any) -> int:
         """RESID is required."""
         return self._add(DraftSegment(RES, {}, Held(data)), (), fields)
 
+    @public()
     def write(self, dst: PathLike | BinaryIO, *, overwrite: bool = False) -> Written:
         """Write the file, unless it would not conform."""
         with naming(name_of(dst)):

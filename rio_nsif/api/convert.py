@@ -1,10 +1,11 @@
 """Write a raster or an array under a profile."""
 
-from collections.abc import Sequence
-from typing import Any, BinaryIO, cast
+from collections.abc import Iterable, Sequence
+from typing import BinaryIO, cast
 
 from numpy.typing import ArrayLike
 
+from rio_nsif.api.arguments import SOURCES, CrsLike, public
 from rio_nsif.api.options import Options, split
 from rio_nsif.conversion.arrays import array_product
 from rio_nsif.conversion.convert import Conversion
@@ -15,8 +16,9 @@ from rio_nsif.reports.results import Written
 from rio_nsif.runtime.threads import Progress, Run, default_threads
 
 
+@public(src=SOURCES)
 def convert(
-    src: Source | Sequence[Source],
+    src: Source | Iterable[Source],
     dst: PathLike | BinaryIO,
     *,
     profile: str | None = None,
@@ -25,21 +27,22 @@ def convert(
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> Written:
-    """Convert any raster, or for SIDD a list of them. `profile` follows from `dst` by default.
+    """Convert any raster, or several into a mosaic or a SIDD file.
 
-    `meta` is a TOML or JSON file, or a mapping with its keys. `progress` is told the work done
-    and the work in all. Notes are also logged, as warnings of the logger `rio_nsif`.
+    `profile` follows from `dst` by default. `meta` is a TOML or JSON file, or a mapping with its
+    keys. `progress` is told the work done and the work in all.
+    Notes are also logged, as warnings of the logger `rio_nsif`.
     """
-    run = Run((options and options.threads) or default_threads(), progress)
-    conversion = Conversion(dst, profile, meta, split(options), overwrite, run)
-    return conversion.of_sources(src if isinstance(src, list | tuple) else [cast(Source, src)])
+    conversion = conversion_to(dst, profile, meta, options, overwrite, progress)
+    return conversion.of_sources(cast(list[Source], src))
 
 
+@public()
 def write(
     array: ArrayLike,
     dst: PathLike | BinaryIO,
     *,
-    crs: Any = None,
+    crs: CrsLike | None = None,
     transform: Sequence[float] | None = None,
     nodata: float | None = None,
     profile: str | None = None,
@@ -52,5 +55,17 @@ def write(
     A DataArray brings its own position, nodata value, band names and marking.
     """
     product = array_product(array, crs, transform, nodata)
-    run = Run((options and options.threads) or default_threads())
-    return Conversion(dst, profile, meta, split(options), overwrite, run).of_product(product)
+    return conversion_to(dst, profile, meta, options, overwrite).of_product(product)
+
+
+def conversion_to(
+    dst: PathLike | BinaryIO,
+    profile: str | None,
+    meta: Meta | None,
+    options: Options | None,
+    overwrite: bool,
+    progress: Progress | None = None,
+) -> Conversion:
+    options = options or Options()
+    run = Run(options.threads or default_threads(), progress)
+    return Conversion(dst, profile, meta, split(options), overwrite or options.overwrite, run)

@@ -3,6 +3,7 @@
 from contextlib import ExitStack
 from pathlib import Path
 
+from rio_nsif.api.arguments import public
 from rio_nsif.files.detect import Source, bytes_of, family_of
 from rio_nsif.files.outputs import Outputs, check_target
 from rio_nsif.files.sources import PathLike, name_of
@@ -13,6 +14,7 @@ from rio_nsif.reports.errors import WriteError
 from rio_nsif.reports.notes import Notes
 
 
+@public()
 def extract(src: Source, folder: PathLike, *, overwrite: bool = False) -> list[Path]:
     """Text, CGM, DES, RES, TRE and XML payloads, byte for byte, and each graphic as SVG too."""
     data, notes = bytes_of(src), Notes()

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from itertools import chain
 
+from rio_nsif.api.arguments import public
 from rio_nsif.files.detect import Source
 from rio_nsif.files.sources import name_of
 from rio_nsif.inspection.outlines import (
@@ -15,6 +16,7 @@ from rio_nsif.reports.errors import FieldError, UsageError
 from rio_nsif.reports.wording import listing
 
 
+@public()
 def footprint(src: Source, *, layer: str = "image") -> Json:
     """A FeatureCollection of one layer: image, bounds, accuracy, sources or points."""
     if layer not in LAYERS:

@@ -2,17 +2,20 @@
 
 from typing import Any
 
+from rio_nsif.api.arguments import public
 from rio_nsif.biif.public import File, public_file
 from rio_nsif.files.detect import Source, bytes_of, family_of
 from rio_nsif.inspection.nsif_info import nsif_info
 from rio_nsif.nsif.opening import read_nsif
 
 
+@public()
 def inspect(src: Source) -> File:
     """The headers, segments and TREs of an NSIF or NITF file."""
     return public_file(read_nsif(bytes_of(src)))
 
 
+@public()
 def info(src: Source) -> dict[str, Any]:
     """Every segment, field and TRE as plain data: what `info --json` prints."""
     if family_of(data := bytes_of(src)) == "tiff":

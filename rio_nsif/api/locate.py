@@ -1,11 +1,11 @@
 """From pixels to the ground and back."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from rio_nsif.api.arguments import CrsLike, public
 from rio_nsif.files.detect import Source
 from rio_nsif.files.sources import name_of
 from rio_nsif.geo.georeference import nearest_turn, read_crs
@@ -25,6 +25,7 @@ class Located:
     source: str
 
 
+@public()
 def locate(
     src: Source,
     x: ArrayLike,
@@ -32,7 +33,7 @@ def locate(
     *,
     inverse: bool = False,
     height: ArrayLike | None = None,
-    crs: Any = "EPSG:4326",
+    crs: CrsLike | None = "EPSG:4326",
     image: int | None = None,
 ) -> Located:
     """The ground positions of columns `x` and rows `y`; with `inverse`, the other way.

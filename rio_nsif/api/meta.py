@@ -2,6 +2,7 @@
 
 from contextlib import ExitStack
 
+from rio_nsif.api.arguments import public
 from rio_nsif.conversion.open import open_product
 from rio_nsif.files.detect import Source
 from rio_nsif.inspection.description import full_description
@@ -11,6 +12,7 @@ from rio_nsif.profiles.registry import all_profiles, profile_named
 from rio_nsif.reports.wording import printable
 
 
+@public()
 def meta_template(src: Source, *, profile: str = "iif", image: int | None = None) -> str:
     """Commented TOML, filled in as far as the source allows, with the profile's needs marked."""
     chosen = profile_named(profile, all_profiles())

@@ -1,16 +1,24 @@
 """The options of a conversion."""
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
+from rio_nsif.api.arguments import CrsLike, take_fields
+from rio_nsif.files.detect import Source
 from rio_nsif.files.sources import PathLike
 from rio_nsif.marking.levels import with_letters
 from rio_nsif.product.request import PARTS, Assurance, Request, options_in
-from rio_nsif.reports.errors import UsageError
+from rio_nsif.reports.errors import UsageError, rewording
+from rio_nsif.reports.keywords import flag_of, for_caller
 from rio_nsif.reports.wording import suggestion
 
+if TYPE_CHECKING:
+    from numpy.typing import DTypeLike
+    from rasterio.enums import Resampling
+    from rasterio.windows import Window
+
+_EXCLUSIVE = {"like": ("dst_crs", "res", "bounds", "window"), "bounds": ("window",)}
 CHOICES = {
     "compress": ("none", "jpeg", "jpeg-lossless", "jpeg2000", "bilevel"),
     "dtype": (
@@ -31,6 +39,13 @@ CHOICES = {
 }
 
 
+class HasGeometry(Protocol):
+    """Such as a shapely geometry or a GeoDataFrame."""
+
+    @property
+    def __geo_interface__(self) -> Mapping[str, Any]: ...
+
+
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """How to convert. Each is the command-line option of that name; `fields` is `--set`."""
@@ -42,16 +57,34 @@ class Options:
     #: The image segment to take from an NSIF or NITF source, from 1.
     image: int | None = None
     #: The bands to take, from 1.
-    bidx: Sequence[int] = ()
+    bidx: int | Sequence[int] = ()
     #: The part to take, as column, row, width and height in the source's pixels.
-    window: tuple[int, int, int, int] | None = None
+    window: "Window | tuple[int, int, int, int] | None" = None
+    #: The part to take, as west, south, east and north in the output's coordinate system.
+    bounds: Sequence[float] | str | None = None
+    #: The bounds are longitudes and latitudes.
+    geographic: bool = False
+    #: Polygons to cut to. What lies outside them is masked.
+    clip: PathLike | Mapping[str, Any] | HasGeometry | None = None
+    #: A raster whose grid the output takes.
+    like: Source | None = None
+    #: Join the sources into one raster, the later over the earlier.
+    mosaic: bool = False
+    #: The source's coordinate system, where it has none or a wrong one.
+    src_crs: CrsLike | None = None
     #: The coordinate system to warp to; "utm" picks the zone.
-    dst_crs: Any = None
+    dst_crs: CrsLike | None = None
     #: The pixel size to warp to, or its width and height.
     res: float | Sequence[float] | None = None
-    resampling: str = "nearest"
+    resampling: "Resampling | str" = "nearest"
     #: The NumPy type to store samples in. A value that does not fit is refused.
-    dtype: str | None = None
+    dtype: "DTypeLike | None" = None
+    #: The value that marks voids in the output.
+    nodata: float | None = None
+    #: "auto", or the least and greatest value: the range that is mapped onto that of `dtype`.
+    scale: Literal["auto"] | Sequence[float] | None = None
+    #: Reduced copies: R-set files beside an NSIF or NITF file, or inside a GeoTIFF.
+    overviews: bool = False
     #: none, jpeg, jpeg-lossless, jpeg2000 or bilevel.
     #: By default an NSIF or NITF source keeps its own, and any other has none.
     compress: str | None = None
@@ -68,6 +101,9 @@ class Options:
     keep_all: bool = False
     #: Mask the blocks that are damaged, where they would be refused.
     salvage: bool = False
+    #: Write nothing, and give the `plan` of what would be written.
+    dry_run: bool = False
+    overwrite: bool = False
 
     #: For a TIFF: "pixel" (chunky) or "band" (planar), and strips in place of tiles.
     interleave: str | None = None
@@ -86,36 +122,47 @@ class Options:
     frame_size: int | None = None
 
     #: One SIDD XML file for each source.
-    sidd_xml: Sequence[PathLike] = ()
-    sicd_xml: Sequence[PathLike] = ()
+    sidd_xml: PathLike | Sequence[PathLike] = ()
+    sicd_xml: PathLike | Sequence[PathLike] = ()
     #: Each is FILE, FILE@ROW,COL or FILE@ROW,COL,PRODUCT.
-    legend: Sequence[PathLike] = ()
+    legend: PathLike | Sequence[PathLike] = ()
     #: "1.0" for the published layout (the default), or "0.1".
     sidd_edition: str | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "fields", with_letters(self.fields or {}))
-        for name in (*CHOICES, "resampling"):
-            if isinstance(value := getattr(self, name), str):
-                object.__setattr__(self, name, value.lower())
-        for name in ("blocksize", "segment_bytes", "threads", "frame_size", "quality"):
+        with rewording(for_caller):
+            take_fields(self)
+            object.__setattr__(self, "fields", with_letters(self.fields))
+            self._check_values()
+            self._check_together()
+
+    def _check_values(self) -> None:
+        for name in ("image", "blocksize", "segment_bytes", "threads", "frame_size", "quality"):
             if (value := getattr(self, name)) is not None and value < 1:
-                raise UsageError(f"--{name.replace('_', '-')} is {value}; expected 1 or more")
-        if self.quality and (self.quality > 100 or self.compress not in ("jpeg", "jpeg2000")):
-            raise UsageError("--quality takes 1 to 100, with --compress jpeg or jpeg2000")
+                raise UsageError(f"{flag_of(name)} is {value}; expected 1 or more")
         for name, choices in CHOICES.items():
             if (value := getattr(self, name)) not in (None, *choices):
                 raise UsageError(
-                    f"--{name.replace('_', '-')} is {value!r}; expected {', '.join(choices)}"
+                    f"{flag_of(name)} is {value!r}; expected {', '.join(choices)}"
                     + suggestion(str(value), choices)
                 )
-        for name in ("sidd_xml", "sicd_xml", "legend"):
-            if isinstance(value := getattr(self, name), str | os.PathLike):
-                object.__setattr__(self, name, (value,))
+
+    def _check_together(self) -> None:
+        if self.quality and (self.quality > 100 or self.compress not in ("jpeg", "jpeg2000")):
+            raise UsageError("--quality takes 1 to 100, with --compress jpeg or jpeg2000")
+        if self.scale and "int" not in str(self.dtype):
+            raise UsageError("--scale needs whole numbers to map onto, such as --dtype uint8")
+        if self.geographic and not self.bounds:
+            raise UsageError("--geographic says what --bounds are in, and none are given")
+        for name, others in _EXCLUSIVE.items():
+            for other in others if getattr(self, name) is not None else ():
+                if getattr(self, other) not in (None, ()):
+                    both = f"{flag_of(name)} and {flag_of(other)}"
+                    raise UsageError(f"{both} both set the output's grid; pass only one")
 
     @property
     def warps(self) -> bool:
-        return self.dst_crs is not None or bool(self.res)
+        return split(self).warp.wanted
 
 
 def split(options: Options | None) -> Request:

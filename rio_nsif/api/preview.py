@@ -8,6 +8,7 @@ from typing import BinaryIO
 
 from PIL.PngImagePlugin import PngInfo
 
+from rio_nsif.api.arguments import public
 from rio_nsif.conversion.markings import marking_of
 from rio_nsif.conversion.open import open_product
 from rio_nsif.files.detect import Source, family_of, own_bytes
@@ -45,6 +46,7 @@ class Previewed:
     notes: tuple[str, ...]
 
 
+@public()
 def preview(
     src: Source,
     dst: PathLike | BinaryIO,

@@ -1,5 +1,6 @@
 """Judge a file against its standard."""
 
+from rio_nsif.api.arguments import public
 from rio_nsif.files.detect import Source, bytes_of
 from rio_nsif.files.sources import PathLike
 from rio_nsif.profiles.judge import judge
@@ -7,6 +8,7 @@ from rio_nsif.profiles.registry import checked_profiles, profile_named
 from rio_nsif.reports.findings import Report
 
 
+@public()
 def validate(src: Source, *, profile: str | None = None, schema: PathLike | None = None) -> Report:
     """Every finding, in one pass. The profile is detected from the content unless it is given.
 

@@ -7,13 +7,15 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, NamedTuple
 
+from rio_nsif.api.arguments import PATHS, public
 from rio_nsif.api.options import Options, split
 from rio_nsif.api.validate import check_schema
 from rio_nsif.archive.tasks import Outcome, Task, convert_one, validate_one
 from rio_nsif.archive.walk import Found, walk
+from rio_nsif.files.detect import is_dataset
 from rio_nsif.files.outputs import clear_partials, name_key, numbered, unnumbered
 from rio_nsif.files.sources import PathLike, name_of
 from rio_nsif.files.urls import scheme_of
@@ -27,6 +29,7 @@ from rio_nsif.profiles.registry import (
     suffix_of,
 )
 from rio_nsif.reports.errors import UsageError
+from rio_nsif.reports.keywords import for_caller
 from rio_nsif.reports.notes import Notes
 from rio_nsif.runtime.threads import Progress, core_count
 from rio_nsif.runtime.workers import spread
@@ -43,6 +46,7 @@ class _Where(NamedTuple):
     progress: Progress | None
 
 
+@public()
 def batch_validate(
     paths: Paths,
     *,
@@ -65,6 +69,7 @@ def batch_validate(
     return _outcomes(work, tasks, [], _where(jobs, scheduler, progress))
 
 
+@public()
 def batch_convert(
     paths: Paths,
     folder: PathLike,
@@ -81,17 +86,22 @@ def batch_convert(
     """Convert into `folder`, which mirrors any folders of sources. Otherwise as `batch_validate`.
 
     Either of `profile` and `suffix` follows from the other; they are nsif and .nsf by default.
+    With `mosaic`, the files of each folder become one output, which is named after it.
     An output that exists is skipped, unless `overwrite`. Names that collide are refused at once.
     """
 
     options, where = options or Options(), _where(jobs, scheduler, progress)
+    overwrite = overwrite or options.overwrite
     if options.driver and not suffix:
         raise UsageError("--driver needs --suffix, to name its files")
     suffix = f".{suffix.lstrip('.')}" if suffix else suffix_of(profile)
     chosen = profile_for(f"*{suffix}", profile, split(options))  # so that a wrong option fails once
     check_workers_know(chosen)
     read_stated(meta, options.marking, Notes())
-    tasks = _conversions(_found(paths, [*extensions(), *_OTHER_RASTERS]), folder, suffix)
+    found = _found(paths, [*extensions(), *_OTHER_RASTERS])
+    tasks = (
+        _mosaics(found, folder, suffix) if options.mosaic else _conversions(found, folder, suffix)
+    )
     if chosen.writes_frames:
         tasks = _with_frames(tasks, always=bool(options.frame_size))
     done = {task: None if overwrite else task.written() for task in tasks}
@@ -102,9 +112,13 @@ def batch_convert(
         options,
         threads=options.threads or max(1, cores),
         nmis=_anywhere(options.nmis),
-        sidd_xml=[_anywhere(path) for path in options.sidd_xml],
-        sicd_xml=[_anywhere(path) for path in options.sicd_xml],
-        legend=[Path(placed).absolute() for placed in options.legend],
+        clip=_anywhere(options.clip),
+        like=_anywhere(
+            getattr(options.like, "name", None) if is_dataset(options.like) else options.like
+        ),
+        sidd_xml=[_anywhere(path) for path in PATHS.take(options.sidd_xml)],
+        sicd_xml=[_anywhere(path) for path in PATHS.take(options.sicd_xml)],
+        legend=[Path(placed).absolute() for placed in PATHS.take(options.legend)],
     )
     arguments = {"profile": profile, "meta": _anywhere(meta), "options": options}
     return _outcomes(partial(convert_one, arguments, overwrite), tasks, skipped, where)
@@ -151,6 +165,28 @@ def _conversions(found: Sequence[Found], folder: PathLike, suffix: str) -> list[
             both = f"both {name_of(first.path)} and {name_of(task.path)} would be written to it"
             raise UsageError(f"{both}; convert them apart", task.output)
     return tasks
+
+
+def _mosaics(found: Sequence[Found], folder: PathLike, suffix: str) -> list[Task]:
+    groups = defaultdict[Found, list[str]](list)
+    top = os.path.abspath(folder)  # noqa: PTH100
+    homes = {_home(each.path): each for each in reversed(found)}
+    for each in found:
+        home = _home(each.path)
+        below = homes[home].below.parent
+        name = below if below.name else PurePath(PurePath(_anywhere(home)).name or "mosaic")
+        groups[Found(home, name.with_name(name.name + suffix))].append(_anywhere(each.path))
+    wanted = [home for home in groups if _anywhere(home.path) != top or len(groups) == 1]
+    tasks = _conversions(wanted, folder, suffix)
+    made = {task.target for task in tasks}
+    return [
+        task._replace(members=tuple(name for name in groups[home] if name not in made))
+        for task, home in zip(tasks, wanted, strict=True)
+    ]
+
+
+def _home(path: str) -> str:
+    return os.path.dirname(path) or "."  # noqa: PTH120 (it may be a URL)
 
 
 def _with_frames(tasks: Sequence[Task], *, always: bool) -> list[Task]:
@@ -202,7 +238,7 @@ def _outcomes(
         for done, outcome in enumerate(chain(skipped, fresh if tasks else ()), 1):
             if where.progress:
                 where.progress(done, len(skipped) + len(tasks))
-            yield outcome
+            yield replace(outcome, error=for_caller(outcome.error)) if outcome.error else outcome
     finally:
         fresh.close()
     clear_partials(Path(task.target) for task in tasks if task.target)

@@ -6,6 +6,7 @@ from pathlib import Path, PurePath
 
 from shapely.geometry import shape
 
+from rio_nsif.api.arguments import public
 from rio_nsif.files.detect import Source
 from rio_nsif.files.sources import is_local, name_of
 from rio_nsif.inspection.outlines import Json, outline_of
@@ -17,6 +18,7 @@ _VERSION = "1.1.0"
 _PROJECTION = "https://stac-extensions.github.io/projection/v2.0.0/schema.json"
 
 
+@public()
 def stac_items(src: Source, taken: set[str] | None = None) -> list[Json]:
     """One item for each main image. No item gets an id that is in `taken`; each adds its own."""
     name, found = name_of(src), image_positions(src, None, every=True)

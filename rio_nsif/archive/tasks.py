@@ -3,7 +3,7 @@
 import threading
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -12,7 +12,9 @@ from rio_nsif.files.outputs import leaving_free, numbered
 from rio_nsif.files.sources import name_of
 from rio_nsif.reports.errors import NsifError, NsifWarning, WriteError
 from rio_nsif.reports.findings import Report, unread
+from rio_nsif.reports.keywords import in_flags
 from rio_nsif.reports.notes import log
+from rio_nsif.reports.results import Planned
 from rio_nsif.runtime.settings import overheard
 
 # Python gathers warnings by process, so the threads of a cluster's worker take turns.
@@ -24,11 +26,13 @@ class Outcome:
     """What became of one file. A validation has a `report`, and a conversion an `output`."""
 
     path: str
-    status: Literal["converted", "skipped", "valid", "invalid", "failed"]
+    status: Literal["converted", "planned", "skipped", "valid", "invalid", "failed"]
     output: str | None = None
     notes: tuple[str, ...] = ()
     error: str | None = None
     report: Report | None = None
+    #: Of a dry run.
+    plan: Planned | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The line that `batch` prints. For a validation it has the keys of `validate --json`."""
@@ -36,6 +40,7 @@ class Outcome:
             facts = self.report.to_dict() if self.report else unread(self.path, self.error or "")
         else:
             facts = {"output": self.output, "notes": list(self.notes)}
+            facts |= {"plan": asdict(self.plan)} if self.plan else {}
         return facts | {"path": self.path, "status": self.status, "error": self.error}
 
 
@@ -50,6 +55,8 @@ class Task(NamedTuple):
     framed: bool = False
     #: The targets of other tasks that are named as its frames would be.
     rivals: tuple[str, ...] = ()
+    #: For a mosaic, the files of the folder that `source` is.
+    members: tuple[str, ...] = ()
 
     def written(self) -> str | None:
         """The name of its output, or of its first frame, if that exists."""
@@ -75,23 +82,29 @@ def convert_one(arguments: dict[str, Any], overwrite: bool, task: Task) -> Outco
     def convert() -> Outcome:
         target = Path(str(task.target))
         try:
-            target.parent.mkdir(parents=True, exist_ok=True)
+            if not arguments["options"].dry_run:
+                target.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise WriteError(f"cannot make its folder: {error.strerror}", task.output) from None
         # One that is there now was written by a worker that died before it could say so.
         again = overwrite or bool(task.written())
         with leaving_free(task.rivals):
-            written = rio_nsif.convert(task.source, target, overwrite=again, **arguments)
+            written = rio_nsif.convert(
+                task.members or task.source, target, overwrite=again, **arguments
+            )
         first = Path(str(task.output)).with_name(Path(written.path).name)
         output = str(first) if len(written.paths) > 1 or task.framed else task.output
-        return Outcome(name_of(task.path), "converted", output, written.notes)
+        done = Outcome(name_of(task.path), "converted", output, written.notes, plan=written.plan)
+        if written.plan and (missing := written.plan.missing):
+            return replace(done, status="failed", error=f"--meta lacks {', '.join(missing)}")
+        return replace(done, status="planned") if written.plan else done
 
     return _guarded(convert, task)
 
 
 def _guarded(action: Callable[[], Outcome], task: Task) -> Outcome:
     """Notes and warnings go into the outcome, and not to a worker's terminal."""
-    with _turn, overheard(log.name), warnings.catch_warnings(record=True) as caught:
+    with _turn, in_flags(), overheard(log.name), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", NsifWarning)
         try:
             outcome = action()

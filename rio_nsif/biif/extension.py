@@ -8,10 +8,11 @@ from typing import NamedTuple
 from rio_nsif.fields import Integer, Record, Text, Values
 from rio_nsif.fields.record import Parsed
 
+MAX_TRE_BYTES = 99_985
 TRE_HEAD = Record(
     "Tagged record extension",
     Text("CETAG", 6, "Tag"),
-    Integer("CEL", 5, "Length of the data", minimum=1, maximum=99985),
+    Integer("CEL", 5, "Length of the data", minimum=1, maximum=MAX_TRE_BYTES),
     clause="STANAG 4545 Table C-1-7",
 )
 HEAD_SIZE = 11

@@ -1,7 +1,6 @@
 """Write a layer with one of GDAL's drivers."""
 
 import os
-import tempfile
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -18,6 +17,7 @@ from rio_nsif.files.sources import is_local, same_file
 from rio_nsif.geotiff.writer import Arrangement
 from rio_nsif.marking.checks import lacking
 from rio_nsif.marking.value import Marking
+from rio_nsif.pixels.raster import ArrayRaster
 from rio_nsif.pixels.views import Counted
 from rio_nsif.product.job import Job
 from rio_nsif.product.layer import Layer
@@ -43,12 +43,11 @@ def write_by_driver(layer: Layer, driver: str, job: Job[ExportProfile], outputs:
         raise UsageError("use --profile nitf or `nsif vrt`, which keep what that driver would lose")
     target, options = Path(job.target), _creation_options(layer, driver, job)
     target = target.resolve() if target.is_symlink() else target
+    if job.request.assurance.dry_run:
+        layer = _blank_corner(layer)
+        job.audit.stores(layer)
     with interrupts.deferred():
-        try:
-            scratch = tempfile.TemporaryDirectory(".part", ".", target.absolute().parent)
-        except OSError as error:
-            raise WriteError(f"cannot write it: {error.strerror}") from error
-        written = Path(outputs.enter(scratch), target.name)
+        written = outputs.scratch(target) / target.name
         _copy(layer, written, driver, options, job)
     paths = sorted(written.parent.iterdir(), key=lambda path: path != written)
     if not paths:
@@ -59,6 +58,14 @@ def write_by_driver(layer: Layer, driver: str, job: Job[ExportProfile], outputs:
         outputs.adopt(path, target.with_name(path.name))
     if len(paths) > 1:
         job.notes(f"keep {listing([path.name for path in paths[1:]], 'and')} with {paths[0].name}")
+
+
+def _blank_corner(layer: Layer) -> Layer:
+    """What a driver keeps is known only by letting it write something."""
+    corner = layer.window(0, 0, *(min(side, _TILE) for side in layer.size))
+    blank = ArrayRaster(np.zeros((len(layer.bands), *corner.size[::-1]), layer.raster.dtype))
+    blank.masked = layer.raster.masked
+    return replace(corner, raster=blank)
 
 
 def _creation_options(layer: Layer, driver: str, job: Job[ExportProfile]) -> dict[str, object]:

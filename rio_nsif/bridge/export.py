@@ -14,7 +14,7 @@ from rio_nsif.bridge.driver import ALL_DOMAINS, write_by_driver
 from rio_nsif.bridge.gis_layer import gis_layer
 from rio_nsif.bridge.vrt_xml import side_car, vrt_text
 from rio_nsif.files.outputs import Outputs
-from rio_nsif.files.sources import StreamSource, is_local, same_file
+from rio_nsif.files.sources import StreamSource
 from rio_nsif.geotiff.writer import Arrangement, Page, PlannedTiff, mask_tags
 from rio_nsif.pixels.raster import View
 from rio_nsif.pixels.views import Mask
@@ -29,18 +29,14 @@ from rio_nsif.tiff.reader import Tiff
 
 # The tags that say how pixels are stored, which our writer sets itself.
 _STRUCTURE = (256, 257, 258, 259, 273, 277, 278, 279, 284, 322, 323, 324, 325, 339)
-_SIDE_CARS = (".aux.xml", ".ovr", ".msk")
 
 
-def export(job: Job[ExportProfile]) -> list[str]:
-    """The names of the files written."""
+def export(job: Job[ExportProfile]) -> None:
     product, options, fixed = job.product, job.request.gdal, job.profile.driver
     driver = options.driver or fixed
     if fixed and str(driver).upper() != fixed:
         raise UsageError(f"profile {job.profile.name} and --driver {driver} differ; pass only one")
     layer = gis_layer(product, job.notes, stated=given(job.stated.security))
-    named = isinstance(job.target, str | os.PathLike)
-    replacing = named and Path(job.name).is_file()
     with (
         rasterio.Env(GDAL_PAM_ENABLED=True, GDAL_TIFF_INTERNAL_MASK=True),
         job.outputs() as outputs,
@@ -49,21 +45,6 @@ def export(job: Job[ExportProfile]) -> list[str]:
             write_by_driver(layer, driver or "GTiff", job, outputs)
         else:
             _plain_geotiff(layer, job, outputs)
-    if named:
-        _clear_side_cars(job, outputs.names, replacing=replacing)
-    return outputs.names
-
-
-def _clear_side_cars(job: Job[ExportProfile], written: list[str], *, replacing: bool) -> None:
-    """GDAL believes a side-car file over the file itself, so one must not outlive its owner."""
-    for path in (Path(job.name + suffix) for suffix in _SIDE_CARS):
-        if not is_local(path) or any(same_file(path, n) for n in (*written, job.product.name)):
-            continue
-        if replacing and os.access(path.parent, os.W_OK):
-            path.unlink()
-            job.notes(f"{path.name} belonged to the file that was replaced, and is removed")
-        else:
-            job.notes(f"GDAL will apply the older {path.name} to this file; remove it")
 
 
 def _gdal_tags(layer: Layer) -> tuple[dict[int, Entry], bool]:
@@ -94,10 +75,9 @@ def _plain_geotiff(layer: Layer, job: Job[ExportProfile], outputs: Outputs) -> N
         pages.append(
             Page(Mask(layer.raster), replace(arrangement, planar=False), mask_tags, bits=1)
         )
-    tiff = PlannedTiff(pages)
+    tiff = PlannedTiff(pages, growth=1.5 if job.request.pyramid.overviews else 1)
     tiff.expect(job.run)
-    with outputs.open(job.target, tiff.outline) as out:
-        tiff.write(out, job.run)
+    outputs.write(job.target, partial(tiff.write, run=job.run), tiff.outline)
     if spilt and isinstance(job.target, str | os.PathLike):
         beside = Path(f"{job.name}.aux.xml")
         with outputs.open(beside) as out:

@@ -50,7 +50,7 @@ def validate(paths: tuple[str, ...], listed: str | None, quiet: bool, **argument
     _report(partial(rio_nsif.batch_validate, _sources(paths, listed), **arguments), quiet)
 
 
-@batch.command(short_help="Convert many files into a folder.")
+@batch.command(cls=shared.Converting, short_help="Convert many files into a folder.")
 @click.argument("paths", nargs=-1, metavar="SRC...")
 @click.argument("folder", metavar="DIR")
 @_batch_options
@@ -61,6 +61,8 @@ def convert(
     paths: tuple[str, ...], folder: str, listed: str | None, quiet: bool, **given: Any
 ) -> None:
     """Convert many files into DIR. Outputs that exist are skipped, so a rerun goes on.
+
+    With --mosaic, the files of each folder become one output, which is named after it.
 
     \b
     Example:

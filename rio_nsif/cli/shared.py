@@ -1,6 +1,7 @@
 """Options that several commands have."""
 
 from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from functools import reduce
 from typing import Any, TypeVar
 
@@ -34,6 +35,17 @@ class _ProfileChoice(Choice):
         from rio_nsif.profiles.registry import all_profiles, checked_profiles
 
         return [each.name for each in (checked_profiles() if self._checked else all_profiles())]
+
+
+class Converting(click.Command):
+    """It takes --bounds as one text, as `rio clip` does, or as four numbers, as `rio warp` does."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        at = args.index("--bounds") + 1 if "--bounds" in args else len(args)
+        with suppress(ValueError):
+            if len([*map(float, four := args[at : at + 4])]) == 4:
+                args = [*args[:at], " ".join(four), *args[at + 4 :]]
+        return super().parse_args(ctx, args)
 
 
 def pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
@@ -74,11 +86,19 @@ _CONVERSION = (
     set_option,
     image_option,
     click.option(
-        "--bidx", "-b", type=int, multiple=True, metavar="N", help="A band to take, from 1."
+        "--bidx", "-b", multiple=True, metavar="N", help="Bands to take, from 1: 3,2,1 or 1..3."
     ),
     click.option(
         "--window", type=int, nargs=4, metavar="COL ROW WIDTH HEIGHT", help="The part to take."
     ),
+    click.option(
+        "--bounds", metavar='"W S E N"', help="The part to take, in the output's coordinates."
+    ),
+    click.option("--geographic", is_flag=True, help="The bounds are longitudes and latitudes."),
+    click.option("--clip", metavar="VECTOR", help="Cut to these polygons, and mask the rest."),
+    click.option("--like", metavar="RASTER", help="Take this raster's grid."),
+    click.option("--mosaic", is_flag=True, help="Join the sources, the later over the earlier."),
+    click.option("--src-crs", metavar="CRS", help="The source's system, if absent or wrong."),
     click.option("--dst-crs", metavar="CRS", help="Warp to this system; `utm` picks the zone."),
     click.option(
         "--res",
@@ -104,6 +124,15 @@ _CONVERSION = (
         "--threads", type=int, metavar="N", help="Threads to use; by default one a core, up to 4."
     ),
     _choice("--dtype", "Store samples in this type; a value that does not fit is refused."),
+    click.option(
+        "--scale",
+        metavar="auto|MIN,MAX",
+        help="Map this range onto that of --dtype, and record it.",
+    ),
+    click.option("--nodata", type=float, metavar="V", help="The value that marks voids."),
+    click.option(
+        "--overviews", is_flag=True, help="Add R-set files to a NITF, or overviews to a GeoTIFF."
+    ),
     _choice("--compress", "How to compress an NSIF or NITF image."),
     click.option(
         "--quality", type=int, metavar="N", help="1 to 100, for JPEG and lossy JPEG 2000."
@@ -144,6 +173,7 @@ _CONVERSION = (
     click.option("--verify", is_flag=True, help="Read the output back and compare its samples."),
     click.option("--keep-all", is_flag=True, help="Refuse a conversion that would lose anything."),
     click.option("--salvage", is_flag=True, help="Mask and name damaged blocks, and go on."),
+    click.option("--dry-run", is_flag=True, help="Say what would be written, and write nothing."),
     overwrite_option,
     quiet_option,
 )

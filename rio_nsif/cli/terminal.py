@@ -15,6 +15,7 @@ from typing import Any, NoReturn
 import click
 
 from rio_nsif.reports.errors import NsifError, NsifWarning
+from rio_nsif.reports.keywords import in_flags
 from rio_nsif.reports.notes import log
 from rio_nsif.reports.wording import printable
 from rio_nsif.runtime import interrupts
@@ -81,7 +82,7 @@ def reporting() -> Iterator[None]:
                 if signal.getsignal(number) is signal.SIG_DFL:  # one that nohup ignores stays so
                     stack.callback(signal.signal, number, signal.signal(number, _interrupt))
         try:
-            with interrupts.heeded():
+            with interrupts.heeded(), in_flags():
                 yield
         except click.UsageError as error:
             lines = error.format_message().split("\n")

@@ -11,6 +11,7 @@ from rio_nsif.comparison import inventory
 from rio_nsif.comparison.inventory import Item, brief, xml_item
 from rio_nsif.comparison.opened import Opened
 from rio_nsif.comparison.positions import POSITION
+from rio_nsif.files.side_cars import R_SETS
 from rio_nsif.files.sources import Span, is_local
 from rio_nsif.files.text import MAX_TEXT_BYTES
 from rio_nsif.nsif.geosde.labels import is_labels
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
     from rio_nsif.tiff.reader import Tiff
 
 FILE, BESIDE, CONTENT = "file", "side-car files", "content"
-_AFTER_NAME = (".aux.xml", ".ovr", ".msk", ".xml")
+_AFTER_NAME = (".aux.xml", ".ovr", ".msk", ".xml", *R_SETS)
 _AFTER_STEM = (*SIDE_CARS, ".IMD", ".imd", ".xml", ".XML", ".nfw", ".wld", ".hdr", ".prj", ".rrd")
 #: Their overviews come of the coding, or of other files.
 _REDUCING_DRIVERS = ("JP2OpenJPEG", "JPEG", "VRT", "NITF", "ECW", "MrSID")
@@ -58,6 +59,7 @@ def items_of(opened: Opened, layer: Layer | None = None) -> list[Item]:
         found += _of_dataset(opened.dataset)
         found += _of_tiff(opened.tiff, opened.number) if opened.tiff else ()
     found += (xml_item(inventory.XML, document) for document in product.documents)
+    found += opened.members
     once: dict[object, Item] = {}
     for item in found:  # a TIFF repeats a document for each image
         once.setdefault(item[1:] if item.name.endswith(inventory.XML) else item, item)

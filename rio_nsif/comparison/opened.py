@@ -8,6 +8,7 @@ from rio_nsif.product.layer import Product
 if TYPE_CHECKING:
     from rasterio.io import DatasetReader
 
+    from rio_nsif.comparison.inventory import Item
     from rio_nsif.tiff.reader import Tiff
 
 
@@ -25,3 +26,5 @@ class Opened(NamedTuple):
     is_sidd: bool = False
     dataset: "DatasetReader | None" = None
     tiff: "Tiff | None" = None
+    #: For a mosaic, what its sources hold.
+    members: "tuple[Item, ...]" = ()

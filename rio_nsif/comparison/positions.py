@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rio_nsif.geo.encode import horizontal
-from rio_nsif.geo.georeference import EXACT_PIXELS, Georeference
+from rio_nsif.geo.georeference import EXACT_PIXELS, Georeference, same_plane
 from rio_nsif.geo.models import lattice
 from rio_nsif.geo.vertical import vertical_datum
 from rio_nsif.product.layer import Layer
@@ -34,7 +33,7 @@ def pixels_apart(old: Georeference | None, new: Georeference | None) -> float | 
 def _is_same_system(old: Georeference, new: Georeference) -> bool:
     if old.crs is None or new.crs is None:
         return True
-    return bool(horizontal(old.crs).equals(horizontal(new.crs), ignore_axis_order=True))
+    return same_plane(old.crs, new.crs)
 
 
 def position_changes(old: Layer, new: Layer) -> Iterator[Change]:

@@ -15,12 +15,14 @@ from rio_nsif.comparison.samples import has_voids
 from rio_nsif.conversion.open import open_bytes
 from rio_nsif.conversion.verify import Verifier
 from rio_nsif.files.detect import own_bytes
+from rio_nsif.files.side_cars import R_SETS
 from rio_nsif.files.sources import ByteSource, PathSource, is_local
-from rio_nsif.files.stamps import changed, stamp_of
+from rio_nsif.files.watched import Watched
 from rio_nsif.marking.value import Marking
 from rio_nsif.nsif import rpf
 from rio_nsif.nsif.headers import describe_fields
 from rio_nsif.nsif.read.product import read_layer
+from rio_nsif.nsif.security import file_marking
 from rio_nsif.nsif.segments import parse, pick_image
 from rio_nsif.product.description import Description
 from rio_nsif.product.facts import given
@@ -49,6 +51,7 @@ class Audit:
     stated: Description
     notes: Notes
     threads: int
+    watched: Watched
     #: Each source, with the product that was made of it.
     taken: list[tuple[Opened, Product]] = field(default_factory=list)
     #: Or the file that is copied, and what is made of its chosen image.
@@ -56,18 +59,14 @@ class Audit:
     is_recoded: bool = False
     #: Losses that no comparison of headers shows.
     known: list[Change] = field(default_factory=list)
+    #: What the comparison found: the output's marking, and the losses in words.
+    marking: Marking | None = None
+    lost: list[str] | None = None
     _stored: list[Layer] = field(default_factory=list)
-    _stamps: dict[str, tuple[int, ...]] = field(default_factory=dict)
-
-    def watch(self, names: Iterable[str]) -> None:
-        """GDAL would not notice that these files change as it reads them."""
-        self._stamps |= {name: stamp_of(Path(name).stat()) for name in names if is_local(name)}
 
     def check_sources(self) -> None:
         interrupts.check()
-        for name, stamp in self._stamps.items():
-            if not is_local(name) or stamp_of(Path(name).stat()) != stamp:
-                raise changed(name)
+        self.watched.check()
 
     def stores(self, layer: Layer) -> None:
         self._stored.append(layer)
@@ -88,12 +87,14 @@ class Audit:
             if voids and any(change.field == DAMAGE for change in self.known):
                 cause = "it cannot mask the damaged blocks; write a GeoTIFF, or widen --dtype"
                 raise WriteError(cause, self.target)
-            lost = list(worded([*self.known, *(c for c in found if not self._is_asked(c))]))
+            self.lost = lost = list(
+                worded([*self.known, *(c for c in found if not self._is_asked(c))])
+            )
             if lost and assurance.keep_all:
                 raise WriteError(f"--keep-all refuses it: {'; '.join(lost)}", self.target)
             for words in lost:
                 self.notes(words)
-            if assurance.verify or assurance.keep_all:
+            if (assurance.verify or assurance.keep_all) and not assurance.dry_run:
                 self._verify(files, stack)
         self.check_sources()
 
@@ -105,6 +106,7 @@ class Audit:
     def _of_copy(self, output: Output) -> Iterator[Change]:
         assert self.copied
         old, new = self.copied[0], parse(PathSource(output) if isinstance(output, Path) else output)
+        self.marking = file_marking(new)
         before = copied_items(
             old, pick_image(old, self.request.selection.image) if old.images else ()
         )
@@ -117,11 +119,19 @@ class Audit:
 
     def _of_new(self, files: Sequence[Output], stack: ExitStack) -> Iterator[Change]:
         first = self._open(files[0], None, stack)
+        for beside in (
+            f for f in files[1:2] if not isinstance(f, Path) and f.name.endswith(".xml")
+        ):
+            from rio_nsif.conversion.open_gdal import with_nmis
+
+            first = first._replace(product=with_nmis(first.product, [beside.read(0, beside.size)]))
+        self.marking = first.product.description.security
         for number, (old, product) in zip(first.images, self.taken, strict=False):
             new = first if number == first.number else self._open(files[0], number, stack)
             layer, kept = product.layer, new.product.layer
             found = losses(items_of(old, layer), items_of(new))
-            placed = replace(layer, georeference=(self._stored or [layer])[0].georeference)
+            stored = (self._stored or [layer])[0]
+            placed = replace(layer, georeference=stored.georeference, rpc=stored.rpc)
             datum = new.product.description.elevation.datum  # where no coordinate system has it
             for change in _of_layer(found, placed, kept):
                 is_in_xml = new.is_sidd and change.field in _OF_SIDD_XML
@@ -140,8 +150,13 @@ class Audit:
     def _is_asked(self, change: Change) -> bool:
         """Whether the user stated another value, or left the thing out."""
         names = {part.upper() for key in self.request.fields for part in key.split(".")}
+        if change.field == "overviews" or change.field.endswith(R_SETS):
+            return self.request.pyramid.overviews
         if change.where == FACTS:
-            told = (self.stated, describe_fields(dict.fromkeys(names, _ANY_VALUE), [], Marking()))
+            told = (
+                replace(self.stated, sources=()),
+                describe_fields(dict.fromkeys(names, _ANY_VALUE), [], Marking()),
+            )
             is_comment = (
                 any(name.startswith("ICOM") for name in names) and change.field == "abstract"
             )
@@ -159,6 +174,7 @@ class Audit:
             tags = names | {(tre.tag or "").upper() for tre in self.stated.tres}
             tags |= {rpf.HEADER, rpf.FRAME}  # their offsets move
             tags |= {"ICHIPB"} if self.request.selection.window else set()
+            tags |= {"BNDPLB"} if self.request.selection.clip is not None else set()
             return change.new is not None and change.field.removeprefix("TRE ") in tags
         return change.where.startswith("image ") and self.request.selection.image is not None
 

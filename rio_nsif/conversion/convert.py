@@ -1,23 +1,30 @@
 """The one path of a conversion: open, choose the profile, then copy, or prepare and write."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import BinaryIO
 
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.comparison.inventory import PIXELS
 from rio_nsif.comparison.opened import Opened
 from rio_nsif.conversion.audit import DAMAGE, Audit
 from rio_nsif.conversion.copy import can_copy, changes_nothing, effective, plan_copy, source_faults
+from rio_nsif.conversion.destination import check_destination
+from rio_nsif.conversion.dry_run import DryRun
 from rio_nsif.conversion.open import open_image, open_product
-from rio_nsif.conversion.prepare import prepared, rounding, salvaged
+from rio_nsif.conversion.prepare import prepared, salvaged, with_system
+from rio_nsif.conversion.samples import rounding
 from rio_nsif.conversion.write import least_bytes, write_job
 from rio_nsif.files.detect import Source, family_of, own_bytes
 from rio_nsif.files.outputs import Outputs, check_room, check_target, is_stream
+from rio_nsif.files.rehearsal import Rehearsal
+from rio_nsif.files.side_cars import clear_side_cars
 from rio_nsif.files.sources import PathLike, is_local, name_of, same_file
+from rio_nsif.files.watched import Watched
 from rio_nsif.marking.checks import lacking
 from rio_nsif.marking.stated import applied
 from rio_nsif.marking.value import Marking
@@ -47,9 +54,6 @@ from rio_nsif.reports.results import Written
 from rio_nsif.runtime import interrupts
 from rio_nsif.runtime.threads import Run
 
-if TYPE_CHECKING:
-    from rasterio.io import DatasetReader
-
 
 @dataclass
 class Conversion:
@@ -61,55 +65,106 @@ class Conversion:
     request: Request
     overwrite: bool
     run: Run
-    _notes: Notes = field(default_factory=Notes)
-    _damage: list[Change] = field(default_factory=list)
+    _dry: DryRun = field(default_factory=DryRun)
+    _notes: Notes = field(default_factory=Notes, init=False)
+    _damage: list[Change] = field(default_factory=list, init=False)
+    _watched: Watched = field(default_factory=Watched, init=False)
     #: It closes the sources.
-    _stack: ExitStack = field(default_factory=ExitStack)
+    _stack: ExitStack = field(default_factory=ExitStack, init=False)
+    _chosen: str = field(default="", init=False)
+    _paths: list[str] = field(default_factory=list, init=False)
 
     @property
     def name(self) -> str:
         return name_of(self.target)
 
     def of_sources(self, sources: Sequence[Source]) -> Written:
-        if any(same_file(source, self.target) for source in sources):
-            raise UsageError("it is the source too; write to another name", self.name)
-        if not sources:
-            raise UsageError("there is no source to convert", self.name)
-        image, window = self.request.selection.image, self.request.selection.window
-        salvage = self.request.assurance.salvage
-        with interrupts.heeded(), self._stack, reading_once():
-            data = own_bytes(sources[0]) if len(sources) == 1 else None
-            if data and family_of(data) == "biif":
-                file = parse(data)
-                profile = self._profile(sidd=claims_sidd(file))
-                request = self.request._replace(selection=effective(file, self.request.selection))
-                warn_of_lengths(file)
-                copies = isinstance(profile, NsifProfile) and can_copy(file, profile, request)
-                with naming(name_of(sources[0])):
-                    opened = (
-                        []
-                        if copies and not salvage
-                        else [self._sound(open_image(file, image, lazy=salvage))]
-                    )
-                if isinstance(profile, NsifProfile) and copies and not self._damage:
-                    self.request = request
-                    return self._copy(file, profile)
-            else:
-                opened = [self._open(source, image) for source in sources]
-            first = opened[0]
-            profile = self._profile(sidd=first.is_sidd)
-            whole_file = len(sources) == 1 and image is None and not window
-            if profile.holds_products and first.is_sidd and whole_file:
-                opened += [self._open(sources[0], number) for number in first.images[1:]]
-            return self._write(opened, profile)
+        joins = len(sources) > 1 and (self.request.selection.mosaic or self._holds_products())
+        check_destination(sources, self.target, joins=joins, overwrite=self.overwrite)
+        return self._done(partial(Conversion._of_sources, sources=sources), sources)
 
     def of_product(self, product: Product) -> Written:
-        with interrupts.heeded(), self._stack:
-            return self._write([Opened(product)], self._profile(sidd=False))
+        if self.request.selection.mosaic:
+            raise UsageError("--mosaic joins files; pass a list of them to `convert`", self.name)
+        return self._done(partial(Conversion._of_product, product=product), ())
 
-    def _open(self, source: Source, image: int | None) -> Opened:
-        salvage = self.request.assurance.salvage
-        return self._sound(open_product(source, image, self._stack, self.run.threads, lazy=salvage))
+    def _holds_products(self) -> bool:
+        return self._profile(sidd=True).holds_products
+
+    def _done(self, work: "Callable[[Conversion], None]", sources: Sequence[Source]) -> Written:
+        replacing, tries, plan = is_local(self.name), [self], None
+
+        def attempt() -> None:
+            tries.append(again := replace(self))
+            with interrupts.heeded(), again._stack:
+                work(again)
+
+        if self.request.assurance.dry_run:
+            plan = self._dry.plan(attempt)
+        else:
+            attempt()
+        last = tries[-1]
+        paths = tuple(last._paths) or (self.name,)
+        if not plan and isinstance(self.target, str | os.PathLike):
+            clear_side_cars(self.name, [*sources, *paths], last._notes, replacing=replacing)
+        return Written(paths[0], last._chosen, last._notes.publish(), paths, plan)
+
+    def _of_product(self, product: Product) -> None:
+        self._write([self._placed(Opened(product))], self._profile(sidd=False))
+
+    def _of_sources(self, sources: Sequence[Source]) -> None:
+        self._stack.enter_context(reading_once())
+        selection = self.request.selection
+        if selection.mosaic:
+            return self._join(sources)
+        image, salvage = selection.image, self.request.assurance.salvage
+        is_cut = selection.window or self.request.cuts_ground
+        data = own_bytes(sources[0]) if len(sources) == 1 else None
+        if data and family_of(data) == "biif":
+            warn_of_lengths(file := parse(data))
+            with naming(name_of(sources[0])):
+                if self.request.cuts_ground:
+                    self._settle(self._placed(open_image(file, image, lazy=True)))
+                request = self.request._replace(selection=effective(file, self.request.selection))
+            profile = self._profile(sidd=claims_sidd(file))
+            copies = isinstance(profile, NsifProfile) and can_copy(file, profile, request)
+            with naming(name_of(sources[0])):
+                opened = [] if copies and not salvage else [open_image(file, image, lazy=salvage)]
+                opened = [self._placed(self._sound(each)) for each in opened]
+            if isinstance(profile, NsifProfile) and copies and not self._damage:
+                self.request = request
+                return self._copy(file, profile)
+        else:
+            opened = [self._open(source, self._stack, image) for source in sources]
+        first = opened[0]
+        profile = self._profile(sidd=first.is_sidd)
+        is_whole = len(sources) == 1 and image is None and not is_cut
+        if profile.holds_products and first.is_sidd and is_whole:
+            opened += [self._open(sources[0], self._stack, n) for n in first.images[1:]]
+        return self._write(opened, profile)
+
+    def _join(self, sources: Sequence[Source]) -> None:
+        from rio_nsif.conversion.mosaic import Joiner
+
+        profile, image = self._profile(sidd=False), self.request.selection.image
+        stated = self._start(profile)
+        joiner = Joiner(
+            sources, partial(self._open, image=image, threads=1), self.request, self._notes
+        )
+        opened, self.request, listed = joiner.joined(stated, self._watch, self._stack)
+        self._write([opened], profile, listed)
+
+    def _open(
+        self, source: Source, stack: ExitStack, image: int | None, threads: int | None = None
+    ) -> Opened:
+        lazy = self.request.assurance.salvage
+        opened = open_product(source, image, stack, threads or self.run.threads, lazy=lazy)
+        return self._placed(self._sound(opened))
+
+    def _placed(self, opened: Opened) -> Opened:
+        with naming(opened.product.name):
+            product = with_system(opened.product, self.request.selection.src_crs, self._notes)
+        return opened._replace(product=product)
 
     def _sound(self, opened: Opened) -> Opened:
         """With its damaged blocks masked, if that is asked for."""
@@ -119,20 +174,36 @@ class Conversion:
         self._damage += [Change(PIXELS, DAMAGE, str(blocks), None)] * bool(blocks)
         return opened._replace(product=product)
 
+    def _settle(self, opened: Opened) -> None:
+        from rio_nsif.conversion.extent import settled
+
+        with naming(opened.product.name):
+            self.request = settled(self.request, opened.product.layer, self._notes)
+
+    def _watch(self, opened: Opened) -> None:
+        """A source must not be the target, nor change as it is read."""
+        if opened.dataset:
+            from rio_nsif.bridge.members import files_of
+
+            if is_local(self.name) and any(
+                same_file(n, self.target) for n in files_of(opened.dataset)
+            ):
+                raise UsageError("the source reads it too; write to another name", self.name)
+        self._watched.add(
+            opened.dataset.files if opened.dataset else [opened.product.name] * bool(opened.file)
+        )
+
     def _audit(self, stated: Description) -> Audit:
         assurance = self.request.assurance
         if is_stream(self.target) and (
             assurance.verify or (assurance.keep_all and _may_be_lossy(self.request))
         ):
             raise UsageError("a stream cannot be read back and checked; name a file", self.name)
-        known = [*self._damage]
-        return Audit(self.name, self.request, stated, self._notes, self.run.threads, known=known)
-
-    def _check_not_source(self, dataset: "DatasetReader") -> None:
-        from rio_nsif.bridge.members import files_of
-
-        if is_local(self.name) and any(same_file(name, self.target) for name in files_of(dataset)):
-            raise UsageError("the source reads it too; write to another name", self.name)
+        if assurance.dry_run and (assurance.verify or _may_be_lossy(self.request)):
+            self._notes("a dry run codes no samples, so their error is not known")
+        rest = self._notes, self.run.threads, self._watched
+        self._dry.audit = Audit(self.name, self.request, stated, *rest, known=[*self._damage])
+        return self._dry.audit
 
     def _profile(self, *, sidd: bool) -> Profile:
         return profile_for(self.name, self.profile, self.request, sidd=sidd)
@@ -140,21 +211,55 @@ class Conversion:
     def _start(self, profile: Profile) -> Description:
         """What the user states. Any fields among it join those of the request."""
         stated, target = read_stated(self.meta, self.request.marking, self._notes), self.target
+        self._chosen = profile.name
         if isinstance(target, str | os.PathLike) and not (
             profile.writes_frames and (Path(target).is_dir() or self.request.nga.frame_size)
         ):
             check_target(target, overwrite=self.overwrite)
+        if self.request.pyramid.overviews:
+            from rio_nsif.conversion.overviews import check_overviews
+
+            check_overviews(target, profile, self.request, overwrite=self.overwrite)
         if isinstance(profile, NsifProfile):
             fields = {**(stated.fields or {}), **self.request.fields}
             self.request = self.request._replace(fields=fields)
-        return stated
+        return self._dry.with_stand_ins(stated) if self._dry.missing else stated
 
     def _marking(self, found: Marking, stated: Description, profile: Profile) -> Marking:
         if any(key.upper().endswith("FSCLAS") for key in self.request.fields) and found.unranked:
             self._notes(f"FSCLAS is set in place of {found.unranked[0]}, as asked")
             found = replace(found, unranked=())
         needs_owner = "security.owner" in profile.required_facts
-        return applied(found, stated.security, self._notes, needs_owner=needs_owner)
+        self._dry.marking = applied(found, stated.security, self._notes, needs_owner=needs_owner)
+        return self._dry.marking
+
+    def _outputs(self, profile: Profile, audit: Audit) -> Outputs:
+        if self.request.assurance.dry_run:
+            self._dry.rehearsal = Rehearsal(overwrite=self.overwrite, inspect=audit)
+            outputs: Outputs = self._dry.rehearsal
+        else:
+            complete = (
+                partial(self._add_overviews, profile, audit)
+                if self.request.pyramid.overviews
+                else None
+            )
+            outputs = Outputs(
+                overwrite=self.overwrite, notes=self._notes, inspect=audit, complete=complete
+            )
+        self._paths = outputs.names
+        return outputs
+
+    def _add_overviews(self, profile: Profile, audit: Audit, outputs: Outputs, whole: Path) -> None:
+        from rio_nsif.conversion import overviews
+
+        def write(product: Product, path: Path, profile: Profile, request: Request) -> None:
+            level = Conversion(path, profile.name, None, request, False, Run(self.run.threads))
+            level._write([Opened(product)], profile)
+
+        if isinstance(profile, NsifProfile):
+            overviews.add_r_sets(outputs, whole, self.name, write, self._notes)
+        elif not overviews.has_its_own(profile, self.request):
+            overviews.add_internal(outputs, whole, self.name, audit.taken[0][1])
 
     def _job(
         self,
@@ -172,37 +277,37 @@ class Conversion:
             return found.layer
 
         rest = self.target, self.overwrite, self._notes, self.run, picture, audit
-        return Job(profile, product, stated, request, *rest)
+        return Job(profile, product, stated, request, *rest, partial(self._outputs, profile, audit))
 
-    def _copy(self, file: ParsedFile, profile: NsifProfile) -> Written:
-        stated, notes = self._start(profile), self._notes
+    def _copy(self, file: ParsedFile, profile: NsifProfile) -> None:
+        stated, notes, threads = self._start(profile), self._notes, self.run.threads
         audit = self._audit(stated)
 
         def made() -> Layer:
             whole = read_product(file, pick_image(file, self.request.selection.image), lazy=True)
-            return prepared(whole, stated, Marking(), self.request, Notes()).layer
+            return prepared(whole, stated, Marking(), self.request, Notes(), threads).layer
 
-        audit.copied = file, made
-        outputs = Outputs(overwrite=self.overwrite, notes=notes, inspect=audit)
+        audit.copied = file, cache(made)
+        outputs = self._outputs(profile, audit)
+        if self.request.assurance.dry_run and file.images:
+            self._dry.layers = [audit.copied[1]()]
 
         def job_for(
             parts: Sequence[ParsedSegment], facts: Description, request: Request
         ) -> Job[NsifProfile]:
-            product = prepared(read := read_product(file, parts), facts, marking, request, notes)
+            read = read_product(file, parts)
+            product = prepared(read, facts, marking, request, notes, threads)
             audit.is_recoded = True
-            audit.known += rounding(read.layer, product.layer)
+            audit.known += rounding(read.layer, product.layer, request.selection)
             return self._job(profile, product, facts, request, audit)
 
         if changes_nothing(file, profile, stated, self.request):
             report = judge_nsif(file)
             refuse_faults(report, report.findings, notes)
             check_room(self.target, file.size)
-            with (
-                naming(self.name),
-                outputs,
-                outputs.open(self.target, lambda _: file.source) as out,
-            ):
-                file.write(out, overwrite=self.overwrite)
+            with naming(self.name), outputs:
+                write = partial(file.write, overwrite=self.overwrite)
+                outputs.write(self.target, write, lambda _: file.source)
         else:
             with naming(file.name):
                 marking = self._marking(file_marking(file), stated, profile)
@@ -213,33 +318,36 @@ class Conversion:
                 is_set = sets_security(read_settings(self.request.fields, draft.dialect))
                 plan = Plan(draft, source_faults(file, draft, notes), marking, is_set)
                 write_if_conformant(plan, profile, self.target, notes, outputs)
-        return Written(self.name, profile.name, notes.publish(), (self.name,))
 
-    def _write(self, opened: Sequence[Opened], profile: Profile) -> Written:
-        stated, request, notes = self._start(profile), self.request, self._notes
-        if len(opened) > 1 and not profile.holds_products:
-            cause = f"only SIDD takes several sources; profile {profile.name} takes one"
+    def _write(
+        self, opened: Sequence[Opened], profile: Profile, stated: Description | None = None
+    ) -> None:
+        stated, notes = stated or self._start(profile), self._notes
+        if len(opened) > 1 and (self.request.cuts_ground or not profile.holds_products):
+            cause = "only whole SIDD products go into one file; pass --mosaic to join the sources"
             raise UsageError(cause, self.name)
-        products, audit = [], self._audit(stated)
+        if self.request.cuts_ground:
+            self._settle(opened[0])
+        request, products, audit = self.request, [], self._audit(stated)
         for each in opened:
-            if each.dataset:
-                self._check_not_source(each.dataset)
-                audit.watch(each.dataset.files)
+            self._watch(each)
             with naming(each.product.name):
                 marking = self._marking(each.product.description.security, stated, profile)
-                products.append(prepared(each.product, stated, marking, request, notes))
+                products.append(
+                    prepared(each.product, stated, marking, request, notes, self.run.threads)
+                )
             audit.taken.append((each, products[-1]))
-            audit.known += rounding(each.product.layer, products[-1].layer)
+            audit.known += rounding(each.product.layer, products[-1].layer, request.selection)
+        self._dry.layers = [product.layer for product in products]
         check_room(self.target, sum(least_bytes(p.layer, profile, request) for p in products))
         if (count := len(opened[0].images)) > len(products) and request.selection.image is None:
             verb = "warped" if request.warp.wanted else "taken"
             notes(f"it has {count} images; image {opened[0].number} was {verb} (see --image)")
         job = self._job(profile, products[0], stated, request, audit)
         with naming(self.name):
-            paths = write_job(replace(job, others=tuple(products[1:])), opened[0])
+            write_job(replace(job, others=tuple(products[1:])), opened[0])
         if is_stream(self.target):
             audit.check_sources()
-        return Written(paths[0], profile.name, notes.publish(), tuple(paths))
 
 
 def _may_be_lossy(request: Request) -> bool:

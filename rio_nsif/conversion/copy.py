@@ -16,7 +16,7 @@ from rio_nsif.nsif.security import header_covers_all
 from rio_nsif.nsif.segments import main_images, parse, pick_image, raster_size
 from rio_nsif.product.description import Description
 from rio_nsif.product.facts import given, merged
-from rio_nsif.product.request import Request, Selection
+from rio_nsif.product.request import Pyramid, Request, Selection, options_in
 from rio_nsif.product.required_facts import require_facts
 from rio_nsif.profiles.judge import judge_nsif
 from rio_nsif.profiles.plain import NITF
@@ -35,12 +35,18 @@ def effective(file: ParsedFile, selection: Selection) -> Selection:
         return selection
     parts = pick_image(file, selection.image)
     fields = parts[0].fields
-    if selection.window and tuple(selection.window) == (0, 0, *raster_size(parts)):
+    if (
+        selection.window
+        and tuple(selection.window) == (0, 0, *raster_size(parts))
+        and selection.clip is None
+    ):
         selection = selection._replace(window=None)
     if list(selection.bidx) == list(range(1, len(fields["bands"]) + 1)):
         selection = selection._replace(bidx=())
+    if selection.revalues and len(parts) > 1:  # its segments must be treated as one
+        selection = selection._replace(window=selection.window or (0, 0, *raster_size(parts)))
     with suppress(NsifError):
-        if selection.dtype == sample_type(fields):
+        if selection.dtype == sample_type(fields) and not selection.scale:
             selection = selection._replace(dtype=None)
     return selection
 
@@ -51,7 +57,7 @@ def _reshapes(file: ParsedFile, selection: Selection) -> bool:
 
 def can_copy(file: ParsedFile, profile: NsifProfile, request: Request) -> bool:
     """Whether the file's own segments still hold. If not, it is written afresh."""
-    if request.warp.wanted:
+    if request.warp.wanted or request.selection.src_crs is not None:
         return False
     if profile.holds_products:
         return claims_sidd(file) and stays_the_same_sidd(file, request)
@@ -63,7 +69,8 @@ def changes_nothing(
 ) -> bool:
     """Whether the copy is the file itself, flaws included. A streaming header is resolved."""
     changes = (
-        any(value for _, value in request.asked())
+        any(value for option, value in request.asked() if option not in options_in(Pyramid))
+        or request.selection.revalues
         or given(stated)
         or file.replaced
         or damage_of(file)

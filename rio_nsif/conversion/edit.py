@@ -14,6 +14,7 @@ from rio_nsif.files.detect import Source, bytes_of, family_of, own_bytes
 from rio_nsif.files.outputs import Outputs, check_room, copy_range
 from rio_nsif.files.patching import patch, patches
 from rio_nsif.files.replacing import locked
+from rio_nsif.files.side_cars import note_r_sets
 from rio_nsif.files.sources import ByteSource, PathLike, PathSource, Spliced, name_of, same_file
 from rio_nsif.files.text import read_bytes
 from rio_nsif.files.urls import scheme_of
@@ -67,6 +68,8 @@ def edit_file(
                 overwrite=overwrite or in_place, notes=notes, inspect=partial(_check_source, data)
             )
             _store(result, data, target, outputs, in_place=in_place)
+    if in_place and result.changes:
+        note_r_sets(data.name, notes)
     name = data.name if in_place else name_of(dst)
     return Edited(name, tuple(result.changes), notes.publish(), tuple(result.remaining))
 

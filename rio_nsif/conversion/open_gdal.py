@@ -1,5 +1,6 @@
 """Open through GDAL what is not NSIF or NITF, with any SIDD or NMIS XML that a TIFF has."""
 
+from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 
@@ -19,7 +20,6 @@ from rio_nsif.profiles.nga.raster_limits import without_false_colours
 from rio_nsif.profiles.sidd.products import tiff_documents
 from rio_nsif.reports.errors import ReadError, UsageError
 from rio_nsif.reports.notes import warn
-from rio_nsif.tiff.reader import Tiff
 from rio_nsif.tiff.revision import with_even_ranges
 
 
@@ -54,21 +54,26 @@ def open_with_gdal(
         known = replace(product.description, collected=None, abstract=None)
         product = with_xml(replace(product, description=known), products[image])
     elif tiff:
-        product = _with_nmis(product, tiff)
+        product = with_nmis(product, nmis.documents_of(tiff))
     numbers = tuple(products) or (1,)
     return Opened(product, None, (), image, numbers, bool(products), dataset, tiff)
 
 
-def _with_nmis(product: Product, tiff: Tiff) -> Product:
-
-    documents = nmis.documents_of(tiff)
+def with_nmis(product: Product, documents: Sequence[bytes]) -> Product:
+    layer = without_false_colours(product.layer) if documents else product.layer
     for document in documents:
         try:
-            parse_xml(document)
+            scaling = nmis.scaling(parse_xml(document))
         except ReadError as error:
-            message = f"{tiff.name}: only the marking is taken from its NMIS: {error.message}"
-            warn(message)
+            warn(f"{product.name}: only the marking is taken from its NMIS: {error.message}")
+            continue
+        if len(scaling) == len(layer.bands) and all(
+            (b.scale, b.offset) == (1, 0) for b in layer.bands
+        ):
+            pairs = zip(layer.bands, scaling, strict=True)
+            layer = replace(
+                layer, bands=tuple(replace(b, scale=s, offset=o) for b, (s, o) in pairs)
+            )
     unread = [document for document in documents if document not in product.documents]
     described = nmis.enriched(product.description, unread)
-    layer = without_false_colours(product.layer) if documents else product.layer
     return replace(product, layer=layer, description=described, documents=tuple(documents))

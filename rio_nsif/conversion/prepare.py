@@ -3,21 +3,18 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-import numpy as np
-
-from rio_nsif.comparison.inventory import PIXELS
-from rio_nsif.geo.vertical import with_vertical
+from rio_nsif.conversion.samples import retyped, scaled
+from rio_nsif.geo.georeference import is_on_earth, read_crs, same_plane
+from rio_nsif.geo.vertical import vertical_datum, with_heights_of, with_vertical
 from rio_nsif.marking.value import Marking
-from rio_nsif.pixels.raster import SampleType, check_size, holds
+from rio_nsif.pixels.raster import check_size
 from rio_nsif.pixels.salvage import Salvaged
-from rio_nsif.pixels.views import Cast
 from rio_nsif.pixels.window import Window
 from rio_nsif.product.alpha import without_false_alpha
 from rio_nsif.product.description import Description
 from rio_nsif.product.facts import merged
 from rio_nsif.product.layer import Layer, Product
 from rio_nsif.product.request import Request
-from rio_nsif.reports.changes import Change
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
 
@@ -25,21 +22,28 @@ _MOST_NAMED = 100
 
 
 def prepared(
-    product: Product, stated: Description, marking: Marking, request: Request, notes: Notes
+    product: Product,
+    stated: Description,
+    marking: Marking,
+    request: Request,
+    notes: Notes,
+    threads: int = 1,
 ) -> Product:
+    """`request` is settled. A range is scaled last, so that it is that of the output."""
     layer, selection = product.layer, request.selection
     if selection.bidx:
         layer = layer.picked(selection.bidx)
     if selection.window:
         layer = layer.window(*selection.window)
     check_size(layer.raster)
-    if selection.dtype and selection.dtype != layer.raster.dtype.name:
-        layer = _cast(layer, np.dtype(selection.dtype), notes)
-    if request.warp.wanted:
-        from rio_nsif.bridge.warp import warped
-
-        layer = warped(without_false_alpha(layer, notes), request.warp, notes)
-        check_size(layer.raster)
+    if request.warp.wanted or selection.revalues:
+        layer = without_false_alpha(layer, notes)
+    if not selection.scale:
+        layer = retyped(layer, selection, notes)
+    if request.warp.wanted or selection.clip is not None:
+        layer = _on_the_ground(layer, request, notes)
+    if selection.scale:
+        layer = scaled(layer, selection, threads, notes)
     if stated.elevation.datum and (position := layer.georeference) and position.crs:
         crs = with_vertical(position.crs, stated.elevation.datum)
         layer = replace(layer, georeference=replace(position, crs=crs))
@@ -47,26 +51,35 @@ def prepared(
     return replace(product, layer=layer.described(stated.bands), description=description)
 
 
-def _cast(layer: Layer, dtype: SampleType, notes: Notes) -> Layer:
-    old = layer.raster.dtype
-    if old.kind == "c" and dtype.kind != "c":
-        raise UsageError(f"complex samples cannot become {dtype}")
-    if layer.nodata is not None and not holds(dtype, layer.nodata):
-        raise UsageError(f"no {dtype} sample can hold its nodata value {layer.nodata:g}")
-    if _rounds(old, dtype):
-        notes(f"{old} samples are rounded to {dtype}")
-    nodata = layer.nodata and dtype.type(layer.nodata).real.item()
-    return replace(layer, raster=Cast(layer.raster, dtype), nodata=nodata, bits=None)
+def _on_the_ground(layer: Layer, request: Request, notes: Notes) -> Layer:
+    from rio_nsif.bridge.warp import warped
+    from rio_nsif.conversion.extent import clipped, cut_of
+    from rio_nsif.product.areas import Area
+
+    if request.warp.wanted:
+        layer = warped(layer, request.warp, notes, cut_of(request.selection))
+        check_size(layer.raster)
+    clip = request.selection.clip
+    return clipped(layer, clip) if isinstance(clip, Area) else layer
 
 
-def rounding(source: Layer, made: Layer) -> list[Change]:
-    """The loss of a cast, if it rounds."""
-    old, new = source.raster.dtype, made.raster.dtype
-    return [Change(PIXELS, "sample type", old.name, new.name)] * _rounds(old, new)
-
-
-def _rounds(old: SampleType, new: SampleType) -> bool:
-    return not np.can_cast(old, new) and "f" in (old.kind, new.kind, "f" * (old.kind == "c"))
+def with_system(product: Product, given: object, notes: Notes) -> Product:
+    """With --src-crs."""
+    if given is None:
+        return product
+    position, crs = product.layer.georeference, read_crs(given, "--src-crs")
+    if position is None:
+        raise UsageError("it has no transform or control points for --src-crs to apply to")
+    if position.source.startswith("RPC"):
+        raise UsageError("its RPCs are in WGS 84 by definition; leave out --src-crs")
+    if position.crs and not same_plane(position.crs, crs):
+        notes(f"--src-crs takes the place of the source's own system, {position.crs.name}")
+    if position.crs and vertical_datum(position.crs) and not vertical_datum(crs):
+        crs = with_heights_of(crs, position.crs)
+    position = replace(position, crs=crs)
+    if (crs.is_geographic or crs.is_projected) and not is_on_earth(position):
+        raise UsageError(f"its coordinates are not on the earth in {crs.name}; check --src-crs")
+    return replace(product, layer=replace(product.layer, georeference=position))
 
 
 def salvaged(product: Product, threads: int, notes: Notes) -> tuple[Product, int]:

@@ -1,5 +1,6 @@
 """Hand a job to its profile's container."""
 
+from dataclasses import replace
 from typing import cast
 
 from rio_nsif.comparison.opened import Opened
@@ -13,23 +14,32 @@ from rio_nsif.product.profile import ExportProfile, Profile
 from rio_nsif.product.request import Request
 
 
-def write_job(job: Job[Profile], source: Opened) -> list[str]:
-    """The names of the files written."""
-    profile = job.profile
+def write_job(job: Job[Profile], source: Opened) -> None:
+    profile, product = job.profile, job.product
+    if job.request.selection.mosaic and not isinstance(profile, TiffProfile):
+        from rio_nsif.product.tiles import with_tile_names
+
+        named = with_tile_names(product.layer, product.description.sources)
+        job = replace(job, product=replace(product, layer=named))
+    elif job.request.selection.mosaic and profile.holds_products:
+        job.notes("a SIDD GeoTIFF has no place for a list of its sources")
     if isinstance(profile, ExportProfile):
         from rio_nsif.bridge.export import export
 
-        return export(cast(Job[ExportProfile], job))
-    if isinstance(profile, TiffProfile):
-        return profile.write(cast(Job[TiffProfile], job))
-    assert isinstance(profile, NsifProfile)
-    plan = (profile.plan or plan_file)(cast(Job[NsifProfile], job))
-    if source.file and not (profile.holds_products or source.is_sidd):
+        export(cast(Job[ExportProfile], job))
+    elif isinstance(profile, TiffProfile):
+        profile.write(cast(Job[TiffProfile], job))
+    else:
+        _write_nsif(cast(Job[NsifProfile], job), source)
+
+
+def _write_nsif(job: Job[NsifProfile], source: Opened) -> None:
+    plan = (job.profile.plan or plan_file)(job)
+    if source.file and not (job.profile.holds_products or source.is_sidd):
         from rio_nsif.nsif.copy.companions import with_companions
 
-        plan = with_companions(plan, source.file, source.parts, cast(Job[NsifProfile], job))
-    write_if_conformant(plan, profile, job.target, job.notes, job.outputs())
-    return [job.name]
+        plan = with_companions(plan, source.file, source.parts, job)
+    write_if_conformant(plan, job.profile, job.target, job.notes, job.outputs())
 
 
 def least_bytes(layer: Layer, profile: Profile, request: Request) -> int:

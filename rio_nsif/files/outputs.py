@@ -9,7 +9,7 @@ import tempfile
 import unicodedata
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO, Self
@@ -70,8 +70,15 @@ class Outputs:
     """Files that take their names together, once all of them are whole."""
 
     def __init__(
-        self, *, overwrite: bool, notes: Notes | None = None, inspect: Inspect | None = None
+        self,
+        *,
+        overwrite: bool,
+        notes: Notes | None = None,
+        inspect: Inspect | None = None,
+        complete: "Callable[[Outputs, Path], None] | None" = None,
     ) -> None:
+        """`complete` is shown the first file once that has passed, and may add to it."""
+        self._complete = complete
         self._overwrite, self._notes, self._inspect = overwrite, notes or warn, inspect
         self._pending: list[tuple[Path, Path]] = []
         self._stack = ExitStack()
@@ -86,6 +93,8 @@ class Outputs:
                 with _writing(self._pending[0][1]):
                     self._gather()
                 self._inspect([partial for partial, _ in self._pending])
+            if failure is None and self._complete and self._pending:
+                self._complete(self, self._pending[0][0])
             for partial, target in self._pending if failure is None else ():
                 with _writing(target):
                     partial.replace(target)
@@ -102,26 +111,33 @@ class Outputs:
         """Files that belong together find each other only by name."""
         first, home = self._pending[0][0], self._pending[0][1].parent
         if len(self._pending) > 1 and first.name != self._pending[0][1].name:
-            folder = Path(self.enter(tempfile.TemporaryDirectory(".part", ".", home)))
+            folder = self.scratch(self._pending[0][1])
             for index, (partial, target) in enumerate(self._pending):
                 if target.parent == home:
                     self._pending[index] = partial.replace(folder / target.name), target
 
-    def enter(self, scratch: AbstractContextManager[str]) -> str:
-        """A scratch folder that must last until the files have their names."""
-        return self._stack.enter_context(scratch)
+    def scratch(self, beside: Path) -> Path:
+        """A private folder on a target's disk, which lasts until the files have their names."""
+        with _writing(beside):
+            folder = tempfile.TemporaryDirectory(".part", ".", beside.absolute().parent)
+        return Path(self._stack.enter_context(folder))
+
+    def write(
+        self,
+        target: PathLike | BinaryIO,
+        write: Callable[[BinaryIO], object],
+        outline: Callable[[str], ByteSource],
+    ) -> None:
+        """`outline` gives the file to be without its pixels, as a stream cannot be read back."""
+        if self._inspect and is_stream(target):
+            self._inspect([outline(name_of(target))])
+        with self.open(target) as out:
+            write(out)
 
     @contextmanager
-    def open(
-        self, target: PathLike | BinaryIO, outline: Callable[[str], ByteSource] | None = None
-    ) -> Iterator[BinaryIO]:
-        """A stream, pipe or device is written as it is; a regular file under a temporary name.
-
-        `outline` gives the file to be without its pixels, as a stream cannot be read back.
-        """
+    def open(self, target: PathLike | BinaryIO) -> Iterator[BinaryIO]:
+        """A stream, pipe or device is written as it is; a regular file under a temporary name."""
         self.names.append(name_of(target))
-        if self._inspect and outline and is_stream(target):
-            self._inspect([outline(name_of(target))])
         with _writing(target):
             if not isinstance(target, str | os.PathLike):
                 yield writing_whole(target)
@@ -142,8 +158,11 @@ class Outputs:
         check_target(target, overwrite=self._overwrite)
         self.names.append(name_of(target))
         self._pending.append((whole, target))
-        if whole.is_dir():
-            return
+        if not whole.is_dir():
+            self.seal(whole, target)
+
+    def seal(self, whole: Path, target: Path) -> None:
+        """After something else has written to a file."""
         with _writing(target), whole.open("r+b") as file:
             size = file.seek(0, os.SEEK_END)
             file.write(bytes(_SPARE_BYTES))

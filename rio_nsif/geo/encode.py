@@ -14,7 +14,7 @@ from pyproj.exceptions import ProjError
 from rio_nsif.geo import digest_codes as table
 from rio_nsif.geo.corners import zone_crs
 from rio_nsif.geo.decode import Codes, build_projected, decode, zone_of, zone_projection
-from rio_nsif.geo.georeference import metres_between, reproject, wgs84
+from rio_nsif.geo.georeference import horizontal, metres_between, reproject, wgs84
 from rio_nsif.geo.igeolo import UPS_ZONE
 from rio_nsif.geo.models import Pair, apply
 from rio_nsif.runtime.settings import ignoring
@@ -56,13 +56,6 @@ class Naming:
         if identifier is None or source.is_compound:
             return not source.is_compound or read.equals(source, ignore_axis_order=True)
         return bool(read.to_json_dict().get("id") == identifier or identifier["code"] == "CRS84")
-
-
-def horizontal(crs: CRS) -> CRS:
-    """A system without its vertical part or its own route to WGS 84."""
-    while crs.is_bound or crs.is_compound:
-        crs = crs.sub_crs_list[0] if crs.is_compound else crs.source_crs or crs
-    return crs.to_2d() if len(crs.axis_info) > 2 else crs
 
 
 def encode(crs: CRS, probes: Pair) -> Naming:

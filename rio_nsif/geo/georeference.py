@@ -93,6 +93,24 @@ class Georeference:
     def window(self, col: int, row: int, width: int, height: int) -> "Georeference":
         return replace(self, model=shifted(self.model, col, row), size=(width, height))
 
+    def offset_on(self, other: "Georeference") -> tuple[int, int] | None:
+        """The column and row of `other` at which it starts, if it has the pixels of that grid."""
+        is_shared = (
+            same_plane(self.crs, other.crs) if self.crs and other.crs else self.crs is other.crs
+        )
+        if not (is_shared and self.transform and other.transform):
+            return None
+        corners = outer_corners(*self.size)
+        x, y = self.to_ground(corners[0], corners[1], None)
+        if self.crs and self.crs.is_geographic:  # the two may lie either side of 180 degrees
+            middle = other.to_ground(other.size[0] / 2, other.size[1] / 2, None)[0]
+            if abs(x.mean() - middle) > 180:
+                x = x + nearest_turn(x.mean(), middle) - x.mean()
+        moved = np.subtract(models.apply(~other.transform, x, y), corners)
+        whole = np.rint(moved[:, 0])
+        is_whole = np.abs(moved - whole[:, None]).max() <= EXACT_PIXELS / 2
+        return (int(whole[0]), int(whole[1])) if is_whole else None
+
     def to_ground(
         self, cols: ArrayLike, rows: ArrayLike, crs: CRS | None, height: ArrayLike | None = None
     ) -> Pair:
@@ -135,6 +153,24 @@ class Georeference:
         with np.errstate(all="ignore"):
             at_most = metres / np.minimum(*self.pixel_metres(cols, rows))
         return np.fmin(np.hypot(found_cols - cols, found_rows - rows), at_most), metres
+
+
+def horizontal(crs: CRS) -> CRS:
+    """A system without its vertical part or its own route to WGS 84."""
+    while crs.is_bound or crs.is_compound:
+        crs = crs.sub_crs_list[0] if crs.is_compound else crs.source_crs or crs
+    return crs.to_2d() if len(crs.axis_info) > 2 else crs
+
+
+def same_plane(first: CRS, second: CRS) -> bool:
+    """Whether two systems are one, but for heights and the order of axes."""
+    return first.srs == second.srs or _same_plane(first.srs, second.srs)
+
+
+@lru_cache(maxsize=64)
+def _same_plane(*systems: str) -> bool:
+    first, second = (horizontal(CRS(text)) for text in systems)
+    return bool(first.equals(second, ignore_axis_order=True))
 
 
 def is_on_earth(georeference: Georeference) -> bool:

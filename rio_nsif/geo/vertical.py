@@ -3,7 +3,7 @@
 from pyproj import CRS
 from pyproj.crs import CompoundCRS
 
-from rio_nsif.geo.encode import horizontal
+from rio_nsif.geo.georeference import horizontal
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.wording import listing
 

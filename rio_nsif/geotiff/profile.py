@@ -18,8 +18,7 @@ class TiffProfile(Profile):
     recognises: "Callable[[Tiff], bool]" = lambda tiff: False
     #: All its rules, loaded when needed.
     rule_sets: Callable[[], Sequence[RuleSet]]
-    #: Gives the names of the files written.
-    write: "Callable[[Job[TiffProfile]], list[str]]"
+    write: "Callable[[Job[TiffProfile]], object]"
 
     def judge(self, checked: "CheckedTiff") -> Report:
         return Report(checked.tiff.name, self.name, *verdict(self.rule_sets(), checked))

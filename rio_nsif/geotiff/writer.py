@@ -113,13 +113,13 @@ class _Encoder(BlockEncoder):
 
 
 class PlannedTiff:
-    """It is a BigTIFF if it is too large for a classic one."""
+    """It is a BigTIFF if it is too large for a classic one, or will be after some `growth`."""
 
-    def __init__(self, pages: Sequence[Page]) -> None:
+    def __init__(self, pages: Sequence[Page], growth: float = 1) -> None:
         self._pages = pages
         self._lengths = [page.layout.size + page.layout.size % 2 for page in pages]
         self.big = True
-        if sum(self._lengths) + len(self._directories()) + 16 <= ifd.MAX_CLASSIC_BYTES:
+        if growth * sum(self._lengths) + len(self._directories()) + 16 <= ifd.MAX_CLASSIC_BYTES:
             self.big = False
         self.size = self._pixels_end() + len(self._directories())
 

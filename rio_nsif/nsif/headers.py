@@ -111,7 +111,7 @@ def describe(file: ParsedFile, image: ParsedSegment | None) -> Description:
         found,
         accuracy=_worst_accuracy(image.tres),
         sensor=_sensor(image.tres),
-        map=Map(scale=source["IS_SCA"] if source else None),
+        map=Map(scale=(source and source["IS_SCA"]) or None),
     )
 
 

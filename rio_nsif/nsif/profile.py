@@ -11,7 +11,7 @@ from rio_nsif.marking.value import Marking
 from rio_nsif.nsif.rules import RULES
 from rio_nsif.nsif.rules.checked_file import CheckedFile
 from rio_nsif.product.profile import Profile
-from rio_nsif.product.request import Encoding, Request, options_in
+from rio_nsif.product.request import Encoding, Pyramid, Request, options_in
 from rio_nsif.reports.findings import Finding, Report, RuleSet, verdict
 from rio_nsif.reports.notes import Notes
 
@@ -34,7 +34,7 @@ class Plan(NamedTuple):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class NsifProfile(Profile):
     usual_suffix: str = ".ntf"
-    options: frozenset[str] = options_in(Encoding) | {"fields"}
+    options: frozenset[str] = options_in(Encoding, Pyramid) | {"fields"}
     #: The version that it writes, those that a copy stays in besides, and those that conform.
     dialect: Dialect
     also_keeps: tuple[Dialect, ...] = ()

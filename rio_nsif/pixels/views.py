@@ -20,15 +20,28 @@ class Cast(View):
     def read(self, out: Pixels, bands: Sequence[int], row: int, col: int) -> None:
         samples = np.empty(out.shape, self.base.dtype)
         self.base.read(samples, bands, row, col)
-        whole = self.dtype.kind in "ui"
-        if whole and samples.dtype.kind == "f":
-            samples = np.rint(samples)
-        limits = np.iinfo(self.dtype) if whole else np.finfo(self.dtype)
-        judged = samples if whole else samples[np.isfinite(samples)].real
-        for value in (judged.min().item(), judged.max().item()) if judged.size else ():
-            if not float(limits.min) <= value <= float(limits.max):
-                raise WriteError(f"the source holds the value {value:g}, which {self.dtype} cannot")
-        out[...] = samples
+        try:
+            cast(samples, out)
+        except WriteError:
+            if not self.masked:
+                raise
+            samples[~self.base.valid(out.shape, bands, row, col)] = 0  # a void need not fit
+            cast(samples, out)
+
+
+def cast(samples: Pixels, out: Pixels) -> None:
+    whole = out.dtype.kind in "ui"
+    if whole and samples.dtype.kind == "f":
+        samples = np.rint(samples)
+    limits = np.iinfo(out.dtype) if whole else np.finfo(out.dtype)
+    judged = samples if whole else samples[np.isfinite(samples)].real
+    for value in (judged.min().item(), judged.max().item()) if judged.size else ():
+        if not float(limits.min) <= value <= float(limits.max):
+            mend = "pass --nodata" if value != value else "widen --dtype, or pass --scale auto"
+            raise WriteError(
+                f"the source holds the value {value:g}, which {out.dtype} cannot; {mend}"
+            )
+    out[...] = samples
 
 
 class AlphaMasked(View):

@@ -50,6 +50,8 @@ def free_value(raster: Raster, threads: int, largest: int | None) -> tuple[bool,
     has_voids, used = False, np.zeros(len(candidates), bool)
     for voids, seen in scan(raster, threads, look):
         has_voids, used = has_voids or voids, used | seen
+        if has_voids and used.all():
+            break
     return has_voids, None if used.all() else candidates[np.argmin(used)].item()
 
 

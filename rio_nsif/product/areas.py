@@ -1,59 +1,84 @@
-"""The GeoJSON in a description, as polygons on an image."""
+"""Areas on the ground, as polygons on an image."""
 
-import re
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+import math
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import shapely
+from pyproj import CRS
 from shapely.affinity import translate
-from shapely.errors import ShapelyError
 from shapely.geometry import shape
 from shapely.geometry.base import BaseGeometry
 
-from rio_nsif.geo.georeference import Georeference, wgs84
-from rio_nsif.geo.models import Array, Pair
+from rio_nsif.geo.georeference import EXACT_PIXELS, Georeference, same_plane, wgs84
+from rio_nsif.geo.models import Array, Pair, apply
 from rio_nsif.geo.outlines import densified, image_outline, mapped, polygons_in, to_geojson
+from rio_nsif.pixels.window import Window
 from rio_nsif.reports.errors import UsageError
 
-# GIS programs save in a layer's own system, and name it in a member that GeoJSON once had.
-_WGS84 = re.compile(r"(CRS:?84h?|\b4326|\b4979)$", re.I)
+_STRAIGHT_PIXELS = 128  # an edge this short stays straight in any other system
+_FINE = 256
 
 
-class Feature(NamedTuple):
-    area: BaseGeometry
-    properties: Mapping[str, object]
+class Area(NamedTuple):
+    """Polygons in a coordinate system, easting first."""
+
+    shape: BaseGeometry
+    crs: CRS | None
+
+    def on(self, image: Georeference) -> BaseGeometry:
+        """The part of it that is on an image, in its pixels."""
+        is_own = self.crs is None or (image.crs and same_plane(self.crs, image.crs))
+        if is_own and not (image.crs and image.crs.is_geographic):
+            whole = shapely.box(0, 0, *image.size)
+            if grid := image.transform:
+                return mapped(self.shape, partial(apply, ~grid)) & whole
+            outline = shapely.make_valid(image_outline(image) or whole)
+            near = densified(self.shape & outline.buffer(outline.length / 100), _pieces(image))
+            return shapely.make_valid(mapped(near, partial(image.to_pixel, crs=None))) & whole
+        return in_pixels(self.on_earth(), image, _pieces(image))
+
+    def on_earth(self) -> BaseGeometry:
+        """In longitude and latitude."""
+        if self.crs and same_plane(self.crs, wgs84()):
+            return self.shape
+        found = to_geojson(polygons_in(densified(self.shape, _FINE)), self.crs)
+        return shape(found) if found else shapely.Polygon()
 
 
-def features(geojson: Mapping[str, Any], key: str) -> Iterator[Feature]:
-    """Each feature of a collection, a lone feature or a bare geometry. `key` is for errors."""
-    kind = str(geojson.get("type")).lower()
-    listed = geojson.get("features") if kind == "featurecollection" else [geojson]
-    if not listed:
-        raise UsageError(f"{key} holds no features")
-    try:
-        system = ((geojson.get("crs") or {}).get("properties") or {}).get("name")
-        if system and not _WGS84.search(system):
-            raise UsageError(f"{key} is in {system}; save it in WGS 84 (EPSG:4326)")
-        for entry in listed:
-            area = shapely.force_2d(shape(entry.get("geometry", entry)))
-            properties = {k.lower(): v for k, v in (entry.get("properties") or {}).items()}
-            if not polygons_in(area := shapely.make_valid(area)):
-                raise UsageError(f"{key} holds a {area.geom_type}; expected a polygon")
-            if (np.abs(area.bounds) > (360, 90, 360, 90)).any():
-                raise UsageError(f"{key} is not in longitude and latitude, as GeoJSON must be")
-            yield Feature(area, properties)
-    except UsageError:
-        raise
-    except (ShapelyError, AttributeError, LookupError, TypeError, ValueError) as error:
-        raise UsageError(f"{key} is not valid GeoJSON: {error}") from None
+def _pieces(image: Georeference) -> int:
+    return max(16, max(image.size) // _STRAIGHT_PIXELS)
 
 
-def whole_area(geojson: Mapping[str, object], key: str) -> BaseGeometry:
-    return shapely.union_all([feature.area for feature in features(geojson, key)])
+def ground_of(pixels: BaseGeometry, image: Georeference, crs: CRS | None = None) -> Area:
+    """Polygons on an image, in another system or its own."""
+    is_straight = image.transform and (crs is None or (image.crs and same_plane(crs, image.crs)))
+    edges = pixels if is_straight else densified(pixels)
+    return Area(mapped(edges, partial(image.to_ground, crs=crs)), crs or image.crs)
 
 
-def in_pixels(area: BaseGeometry, georeference: Georeference) -> BaseGeometry:
+def covering(pixels: BaseGeometry) -> Window | None:
+    """The least window that holds an area on an image."""
+    if not pixels.area:
+        return None
+    left, top, right, bottom = pixels.bounds
+    col, row = math.floor(left + EXACT_PIXELS), math.floor(top + EXACT_PIXELS)
+    width, height = math.ceil(right - EXACT_PIXELS) - col, math.ceil(bottom - EXACT_PIXELS) - row
+    return (col, row, width, height) if min(width, height) > 0 else None
+
+
+def pixels_on_earth(pixels: BaseGeometry, image: Georeference) -> BaseGeometry:
+    """As longitudes and latitudes, with no more points than keep it within a tenth of a pixel."""
+    area = ground_of(pixels, image)
+    found = to_geojson(polygons_in(area.shape), area.crs)
+    if not found:
+        return shapely.Polygon()
+    earth = shape(found)
+    return earth.simplify(math.sqrt(earth.area / pixels.area) / 10)
+
+
+def in_pixels(area: BaseGeometry, georeference: Georeference, pieces: int = 16) -> BaseGeometry:
     """The part of a longitude and latitude area that is on an image, in its pixels."""
     outline = image_outline(georeference)
     footprint = outline and to_geojson([outline], georeference.crs)
@@ -68,5 +93,30 @@ def in_pixels(area: BaseGeometry, georeference: Georeference) -> BaseGeometry:
         cols, rows = np.nan_to_num(georeference.to_pixel(x, y, wgs84()))
         return cols, rows
 
-    parts = [shapely.make_valid(mapped(densified(part), to_pixel)) for part in polygons_in(area)]
+    parts = [
+        shapely.make_valid(mapped(densified(part, pieces), to_pixel)) for part in polygons_in(area)
+    ]
     return (shapely.union_all(parts) & shapely.box(0, 0, *georeference.size)).simplify(0.01)
+
+
+class Cut(NamedTuple):
+    """The ground that is asked for, and the option that asks. A box is the output's very extent."""
+
+    area: Area
+    flag: str
+    is_box: bool = False
+
+    def in_system(self, crs: CRS | None) -> "Cut":
+        """For an area that names no system."""
+        return self._replace(area=Area(self.area.shape, self.area.crs or crs))
+
+    def window_on(self, image: Georeference) -> Window:
+        if window := covering(self.area.on(image)):
+            return window
+        own = ground_of(shapely.box(0, 0, *image.size), image, self.area.crs)
+        sides = " ".join(f"{side:.9g}" for side in own.shape.bounds)
+        cause = f"no pixel of it is within {self.flag}: it spans {sides}"
+        cause += f" in {own.crs.name}" if own.crs else ""
+        if own.crs and own.crs.is_projected and np.abs(self.area.shape.bounds).max() <= 180:
+            cause += "; for longitudes and latitudes, add --geographic" * self.is_box
+        raise UsageError(cause)

@@ -46,15 +46,14 @@ class Job(Generic[AnyProfile]):
     run: Run
     picture: Callable[[PathLike, Marking], Layer]
     audit: Audit
+    #: All its files go through these.
+    outputs: Callable[[], Outputs]
     #: The further products of a SIDD file.
     others: tuple[Product, ...] = ()
 
     @property
     def name(self) -> str:
         return name_of(self.target)
-
-    def outputs(self) -> Outputs:
-        return Outputs(overwrite=self.overwrite, notes=self.notes, inspect=self.audit)
 
     def require_facts(
         self, described: Description, category: str = "", tags: Collection[str] = ()

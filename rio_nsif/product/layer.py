@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from rio_nsif.geo.georeference import Georeference
 from rio_nsif.geo.rpc import Rpc
@@ -11,6 +11,9 @@ from rio_nsif.pixels.raster import Raster, View
 from rio_nsif.product.description import BandFacts, Description
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.wording import listing
+
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
 
 RGB = ("red", "green", "blue")
 _SETTABLE_ROLES = (*RGB, "gray", "undefined")
@@ -45,6 +48,7 @@ class Layer:
     """`bits` counts the significant bits, where they are fewer than the sample type has.
 
     `posts` says that samples stand for points, not areas. `tags` is GDAL metadata, by domain.
+    `boundary` is the polygon that it was clipped to, in its pixels.
     """
 
     raster: Raster
@@ -55,6 +59,7 @@ class Layer:
     rpc: Rpc | None = None
     posts: bool = False
     tags: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    boundary: "BaseGeometry | None" = None
 
     @property
     def size(self) -> tuple[int, int]:
@@ -81,8 +86,14 @@ class Layer:
                 f"the window {col} {row} {width} {height} (column, row, width, height) is not "
                 f"within its {self.size[0]} by {self.size[1]} pixels"
             )
+        boundary = self.boundary
+        if boundary is not None:
+            from shapely import affinity, box
+
+            boundary = affinity.translate(boundary, -col, -row) & box(0, 0, width, height)
         return replace(
             self,
+            boundary=boundary,
             raster=View(self.raster, window=(col, row, width, height)),
             georeference=self.georeference and self.georeference.window(col, row, width, height),
             rpc=self.rpc and self.rpc.shifted(col, row),

@@ -63,7 +63,7 @@ def read_meta(meta: Meta | None) -> Description:
         described: Description = _table(Description, meta or {}, "", Path())
     else:
         with naming(name_of(meta)):
-            described = _table(Description, _document(meta), "", Path(meta).parent)
+            described = _table(Description, read_document(meta), "", Path(meta).parent)
     return described
 
 
@@ -80,7 +80,7 @@ def read_stated(meta: Meta | None, banner: str | None, notes: Notes) -> Descript
     return replace(stated, security=marking)
 
 
-def _document(path: PathLike) -> object:
+def read_document(path: PathLike) -> object:
     text = read_text(path)
     is_json = text.lstrip().startswith("{") or Path(path).suffix.lower() in (".json", ".geojson")
     try:
@@ -180,7 +180,7 @@ def _value(hint: object, value: object, key: str, folder: Path) -> object:
         values = (_value(each, item, f"{key}.{n}", folder) for n, item in items)
         return tuple(filter(_is_given, values))
     if kind is GeoJson and isinstance(value, str | Path):
-        value = _document(_path(value, key, folder))
+        value = read_document(_path(value, key, folder))
     if kind is GeoJson or get_origin(kind) is Mapping:
         value = getattr(value, "__geo_interface__", value)
         if not isinstance(value, Mapping):

@@ -2,33 +2,46 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rio_nsif.files.sources import PathLike
 from rio_nsif.pixels.window import Window
 
 
 class Selection(NamedTuple):
-    """What to take from the source."""
+    """What to take from the source, and what its samples become."""
 
     image: int | None = None
     bidx: Sequence[int] = ()
     window: Window | None = None
     dtype: str | None = None
+    bounds: Sequence[float] | None = None
+    geographic: bool = False
+    clip: object = None
+    src_crs: object = None
+    nodata: float | None = None
+    scale: str | Sequence[float] | None = None
+    mosaic: bool = False
+
+    @property
+    def revalues(self) -> bool:
+        """Whether samples may get other values."""
+        return (self.clip, self.nodata, self.scale) != (None, None, None)
 
     @property
     def reshapes(self) -> bool:
-        return bool(self.window or self.bidx or self.dtype)
+        return bool(self.window or self.bidx or self.dtype or self.revalues)
 
 
 class Warp(NamedTuple):
     dst_crs: object = None
     res: float | Sequence[float] | None = None
     resampling: str = "nearest"
+    like: object = None
 
     @property
     def wanted(self) -> bool:
-        return self.dst_crs is not None or bool(self.res)
+        return self.dst_crs is not None or bool(self.res) or self.like is not None
 
 
 class Encoding(NamedTuple):
@@ -71,6 +84,11 @@ class Assurance(NamedTuple):
     verify: bool = False
     keep_all: bool = False
     salvage: bool = False
+    dry_run: bool = False
+
+
+class Pyramid(NamedTuple):
+    overviews: bool = False
 
 
 class Request(NamedTuple):
@@ -86,6 +104,14 @@ class Request(NamedTuple):
     nga: NgaOptions = NgaOptions()
     tiff: TiffLayout = TiffLayout()
     gdal: GdalFormat = GdalFormat()
+    pyramid: Pyramid = Pyramid()
+
+    def selecting(self, **changes: Any) -> "Request":
+        return self._replace(selection=self.selection._replace(**changes))
+
+    @property
+    def cuts_ground(self) -> bool:
+        return (self.selection.bounds, self.selection.clip, self.warp.like) != (None, None, None)
 
     def asked(self) -> Iterator[tuple[str, object]]:
         """The options that are not left to their defaults."""

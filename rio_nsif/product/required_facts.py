@@ -40,5 +40,7 @@ def require_facts(description: Description, required: Collection[str], profile: 
         hint, meaning = meta_keys_of(kind)[name]
         lines.append(f"{name} = {placeholder(hint)}  # {meaning}")
     raise MissingFactsError(
-        f"the {profile} profile needs {', '.join(absent)}; add these lines to a --meta file:", lines
+        f"the {profile} profile needs {', '.join(absent)}; add these lines to a --meta file:",
+        lines,
+        absent,
     )

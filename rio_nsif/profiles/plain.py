@@ -3,7 +3,7 @@
 from rio_nsif.biif.dialect import Dialect
 from rio_nsif.nsif.profile import NsifProfile
 from rio_nsif.product.profile import ExportProfile
-from rio_nsif.product.request import GdalFormat, TiffLayout, options_in
+from rio_nsif.product.request import GdalFormat, Pyramid, TiffLayout, options_in
 
 NSIF = NsifProfile(
     name="nsif",
@@ -24,6 +24,8 @@ NITF = NsifProfile(
     places_by_rpc=True,
 )
 GTIFF = ExportProfile(
-    name="gtiff", suffixes=(".tif", ".tiff"), options=options_in(TiffLayout, GdalFormat)
+    name="gtiff", suffixes=(".tif", ".tiff"), options=options_in(TiffLayout, GdalFormat, Pyramid)
 )
-COG = ExportProfile(name="cog", options=options_in(GdalFormat) | {"blocksize"}, driver="COG")
+COG = ExportProfile(
+    name="cog", options=options_in(GdalFormat, Pyramid) | {"blocksize"}, driver="COG"
+)

@@ -17,6 +17,7 @@ from rio_nsif.profiles.nga.profile import NGA_GEOTIFF
 from rio_nsif.profiles.plain import COG, GTIFF, NITF, NSIF
 from rio_nsif.profiles.sidd.profile import SIDD, SIDD_GEOTIFF
 from rio_nsif.reports.errors import UsageError
+from rio_nsif.reports.keywords import flag_of
 from rio_nsif.reports.notes import warn
 from rio_nsif.reports.wording import listing, suggestion
 from rio_nsif.runtime.plugins import entry_points_in, may_be_offered
@@ -28,7 +29,6 @@ ENTRY_POINT_GROUP = "rio_nsif.profiles"
 #: Of two that recognise a file, the later is the narrower, and wins.
 BUILT_IN = (NSIF, NITF, IIF, SIDD, SIDD_GEOTIFF, NGA_GEOTIFF, GTIFF, COG)
 Wanted = TypeVar("Wanted", bound=Profile)
-_FLAGS = {"fields": "set", "creation_options": "co"}
 _house: list[Profile] = []
 _plugged_in: list[Profile] = []
 
@@ -138,9 +138,9 @@ def profile_for(target: str, name: str | None, request: Request, *, sidd: bool =
         if option not in found.options | options_in(Selection, Warp) and value != "none":
             takers = listing(each.name for each in BUILT_IN if option in each.options)
             by_driver = option == "compress" and isinstance(found, ExportProfile)
-            flag, hint = _FLAGS.get(option, option), "; use --co COMPRESS=DEFLATE" * by_driver
+            hint = "; use --co COMPRESS=DEFLATE" * by_driver
             cause = f"is for profile {takers}, not {found.name}{hint}"
-            raise UsageError(f"--{flag.replace('_', '-')} {cause}", target)
+            raise UsageError(f"{flag_of(option)} {cause}", target)
     return found
 
 

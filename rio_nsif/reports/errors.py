@@ -1,6 +1,6 @@
 """The errors and the warning that the library raises."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 
@@ -32,6 +32,10 @@ class UsageError(NsifError, ValueError):
     """An argument, option or description is wrong."""
 
 
+class WrongTypeError(UsageError, TypeError):
+    """An argument is of a type that has no meaning there."""
+
+
 class FieldError(UsageError):
     """A value does not fit its field, or a field that is needed holds no usable value."""
 
@@ -39,8 +43,10 @@ class FieldError(UsageError):
 class MissingFactsError(UsageError):
     """The profile requires facts that neither the source nor the description gives."""
 
-    def __init__(self, message: str, lines: Iterable[str] = ()) -> None:
+    def __init__(self, message: str, lines: Iterable[str] = (), keys: Iterable[str] = ()) -> None:
         super().__init__(message)
+        #: The facts, as dotted keys of the description.
+        self.keys = list(keys)
         #: The lines to add to the description.
         self.lines = list(lines)
 
@@ -70,3 +76,13 @@ def needing(extra: str, job: str, path: str | None = None) -> Iterator[None]:
     except ImportError:
         mend = f'in its source folder, run pip install ".[{extra}]"'
         raise UsageError(f"{job} needs rio-nsif[{extra}]; {mend}", path) from None
+
+
+@contextmanager
+def rewording(reword: Callable[[str], str]) -> Iterator[None]:
+    try:
+        yield
+    except NsifError as error:
+        error.message = reword(error.message)
+        error.args = (error.message,)
+        raise

@@ -8,6 +8,25 @@ from rio_nsif.reports.findings import Finding
 
 
 @dataclass(frozen=True)
+class Planned:
+    """What a dry run found. `bytes` does not count on compression, or on empty blocks.
+
+    `missing` has the keys that the description must yet give. `lost` is None if that cannot be
+    told without them.
+    """
+
+    width: int
+    height: int
+    count: int
+    dtype: str | None
+    crs: str | None
+    bytes: int
+    banner: str
+    missing: tuple[str, ...]
+    lost: tuple[str, ...] | None
+
+
+@dataclass(frozen=True)
 class Written:
     """What a job made. `notes` names each thing that was dropped, cut, rounded or assumed.
 
@@ -18,6 +37,8 @@ class Written:
     profile: str
     notes: tuple[str, ...]
     paths: tuple[str, ...] = ()
+    #: Only a dry run has one.
+    plan: Planned | None = None
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from rio_nsif import NsifError, Options, UsageError
 from rio_nsif.files.text import decoded
 from rio_nsif.files.xml import parse_xml
 from rio_nsif.nsif.tres import make_tre
-from rio_nsif.product.areas import whole_area
 from rio_nsif.product.dates import read_moment
+from rio_nsif.product.geojson import whole_area
 from rio_nsif.product.metafile import read_meta
 from tests.support import base, built, edited, geotiff, inspected, noise, run, sidd
 from tests.support.folders import FIXTURES

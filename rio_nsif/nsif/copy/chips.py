@@ -12,8 +12,7 @@ from rio_nsif.biif.dialect import IMAGE
 from rio_nsif.biif.draft import Draft, DraftSegment
 from rio_nsif.biif.extension import Tre, first_fields, tagged, whole_fields
 from rio_nsif.fields.values import slots
-from rio_nsif.geo.encode import horizontal
-from rio_nsif.geo.georeference import EXACT_PIXELS
+from rio_nsif.geo.georeference import EXACT_PIXELS, same_plane
 from rio_nsif.geo.models import PointModel, lattice
 from rio_nsif.nsif.copy.polygons import POLYGON_TAGS, Share, clipped
 from rio_nsif.nsif.copy.recode import drop_tres
@@ -87,6 +86,7 @@ def held_tags(image: DraftSegment, job: Job[NsifProfile]) -> list[str]:
         "SNSPSB": given(stated.sensor),
         "SOURCB": given(stated.map) or stated.sources,
         "FACCBB": stated.attributes,
+        "BNDPLB": job.request.selection.clip is not None,
     }
     return [tag for tag in tags if not anew.get(tag)]
 
@@ -135,7 +135,7 @@ def is_stated(frame: Frame, draft: Draft, image: DraftSegment) -> bool:
     old, new = read_system([*image.tres, *draft.tres]), read_system(frame.header_tres())
     if old.crs is None or new.crs is None or old.unit != new.unit:
         return False
-    return horizontal(old.crs).equals(horizontal(new.crs), ignore_axis_order=True)
+    return same_plane(old.crs, new.crs)
 
 
 def place_anew(

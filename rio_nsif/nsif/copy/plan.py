@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from rio_nsif.biif import codes
-from rio_nsif.biif.dialect import IMAGE
+from rio_nsif.biif.dialect import GRAPHIC, IMAGE
 from rio_nsif.biif.draft import Draft, DraftSegment
 from rio_nsif.biif.extension import tagged
 from rio_nsif.biif.file_to_draft import damage_of, draft_of, drafted, streaming_des
@@ -85,6 +85,9 @@ class CopyPlanner:
             elif any(each.origin is group[0] for each in draft.segments):
                 self._other_image(group)
         self._describe(chosen)
+        shown = (each for each in draft.segments if each.kind in (IMAGE, GRAPHIC) and each.origin)
+        if selection.clip is not None and any(each.origin not in chosen for each in shown):
+            self.notes("--clip masks one image; the file's other images and graphics stay whole")
         defaults.fill_defaults(draft)
         for segment in draft.of(IMAGE):
             segment.chosen |= {*STORAGE_FIELDS}
@@ -214,7 +217,7 @@ class CopyPlanner:
                 self._add_geosdes([ImagePart(segment, job.product.layer)], job, image)
 
     def _relabel(self, new: DraftSegment, job: Job[NsifProfile], old: ParsedSegment) -> None:
-        if job.stated.bands or job.request.selection.bidx:
+        if job.stated.bands or job.request.selection.bidx or job.request.selection.scale:
             is_heights = new.value("ICAT") == "DTEM"
             label(new, job.product.layer, false_origin(self.file, old) * is_heights)
 

@@ -21,7 +21,13 @@ from rio_nsif.product.request import Encoding
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
 
-_OWN = {"NC": "none", "C1": "bilevel", "C3": "jpeg", "C5": "jpeg-lossless", "C8": "jpeg2000"}
+OWN_COMPRESSIONS = {
+    "NC": "none",
+    "C1": "bilevel",
+    "C3": "jpeg",
+    "C5": "jpeg-lossless",
+    "C8": "jpeg2000",
+}
 _SECOND_GENERATION_QUALITY = 95
 _OF_CODING = ("J2KLRA", "NBLOCA", "RPFIMG")
 _OF_BANDS = ("BANDSA", "BANDSB", "MSDIRA")
@@ -35,7 +41,7 @@ def needs_recoding(
     fields = image.fields
     sides = {fields["NPPBH"] or fields["NCOLS"], fields["NPPBV"] or fields["NROWS"]}
     return bool(
-        encoding.compress not in (None, _OWN.get(codes.unmasked(fields["IC"]), "other"))
+        encoding.compress not in (None, OWN_COMPRESSIONS.get(codes.unmasked(fields["IC"]), "other"))
         or encoding.quality
         or (encoding.blocksize is not None and sides != {encoding.blocksize})
         or (encoding.segment_bytes or image.data_length) < image.data_length
@@ -56,7 +62,7 @@ def recoded(
     """Segments for the job's layer, with all else as in the first of an image's old segments."""
     old = group[0]
     selection, encoding, shown = job.request.selection, job.request.encoding, old.value("IREP")
-    own = _OWN.get(codes.unmasked(old.value("IC")), "none")
+    own = OWN_COMPRESSIONS.get(codes.unmasked(old.value("IC")), "none")
     reshaped = bool(selection.bidx or selection.dtype or job.stated.bands)
     target, layer = encoding.compress or own, job.product.layer
     to_jpeg = target == "jpeg" and layer.roles == RGB
@@ -80,7 +86,7 @@ def recoded(
     job = job if "ICAT" in encoder.chosen else with_fitting_category(job)
     parts = _in_own_compression(job, encoder, own) if encoding.compress is None else None
     parts = parts or image_parts(job, encoder)
-    if encoding.compress is None and codes.unmasked(old.value("IC")) not in _OWN:
+    if encoding.compress is None and codes.unmasked(old.value("IC")) not in OWN_COMPRESSIONS:
         job.notes(f"it is stored uncompressed, as IC {old.value('IC')} cannot be written")
     _drop_stale(old, job, [tre.tag for tre in parts[0].segment.tres])
     for segment in group if selection.bidx else ():
@@ -126,6 +132,7 @@ def _keeps_its_words(
         target == "none"
         and old.value("IC") in codes.UNCOMPRESSED
         and old.value("NBPP") == 8 * job.product.layer.raster.dtype.itemsize
+        and not job.request.selection.revalues
         and not (job.request.selection.dtype or encoder.chosen.keys() & {"NBPP", "ABPP"})
     )
 
@@ -158,7 +165,7 @@ def _drop_stale(image: DraftSegment, job: Job[NsifProfile], renewed: Sequence[st
         )
     stale = tuple(tag for tag in _OF_CODING if tag not in renewed)
     drop_tres(image, stale, "it describes the old coding", job.notes)
-    if job.request.selection.bidx:
+    if job.request.selection.bidx or job.request.selection.scale:
         drop_tres(image, _OF_BANDS, "it describes the old bands", job.notes)
 
 

@@ -14,8 +14,9 @@ from rio_nsif.nsif.geosde.frame import Frame
 from rio_nsif.nsif.geosde.rings import ring_of
 from rio_nsif.nsif.headers import ACCURACY_KEYS
 from rio_nsif.nsif.tres import make_tre
-from rio_nsif.product.areas import features, in_pixels
+from rio_nsif.product.areas import in_pixels
 from rio_nsif.product.description import Accuracy
+from rio_nsif.product.geojson import features
 from rio_nsif.product.metafile import read_amount
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes

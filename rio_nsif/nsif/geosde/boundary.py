@@ -1,4 +1,4 @@
-"""BNDPLB, traced around the pixels that hold data."""
+"""BNDPLB: the polygon of a clip, or one traced around the pixels that hold data."""
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -23,8 +23,12 @@ def boundary_tre(frame: Frame, layer: Layer, threads: int, notes: Notes) -> Tre 
     part: Georeference | None = layer.georeference
     assert part is not None
     image = shapely.box(0, 0, *layer.size)
-    area = image if layer.nodata is None else _traced(layer, layer.nodata, threads)
-    if area.is_empty:
+    area = layer.boundary
+    if area is None:
+        area = image if layer.nodata is None else _traced(layer, layer.nodata, threads)
+    elif len(pieces := polygons_in(area)) > 1 or any(piece.interiors for piece in pieces):
+        notes("BNDPLB is one ring, so it goes round all parts of the polygon and has no holes")
+    if not area.area:
         return None
     points = ring_of(frame, part, _one_ring(area, image), MAX_BOUNDARY_POINTS)
     if not points:

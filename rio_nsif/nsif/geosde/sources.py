@@ -1,13 +1,14 @@
 """SNSPSB, SOURCB and FACCBB, from a description."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
+import shapely
 from pyproj import CRS
 
-from rio_nsif.biif.extension import Tre
+from rio_nsif.biif.extension import MAX_TRE_BYTES, Tre
 from rio_nsif.geo import digest_codes, models
 from rio_nsif.geo.encode import encode
 from rio_nsif.geo.georeference import Georeference, nearest_turn, read_crs, reproject, wgs84
@@ -17,9 +18,10 @@ from rio_nsif.nsif.geosde.frame import Frame
 from rio_nsif.nsif.geosde.rings import ring_of
 from rio_nsif.nsif.geosde.system import datum_fields, projection_fields
 from rio_nsif.nsif.tres import make_tre
-from rio_nsif.product.areas import in_pixels, whole_area
 from rio_nsif.product.description import Attribute, Description, Inset, Source
+from rio_nsif.product.geojson import whole_area
 from rio_nsif.product.layer import Band, Layer
+from rio_nsif.product.tiles import Tile, source_on
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
 from rio_nsif.reports.wording import plain_ascii
@@ -27,7 +29,7 @@ from rio_nsif.tre.sources import INSET_ABSOLUTE, INSET_RELATIVE
 from rio_nsif.tre.spatial import LENGTH_UNITS
 
 _POINTS_IN_A_TRE = 2000
-_MOST_BANDS = 99
+_MOST_BANDS = _MOST_ENTRIES = 99
 
 
 def _text(value: str | None, size: int, key: str, field: str, notes: Notes) -> str:
@@ -38,24 +40,51 @@ def _text(value: str | None, size: int, key: str, field: str, notes: Notes) -> s
     return plain
 
 
+def _name(source: Source, size: int, key: str, field: str, notes: Notes) -> str:
+    """The names of tiles differ at their ends, and are kept whole among the tags."""
+    text = getattr(source, key)
+    if not (isinstance(source, Tile) and text in (source.file, PurePath(source.file).stem)):
+        return _text(text, size, f"sources.{key}", field, notes)
+    if len(plain := plain_ascii(text)) > size:
+        notes(f"{field} holds the last {size} characters of each source's name")
+    return plain[-size:].strip()
+
+
+def _in_tres(
+    tag: str, fields: Mapping[str, object], loop: str, entries: Sequence[object]
+) -> list[Tre]:
+    """In as few as hold them."""
+    if len(entries) <= _MOST_ENTRIES:
+        tre = make_tre(tag, {**fields, loop: entries})
+        if len(tre.data) <= MAX_TRE_BYTES or len(entries) == 1:
+            return [tre]
+    halves = entries[: len(entries) // 2], entries[len(entries) // 2 :]
+    return [tre for half in halves for tre in _in_tres(tag, fields, loop, half)]
+
+
 def _on_part(
     frame: Frame, part: Georeference, sources: Sequence[Source]
 ) -> list[tuple[Source, list[dict[str, object]]]]:
     """The sources that touch an image, each with its polygons there; none means all of it."""
     found: list[tuple[Source, list[dict[str, object]]]] = []
     for source in sources:
-        area = source.area and in_pixels(whole_area(source.area, "sources.area"), part)
+        area = source_on(source, part)
         pieces = [p for piece in polygons_in(area) for p in without_holes(piece)] if area else []
+        pieces = (
+            pieces
+            if len(pieces) <= _MOST_ENTRIES
+            else polygons_in(shapely.union_all(pieces).convex_hull)
+        )
         most = max(8, min(999, _POINTS_IN_A_TRE // (len(sources) * len(pieces) or 1)))
         rings = filter(None, (ring_of(frame, part, piece, most) for piece in pieces))
-        if pieces or not source.area:
+        if pieces or area is None:
             found.append((source, [{"points": ring} for ring in rings]))
-    if not found and part.size == frame.georeference.size:
+    if not found and part.size == frame.georeference.size and sources[0].area:
         raise UsageError("no sources.area touches the image")
     return found or [(sources[0], [])]
 
 
-def sensor_tre(frame: Frame, layer: Layer, description: Description, notes: Notes) -> Tre:
+def sensor_tres(frame: Frame, layer: Layer, description: Description, notes: Notes) -> list[Tre]:
     """SNSPSB, with a scene for each source of a mosaic."""
     part, sensor = layer.georeference, description.sensor
     assert part is not None
@@ -82,11 +111,14 @@ def sensor_tre(frame: Frame, layer: Layer, description: Description, notes: Note
             area = whole_area(source.area, "sources.area")
             point = unbroken(area).centroid
             centre = models.as_arrays(point.x, point.y)
+        elif pixels := source_on(source, part):
+            point = pixels.centroid
+            centre = part.to_ground(point.x, point.y, wgs84())
         longitude, latitude = np.nan_to_num([nearest_turn(centre[0], 0), centre[1]]) * 3600
         scene = {"polygons": polygons, "LONSCC": longitude, "LATSCC": latitude}
-        scene["SID"] = _text(source.id, 10, "sources.id", "SID", notes)
+        scene["SID"] = _name(source, 10, "id", "SID", notes)
         scenes.append(common | scene | {"ACT": source.date or description.collected})
-    return make_tre("SNSPSB", {"scenes": scenes})
+    return _in_tres("SNSPSB", {}, "scenes", scenes)
 
 
 def _bands(bands: Sequence[Band], notes: Notes) -> list[tuple[str, int, int]]:
@@ -102,13 +134,13 @@ def _bands(bands: Sequence[Band], notes: Notes) -> list[tuple[str, int, int]]:
     ]
 
 
-def map_tre(
+def map_tres(
     frame: Frame,
     layer: Layer,
     description: Description,
     pictures: Mapping[Path, tuple[str, Layer]],
     notes: Notes,
-) -> Tre:
+) -> list[Tre]:
     """SOURCB. `pictures` has the IID1 and layer of each legend, inset and colour patch."""
     assert layer.georeference is not None
     entries = []
@@ -120,20 +152,24 @@ def map_tre(
             "NAM": (20, "name"),
         }
         entry: dict[str, object] = {
-            field: _text(getattr(source, key), size, f"sources.{key}", field, notes)
-            for field, (size, key) in texts.items()
+            field: _name(source, size, key, field, notes) for field, (size, key) in texts.items()
         }
+        if not source.edition:
+            notes(f"sources.edition is not given, so EDN in SOURCB is {UNKNOWN}")
+            entry["EDN"] = UNKNOWN
         entry |= {
             "polygons": polygons,
-            "CDV": source.date,
+            "CDV": source.date or description.collected,
             "SCA": source.scale or description.map.scale,
         }
         entry |= {"legends": [pictures[path][0] for path in source.legends]}
         entry |= {"insets": [_inset(frame, inset, pictures) for inset in source.insets]}
         entries.append(entry | _restrictions(source, description, notes) | _system(frame, source))
     patch = description.map.colour_patch
-    fields = {"IS_SCA": description.map.scale, "CPATCH": patch and pictures[patch][0]}
-    return make_tre("SOURCB", fields | {"sources": entries})
+    if not description.map.scale:
+        notes("map.scale is not given, so IS_SCA in SOURCB is 0")
+    fields = {"IS_SCA": description.map.scale or 0, "CPATCH": patch and pictures[patch][0]}
+    return _in_tres("SOURCB", fields, "sources", entries)
 
 
 def _restrictions(source: Source, description: Description, notes: Notes) -> dict[str, object]:
@@ -141,14 +177,15 @@ def _restrictions(source: Source, description: Description, notes: Notes) -> dic
     level = source.classification or marking.classification or "U"
     date = level != "U" and (marking.downgrade_on or marking.declassify_on)
     caveats = marking.caveats
-    if not description.rights:
+    rights = (isinstance(source, Tile) and source.rights) or description.rights
+    if not rights:
         notes(f"rights is not given, so CPY in SOURCB is {UNKNOWN}")
     return {
         "QSS": level,
         "QOD": "N" if level == "U" or date else "Y",
         "CDV10": date or None,
         "QLE": _text(caveats, 80, "the marking", "QLE", notes) or None,
-        "CPY": _text(description.rights, 80, "rights", "CPY", notes) or UNKNOWN,
+        "CPY": _text(rights, 80, "rights", "CPY", notes) or UNKNOWN,
     }
 
 

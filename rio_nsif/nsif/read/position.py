@@ -14,12 +14,12 @@ from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.fields import Values
 from rio_nsif.geo import models
 from rio_nsif.geo.corners import corner_degrees, from_corners, rounding_metres
-from rio_nsif.geo.encode import horizontal
 from rio_nsif.geo.georeference import (
     EXACT_PIXELS,
     Georeference,
     corner_centres,
     from_points,
+    horizontal,
     metres_between,
     reproject,
     stacked,

@@ -39,9 +39,9 @@ def add_geosdes(
             if "ACCPOB" in wanted:
                 tres += accuracy_tres(frame, layer.georeference, description.accuracy, notes)
             if "SNSPSB" in wanted:
-                tres.append(sources.sensor_tre(frame, layer, description, notes))
+                tres += sources.sensor_tres(frame, layer, description, notes)
             if "SOURCB" in wanted:
-                tres.append(sources.map_tre(frame, layer, description, pictures, notes))
+                tres += sources.map_tres(frame, layer, description, pictures, notes)
         if "FACCBB" in wanted:
             if category == "MATR":
                 _check_codes(layer, job)

@@ -60,14 +60,20 @@ def name_vertical_datum(draft: Draft, frame: Frame) -> None:
 
 
 def _wanted(description: Description, category: str, job: Job[NsifProfile]) -> Iterator[str]:
-    if job.profile.digest:
+    if job.profile.digest or job.product.layer.boundary is not None:
         yield "BNDPLB"
     if given(description.accuracy):
         yield "ACCPOB"
     from_map = category == "MAP" or given(description.map)
+    sheets: tuple[Sequence[str], object] = (
+        SHEET_KEYS,
+        from_map and (given(job.stated.map) or job.stated.sources),
+    )
+    if job.request.selection.mosaic:
+        sheets = ("collected",), True
     for tag, keys, meant in (
         ("SNSPSB", SCENE_KEYS, given(description.sensor)),
-        ("SOURCB", SHEET_KEYS, from_map and (given(job.stated.map) or job.stated.sources)),
+        ("SOURCB", *sheets),
     ):
         if meant and not (absent := missing(description, keys)):
             yield tag

@@ -36,10 +36,14 @@ def write_if_conformant(
         raise WriteError(f"its marking would lack {listing(lacked, 'and')}; see --marking")
     exact = (s.payload for s in draft.segments if isinstance(s.payload, Copied | Blocks))
     check_room(target, sum(payload.outline()[1] for payload in exact))
-    with outputs, outputs.open(target, lambda _: planned.source) as out:
+
+    def write(out: BinaryIO) -> None:
         if moved:  # a copy that keeps RPFHDR codes nothing anew, so its outline is all of it
             copy_range(moved, 0, moved.size, out)
         elif profile.streams and not out.seekable():
             Assembly(draft, streamed=True).write(out)
         else:
             assembly.write(out)
+
+    with outputs:
+        outputs.write(target, write, lambda _: planned.source)

@@ -122,6 +122,7 @@ def add_position(
     georeference, notes = job.product.layer.georeference, job.notes
     frame = placement.frame_for(georeference)
     by_rpc = job.profile.places_by_rpc and georeference and georeference.source.startswith("RPC")
+    by_rpc = by_rpc and job.product.layer.boundary is None  # BNDPLB needs a GEOPSB
     for part in parts:
         placement.set_corners(part, encoder.chosen)
         if isinstance(part.layer.rpc, Rpc) and {"RPC00A", "RPC00B"}.isdisjoint(held):

@@ -6,8 +6,8 @@ import numpy as np
 
 from rio_nsif.geo.georeference import Georeference, nearest_turn, wgs84
 from rio_nsif.geo.models import lattice
-from rio_nsif.product.areas import in_pixels, whole_area
 from rio_nsif.product.description import Source
+from rio_nsif.product.tiles import source_on
 
 
 def sources_on(georeference: Georeference, sources: Sequence[Source]) -> tuple[Source, ...]:
@@ -15,8 +15,7 @@ def sources_on(georeference: Georeference, sources: Sequence[Source]) -> tuple[S
     return tuple(
         source
         for source in sources
-        if not source.area
-        or in_pixels(whole_area(source.area, "sources.area"), georeference).area >= 0.5
+        if (pixels := source_on(source, georeference)) is None or pixels.area >= 0.5
     )
 
 

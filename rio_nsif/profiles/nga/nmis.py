@@ -133,6 +133,16 @@ def enriched(known: Description, documents: Iterable[bytes]) -> Description:
     return known
 
 
+def scaling(root: Element) -> list[tuple[float, float]]:
+    """The scale and offset of each band, if it gives them."""
+    bands = find_all(root, "contentInfo/*/dimension/MD_Band")
+    with suppress(ValueError):
+        return [
+            (float(text_at(b, "scaleFactor") or 1), float(text_at(b, "offset") or 0)) for b in bands
+        ]
+    return []
+
+
 def describe(root: Element) -> Description:
     party = f"{IDENTIFICATION}/pointOfContact/*"
     collected = None

@@ -14,8 +14,9 @@ from rio_nsif.files.xml import Element, serialised, xml_text
 from rio_nsif.geo.outlines import polygons_in
 from rio_nsif.marking.ism import ism_attributes
 from rio_nsif.marking.xml import iso_code
-from rio_nsif.product.areas import whole_area
 from rio_nsif.product.description import Description, Source
+from rio_nsif.product.layer import Band
+from rio_nsif.product.tiles import source_on_earth
 from rio_nsif.profiles.nga.nmis import CAPCO, ELEVATION, IMAGERY, MEASURES, SIDES, VERSIONS
 from rio_nsif.reports.notes import Notes
 from rio_nsif.reports.wording import counted
@@ -42,6 +43,9 @@ class Derived:
     resolution_m: float
     elevation: bool
     written: dt.datetime
+    #: The polygon of a clip, in longitude and latitude.
+    boundary: BaseGeometry | None = None
+    bands: tuple[Band, ...] = ()
 
 
 def new_nmis(description: Description, derived: Derived, version: str, notes: Notes) -> bytes:
@@ -197,10 +201,8 @@ class NmisElements:
             )
         if source.date:
             self.citation(parent, "sourceCitation", name, source.date.date().isoformat())
-        if source.area:
-            self.polygons(
-                self.add(parent, "sourceExtent/EX_Extent"), whole_area(source.area, "sources.area")
-            )
+        if area := source_on_earth(source):
+            self.polygons(self.add(parent, "sourceExtent/EX_Extent"), area)
 
     def polygons(self, extent: Element, area: BaseGeometry) -> None:
         bounding = self.add(extent, "geographicElement/EX_BoundingPolygon")
@@ -242,9 +244,19 @@ class _Document(NmisElements):
             self.text(identifier, "code", system.removeprefix("EPSG:"))
             self.text(identifier, "codeSpace", "EPSG" if ":" in system else self.version.systems)
         self.identification(self.add(root, "identificationInfo/nas:MD_DataIdentification"))
+        if any((band.scale, band.offset) != (1, 0) for band in self.derived.bands):
+            self.scaling(self.add(root, "contentInfo/MD_CoverageDescription"))
         self.quality(root, self.derived.sources)
         self.security(self.add(root, "metadataConstraints"))
         return root
+
+    def scaling(self, parent: Element) -> None:
+        self.add(parent, "attributeDescription/gco:RecordType", "sample * scaleFactor + offset")
+        self.code(parent, "contentType/MD_CoverageContentTypeCode", "physicalMeasurement")
+        for band in self.derived.bands:
+            element = self.add(parent, "dimension/MD_Band")
+            self.add(element, "scaleFactor/gco:Real", repr(float(band.scale)))
+            self.add(element, "offset/gco:Real", repr(float(band.offset)))
 
     def identification(self, parent: Element) -> None:
         facts, derived = self.facts, self.derived
@@ -276,6 +288,8 @@ class _Document(NmisElements):
         self.add(parent, "topicCategory/MD_TopicCategoryCode", topic)
         extent = self.add(parent, "extent/EX_Extent")
         self.box(extent, derived.box)
+        if derived.boundary:
+            self.polygons(extent, derived.boundary)
         self.moment(extent, facts.collected)
         self.code(
             parent, "nas:languageCountry/nas:LanguageCountryCode", "USA", self.version.countries

@@ -16,10 +16,10 @@ def _rule_sets() -> tuple[RuleSet, ...]:
     return RULES
 
 
-def _write(job: "Job[TiffProfile]") -> list[str]:
+def _write(job: "Job[TiffProfile]") -> None:
     from rio_nsif.profiles.nga.write import write_nga
 
-    return write_nga(job)
+    write_nga(job)
 
 
 NGA_GEOTIFF = TiffProfile(

@@ -3,8 +3,7 @@
 import math
 from dataclasses import replace
 
-from rio_nsif.geo.encode import horizontal
-from rio_nsif.geo.georeference import Georeference, simplest
+from rio_nsif.geo.georeference import Georeference, horizontal, simplest
 from rio_nsif.pixels.raster import holds
 from rio_nsif.pixels.views import AlphaMasked
 from rio_nsif.product.alpha import without_false_alpha
@@ -47,8 +46,7 @@ def has_palette(layer: Layer) -> bool:
 def _position(georeference: Georeference | None) -> tuple[Georeference, int]:
     if georeference is None or georeference.crs is None:
         raise UsageError(
-            "it has no coordinate system, which the NGA profile requires; "
-            "give it one with `rio edit-info --crs`"
+            "it has no coordinate system, which the NGA profile requires; pass --src-crs"
         )
     plane, simple = horizontal(georeference.crs), simplest(georeference)
     if simple.transform is None:

@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -23,6 +24,7 @@ from rio_nsif.marking.tiff import with_banner
 from rio_nsif.marking.value import Marking
 from rio_nsif.marking.xml import xml_marking
 from rio_nsif.pixels.views import Mask, Padded, Ranged
+from rio_nsif.product.areas import pixels_on_earth
 from rio_nsif.product.description import Description
 from rio_nsif.product.facts import merged
 from rio_nsif.product.job import Job
@@ -54,8 +56,7 @@ class _File(NamedTuple):
     layer: Layer
 
 
-def write_nga(job: Job[TiffProfile]) -> list[str]:
-    """The names of the files written."""
+def write_nga(job: Job[TiffProfile]) -> None:
     with naming(job.product.name):
         layer, epsg = fitted(job.product.layer, job.notes)
     own = nmis.own_document(job.request.nga.nmis)
@@ -64,7 +65,8 @@ def write_nga(job: Job[TiffProfile]) -> list[str]:
         job.notes(f"the NMIS of --nmis is rewritten with the marking {description.security.banner}")
         own = marked
     assert layer.georeference is not None
-    if off := len(description.sources) - len(sources_on(layer.georeference, description.sources)):
+    stated = [source for source in description.sources if source.area]
+    if off := len(stated) - len(sources_on(layer.georeference, stated)):
         job.notes(f"NMIS leaves out {counted(off, 'source')} whose area is off the image")
     target = job.target
     if isinstance(target, str | os.PathLike) and Path(target).is_dir():
@@ -96,12 +98,10 @@ def write_nga(job: Job[TiffProfile]) -> list[str]:
     with job.outputs() as outputs:
         for file in files:
             job.audit.stores(file.layer)
-            with outputs.open(file.target, file.tiff.outline) as out:
-                file.tiff.write(out, job.run)
+            outputs.write(file.target, partial(file.tiff.write, run=job.run), file.tiff.outline)
             if file.beside:
                 with outputs.open(side_car_path(Path(name_of(file.target)))) as out:
                     out.write(file.beside)
-    return outputs.names
 
 
 def _description(job: Job[TiffProfile], own: bytes | None) -> Description:
@@ -179,6 +179,8 @@ def _plan(
         metres,
         bool(vertical),
         now(),
+        pixels_on_earth(layer.boundary, placed) if layer.boundary else None,
+        layer.bands,
     )
     document = own or new_nmis(description, derived, options.nmis_version or "2.0", notes)
     fixed = tags.descriptive_tags(description, notes) | tags.sample_tags(layer)

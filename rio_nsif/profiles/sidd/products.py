@@ -81,7 +81,7 @@ def tiff_documents(ifd: "Ifd") -> list[bytes]:
 def stays_the_same_sidd(file: ParsedFile, request: Request) -> bool:
     """Whether a SIDD file can be copied under a request, its XML and legends with it."""
     selection, encoding = request.selection, request.encoding
-    if any(request.sidd) or selection.bidx or selection.dtype:
+    if any(request.sidd) or selection.bidx or selection.dtype or selection.revalues:
         return False
     draft = any(des.fields.get("DESID") == DRAFT_DES["SIDD"] for des in file.des)
     if (draft and encoding.compress == "jpeg2000") or (selection.window and file.graphics):

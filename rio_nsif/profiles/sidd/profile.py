@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from rio_nsif.biif.dialect import Dialect
 from rio_nsif.geotiff.profile import TiffProfile
 from rio_nsif.nsif.profile import CopyJob, NsifProfile, Plan
-from rio_nsif.product.request import Encoding, SiddOptions, options_in
+from rio_nsif.product.request import Encoding, Pyramid, SiddOptions, options_in
 from rio_nsif.profiles.sidd.products import claims_sidd, tiff_documents
 from rio_nsif.reports.findings import RuleSet
 
@@ -38,15 +38,15 @@ def _plan_copy(job: CopyJob) -> "Draft":
     return SiddCopyPlanner(job).plan()
 
 
-def _write_tiff(job: "Job[TiffProfile]") -> list[str]:
+def _write_tiff(job: "Job[TiffProfile]") -> None:
     from rio_nsif.profiles.sidd.write_tiff import write_sidd_tiff
 
-    return write_sidd_tiff(job)
+    write_sidd_tiff(job)
 
 
 SIDD = NsifProfile(
     name="sidd",
-    options=options_in(Encoding, SiddOptions) | {"fields"},
+    options=options_in(Encoding, Pyramid, SiddOptions) | {"fields"},
     holds_products=True,
     dialect=Dialect.NITF_2_1,
     versions=(Dialect.NITF_2_1,),

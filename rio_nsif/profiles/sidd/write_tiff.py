@@ -22,7 +22,7 @@ from rio_nsif.tiff.ifd import TIME_FORMAT, Entry, Tag, Type, ascii_entry
 from rio_nsif.tiff.reader import Tiff
 
 
-def write_sidd_tiff(job: Job[TiffProfile]) -> list[str]:
+def write_sidd_tiff(job: Job[TiffProfile]) -> None:
     contents = contents_of(job)
     if contents.support or any(item.legends for item in contents.items):
         job.notes("a SIDD GeoTIFF has no place for legends or support XML, so they are dropped")
@@ -48,9 +48,8 @@ def write_sidd_tiff(job: Job[TiffProfile]) -> list[str]:
     kept = [each for item in contents.items for each in kept_contradictions(report, item.marking)]
     refuse_faults(report, [*inherited_faults(job.request.sidd), *kept], job.notes)
     tiff.expect(job.run)
-    with job.outputs() as outputs, outputs.open(job.target, tiff.outline) as out:
-        tiff.write(out, job.run)
-    return [job.name]
+    with job.outputs() as outputs:
+        outputs.write(job.target, partial(tiff.write, run=job.run), tiff.outline)
 
 
 def _check_xml_holds_marking(contents: Contents) -> None:

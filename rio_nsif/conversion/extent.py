@@ -1,0 +1,97 @@
+"""Work out which ground a conversion takes: by bounds, by polygons or like another raster."""
+
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import cast
+
+import shapely
+
+from rio_nsif.conversion.open import open_product
+from rio_nsif.conversion.vectors import clip_area
+from rio_nsif.files.detect import Source
+from rio_nsif.geo.georeference import Georeference, horizontal, simplest, wgs84
+from rio_nsif.geo.outlines import polygons_in
+from rio_nsif.pixels.window import Window
+from rio_nsif.product.areas import Area, Cut, ground_of
+from rio_nsif.product.geojson import is_in_degrees
+from rio_nsif.product.layer import Layer
+from rio_nsif.product.request import Request, Selection, Warp
+from rio_nsif.reports.errors import UsageError
+from rio_nsif.reports.notes import Notes
+
+
+def settled(request: Request, layer: Layer, notes: Notes) -> Request:
+    """With its files read. A cut that needs no warp is a window, and so stays exact."""
+    selection, image = request.selection, layer.georeference
+    if image is None:
+        raise UsageError("it has no position, so only --window can cut it")
+    if selection.window:
+        image = (layer := layer.window(*selection.window)).georeference or image
+    if selection.clip is not None:
+        request = request.selecting(clip=clip_area(selection.clip, image, notes))
+    if request.warp.like is not None:
+        return _like(request, image, grid_like(request.warp.like, notes))
+    if request.warp.wanted or selection.window or not (cut := cut_of(request.selection)):
+        return request
+    if selection.geographic and image.crs is None:
+        raise UsageError("it has no coordinate system, which --geographic needs; pass --src-crs")
+    cut = cut.in_system(image.crs)
+    window = cut.window_on(image)
+    if cut.is_box and not _reaches_round(image, window, cut):
+        notes("the bounds reach past the source, so the output stops at its edge")
+    return request.selecting(window=window, bounds=None, geographic=False)
+
+
+def _reaches_round(image: Georeference, window: Window, cut: Cut) -> bool:
+    held = ground_of(shapely.box(0, 0, *window[2:]).buffer(1), image.window(*window), cut.area.crs)
+    return held.shape.envelope.area >= cut.area.shape.area
+
+
+def cut_of(selection: Selection) -> Cut | None:
+    """Of a selection that is settled."""
+    if not selection.bounds:
+        return Cut(selection.clip, "--clip") if isinstance(selection.clip, Area) else None
+    west, south, east, north = selection.bounds
+    if east < west and max(map(abs, (west, east, 2 * south, 2 * north))) <= 180:
+        east += 360  # across the antimeridian
+    if not (west < east and south < north):
+        raise UsageError("--bounds are west, south, east and north, and these enclose nothing")
+    box = shapely.box(west, south, east, north)
+    if selection.geographic and not is_in_degrees(shapely.box(west, south, min(east, 360), north)):
+        raise UsageError("--bounds are no longitudes and latitudes; leave out --geographic")
+    return Cut(Area(box, wgs84() if selection.geographic else None), "--bounds", is_box=True)
+
+
+def grid_like(template: object, notes: Notes) -> Georeference:
+    if isinstance(template, Georeference):
+        return template
+    with ExitStack() as stack:
+        product = open_product(cast(Source, template), None, stack, lazy=True).product
+    grid = product.layer.georeference and simplest(product.layer.georeference)
+    if not (grid and grid.transform and grid.crs):
+        raise UsageError(
+            "--like needs a raster on a map grid, with a coordinate system", product.name
+        )
+    if (marking := product.description.security).restricts:
+        notes(f"only the grid of {product.name} is taken, and not its marking {marking.banner}")
+    return replace(grid, crs=horizontal(grid.crs), source="transform")
+
+
+def _like(request: Request, image: Georeference, grid: Georeference) -> Request:
+    corner = grid.offset_on(simplest(image))
+    if corner and all(
+        0 <= a <= n - m for a, n, m in zip(corner, image.size, grid.size, strict=True)
+    ):
+        return request.selecting(window=(*corner, *grid.size))._replace(warp=Warp())
+    if image.crs:
+        Cut(ground_of(shapely.box(0, 0, *grid.size), grid), "--like").window_on(image)
+    return request._replace(warp=request.warp._replace(like=grid))
+
+
+def clipped(layer: Layer, area: Area) -> Layer:
+    from rio_nsif.bridge.clipped import Clipped
+
+    assert layer.georeference is not None
+    Cut(area, "--clip").window_on(layer.georeference)
+    boundary = shapely.MultiPolygon(polygons_in(area.on(layer.georeference)))
+    return replace(layer, raster=Clipped(layer.raster, boundary, layer.nodata), boundary=boundary)

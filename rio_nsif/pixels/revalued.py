@@ -1,0 +1,125 @@
+"""Rasters whose samples get other values: a new nodata value, or a new range."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rio_nsif.pixels.raster import Pixels, Raster, SampleType, View, equals
+from rio_nsif.pixels.views import cast
+from rio_nsif.pixels.voids import scan
+
+
+def read_with_voids(
+    raster: Raster, nodata: float | None, shape: Sequence[int], bands: Sequence[int], *at: int
+) -> tuple[Pixels, Pixels]:
+    """The samples of a window, and where they are masked, nodata or NaN."""
+    raster.read(samples := np.empty(shape, raster.dtype), bands, *at)
+    void = _voids(samples, nodata)
+    return samples, void | ~raster.valid(shape, bands, *at) if raster.masked else void
+
+
+def _voids(samples: Pixels, nodata: float | None) -> Pixels:
+    void = np.zeros(samples.shape, bool) if nodata is None else equals(samples, nodata)
+    return void | np.isnan(samples) if samples.dtype.kind in "fc" else void
+
+
+class Refilled(View):
+    """Samples of `dtype`, with `new` in every void. `clash` is told if data has that value."""
+
+    def __init__(
+        self,
+        base: Raster,
+        dtype: SampleType,
+        old: float | None,
+        new: float,
+        clash: Callable[[], None] | None,
+    ) -> None:
+        super().__init__(base)
+        self.dtype, self.masked = dtype, False
+        self._old, self._new, self._clash = old, new, clash
+
+    def read(self, out: Pixels, bands: Sequence[int], row: int, col: int) -> None:
+        samples, void = read_with_voids(self.base, self._old, out.shape, bands, row, col)
+        if samples.dtype == self.dtype:
+            out[...] = samples
+        else:
+            samples[void] = 0
+            cast(samples, out)
+        if self._clash and (equals(out, self._new) & ~void).any():
+            self._clash()
+        out[void] = self._new
+
+
+class Spread(NamedTuple):
+    """Each band's least and greatest finite sample, and how many lie outside some limits."""
+
+    least: Pixels
+    most: Pixels
+    outside: Pixels
+    has_voids: bool
+
+
+def spread_of(
+    raster: Raster, nodata: float | None, limits: Sequence[float], threads: int
+) -> Spread:
+    def look(samples: Pixels, valid: Pixels, row: int, col: int) -> tuple[Pixels, bool]:
+        held, rows = valid & ~_voids(samples, nodata), []
+        for plane, kept in zip(samples, held, strict=True):
+            data = plane if kept.all() else plane[kept]
+            outside = np.count_nonzero((data < limits[0]) | (data > limits[1]))
+            if data.size and not (np.isfinite(data.min()) and np.isfinite(data.max())):
+                data = data[np.isfinite(data)]
+            rows.append(
+                (data.min(), data.max(), outside) if data.size else (np.inf, -np.inf, outside)
+            )
+        return np.array(rows, float).T, not held.all()
+
+    found = Spread(*np.repeat([[np.inf], [-np.inf], [0]], raster.count, axis=1), False)  # type: ignore[call-arg]
+    for (least, most, outside), has_voids in scan(raster, threads, look):
+        found = Spread(
+            np.minimum(found.least, least),
+            np.maximum(found.most, most),
+            found.outside + outside,
+            found.has_voids or has_voids,
+        )
+    return found
+
+
+def data_range(dtype: SampleType, nodata: float | None) -> tuple[int, int]:
+    """The values of a whole type, but for a nodata value at either end."""
+    limits = np.iinfo(dtype)
+    return limits.min + (nodata == limits.min), limits.max - (nodata == limits.max)
+
+
+class Scaled(View):
+    """Whole samples that give the old ones as sample * step + offset, by band.
+
+    One beyond the range takes its end, and one that would be taken for a void the next value.
+    """
+
+    def __init__(
+        self,
+        base: Raster,
+        dtype: SampleType,
+        steps: Pixels,
+        offsets: Pixels,
+        nodata: tuple[float | None, float | None],
+    ) -> None:
+        super().__init__(base)
+        self.dtype, self._steps, self._offsets = dtype, steps, offsets
+        self._old, self._new = nodata
+        self.masked = base.masked and self._new is None
+
+    def read(self, out: Pixels, bands: Sequence[int], row: int, col: int) -> None:
+        samples, voids = read_with_voids(self.base, self._old, out.shape, bands, row, col)
+        low, high = data_range(self.dtype, self._new)
+        for plane, old, void, band in zip(out, samples, voids, bands, strict=True):
+            with np.errstate(all="ignore"):
+                exact = (old.astype(float) - self._offsets[band]) / self._steps[band]
+            whole = np.clip(np.rint(exact), low, high)
+            if self._new is not None and low < self._new < high:
+                taken = whole == self._new
+                whole[taken] += np.where(exact[taken] < self._new, -1, 1)
+            whole[void] = self._new or 0
+            plane[...] = whole
