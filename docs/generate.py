@@ -11,6 +11,7 @@ from rio_nsif.cli import nsif
 from rio_nsif.fields import Repeat, When
 from rio_nsif.product.description import Description, meta_keys_of, table_type
 from rio_nsif.product.template import placeholder
+from rio_nsif.profiles import judge_tiff
 from rio_nsif.profiles.registry import checked_profiles
 from rio_nsif.tre.registry import BUILT_IN, layout_of
 
@@ -33,12 +34,13 @@ def rule_sets():
     for profile in checked_profiles():
         for rules in profile.rule_sets():
             found[rules].append(profile.name)
-    return found
+    return found | {judge_tiff.rule: []}
 
 
 def rules():
     for each, profiles in rule_sets().items():
-        yield f"## {each.title}\n\nUnder {', '.join(f'`{name}`' for name in profiles)}."
+        names = ", ".join(f"`{name}`" for name in profiles) or "no profile"
+        yield f"## {each.title}\n\nUnder {names}."
         rows = ((f"`{r.id}`", r.severity, r.summary, r.clause) for r in each.rules)
         yield table(("Rule", "Severity", "Asks that", "Clause"), rows)
 

@@ -10,7 +10,7 @@ from rio_nsif.reports.findings import Report
 def validate(src: Source, *, profile: str | None = None, schema: PathLike | None = None) -> Report:
     """Every finding, in one pass. The profile is detected from the content unless it is given.
 
-    `schema` is an XSD for the file's NMIS or SIDD XML.
+    `schema` is an XSD for the file's NMIS or SIDD XML. A plain TIFF gets one error, and no profile.
     Raises ReadError for a file that is in none of our formats.
     """
     chosen = profile_named(profile, checked_profiles()) if profile else None

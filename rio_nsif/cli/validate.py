@@ -45,7 +45,8 @@ def validate(
 def _print(report: rio_nsif.Report) -> None:
     verdict = "conforms to" if report.valid else "does not conform to"
     counts = f"{counted(len(report.errors), 'error')}, {counted(len(report.warnings), 'warning')}"
-    terminal.say(f"{report.path}: {verdict} profile {report.profile} ({counts})")
+    verdict = f"{verdict} profile {report.profile}" if report.profile else "claims no profile"
+    terminal.say(f"{report.path}: {verdict} ({counts})")
     for finding in report.findings:
         terminal.say(f"  {finding}")
     for words in report.unchecked:

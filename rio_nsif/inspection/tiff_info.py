@@ -5,7 +5,6 @@ from rio_nsif.files.sources import ByteSource
 from rio_nsif.files.text import root_name
 from rio_nsif.geotiff.damage import read_tiff
 from rio_nsif.geotiff.side_cars import xml_beside
-from rio_nsif.marking.tiff import split_banner
 from rio_nsif.product.facts import given
 from rio_nsif.profiles.plain import GTIFF
 from rio_nsif.profiles.registry import tiff_profile_of
@@ -27,11 +26,10 @@ def tiff_info(source: ByteSource) -> dict[str, object]:
         if (found := tiff_documents(ifd)) and (sidd := usable_sidd(found[0]))
     ]
     marking, profile = marking_of(tiff), tiff_profile_of(tiff)
-    claimed = documents or split_banner(tiff.directories[0].text(Tag.ImageDescription))[0]
     return {
         "path": tiff.name,
         "format": "BigTIFF" if tiff.big else "TIFF",
-        "profile": (profile if claimed else GTIFF).name,
+        "profile": (profile or GTIFF).name,
         "size": tiff.size,
         "banner": marking.banner if given(marking) else "UNMARKED",
         "header": {"byte_order": "II" if tiff.order == "<" else "MM"},

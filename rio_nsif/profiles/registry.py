@@ -96,12 +96,12 @@ def nsif_profile_of(file: ParsedFile) -> NsifProfile:
     )
 
 
-def tiff_profile_of(tiff: "Tiff") -> TiffProfile:
+def tiff_profile_of(tiff: "Tiff") -> TiffProfile | None:
+    """None for a plain TIFF, which claims no profile."""
     found = (p for p in BUILT_IN if isinstance(p, TiffProfile) and p.recognises(tiff))
-    ours = next(found, NGA_GEOTIFF)
-    return next(
-        (p for p in _rivals(ours) if isinstance(p, TiffProfile) and p.recognises(tiff)), ours
-    )
+    ours = next(found, None)
+    rivals = _rivals(ours or NGA_GEOTIFF)
+    return next((p for p in rivals if isinstance(p, TiffProfile) and p.recognises(tiff)), ours)
 
 
 def _rivals(detected: Profile) -> list[Profile]:

@@ -26,6 +26,7 @@ from rio_nsif.product.description import Description, Map, Sensor
 from rio_nsif.product.facts import given
 from rio_nsif.profiles.nga import nmis, tables
 from rio_nsif.profiles.nga.nmis_edit import differences, edited_nmis
+from rio_nsif.profiles.nga.profile import NGA_GEOTIFF
 from rio_nsif.profiles.nga.rules import agreement
 from rio_nsif.profiles.nga.tags import described_texts
 from rio_nsif.profiles.registry import tiff_profile_of
@@ -247,7 +248,7 @@ def _tag_changes(tiff: Tiff, texts: Texts) -> Iterator[Change]:
 
 
 def _note_findings(old: Tiff, new: Tiff, beside: dict[str, bytes], notes: Notes) -> None:
-    profile = tiff_profile_of(old)
+    profile = tiff_profile_of(old) or NGA_GEOTIFF  # which --nmis makes of a plain one
     before = profile.judge(CheckedTiff(old, xml_beside(old)))
     known = {(found.rule, found.where, found.field) for found in before.findings}
     for found in profile.judge(CheckedTiff(new, beside)).findings:

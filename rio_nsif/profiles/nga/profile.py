@@ -8,6 +8,13 @@ from rio_nsif.reports.findings import RuleSet
 
 if TYPE_CHECKING:
     from rio_nsif.product.job import Job
+    from rio_nsif.tiff.reader import Tiff
+
+
+def _recognises(tiff: "Tiff") -> bool:
+    from rio_nsif.profiles.nga.claims import claims_nga
+
+    return claims_nga(tiff)
 
 
 def _rule_sets() -> tuple[RuleSet, ...]:
@@ -28,6 +35,7 @@ NGA_GEOTIFF = TiffProfile(
     required_facts=("abstract", "originator", "collected", "rights", "security.owner"),
     further_facts=lambda described, *_: ["elevation.datum"] * (described.category == "DTEM"),
     writes_frames=True,
+    recognises=_recognises,
     rule_sets=_rule_sets,
     write=_write,
 )

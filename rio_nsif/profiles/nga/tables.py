@@ -73,7 +73,8 @@ PROJECTED_KEYS = (Key.ProjectedCSTypeGeoKey, Key.PCSCitationGeoKey)
 VERTICAL_KEYS = (Key.VerticalCSTypeGeoKey, Key.VerticalCitationGeoKey, Key.VerticalUnitsGeoKey)
 KEYS = (*CONFIGURATION_KEYS, *GEOGRAPHIC_KEYS, *PROJECTED_KEYS, *VERTICAL_KEYS)
 
-PROFILE_CITATION = "GeoTIFF Revision 1.0, Version 1.8.2, NGA Implementation Profile Version 2.0"
+PROFILE_NAME = "NGA Implementation Profile"
+PROFILE_CITATION = f"GeoTIFF Revision 1.0, Version 1.8.2, {PROFILE_NAME} Version 2.0"
 GEOGRAPHIC_CITATION = "NIMA TR 8350.2"
 UTM_CITATION = "UTM Grid System [NIMA TM 8358.2]"
 METRE = 9001
