@@ -50,7 +50,7 @@ def edit(
     Example:
       nsif edit scene.nsf --set FTITLE=Harbour --dry-run
     """
-    if not any(edits.values()):
+    if not any(edits.values()) and edits["meta"] is None:
         raise click.UsageError("there is nothing to change; see --set and --repair")
     piped = output == "-"
     done = rio_nsif.edit(

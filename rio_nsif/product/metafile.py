@@ -61,6 +61,8 @@ def read_meta(meta: Meta | None) -> Description:
     """Files that a description names are found from its own folder."""
     if meta is None or isinstance(meta, Mapping):
         described: Description = _table(Description, meta or {}, "", Path())
+    elif isinstance(meta, str) and not meta.strip():
+        raise UsageError("--meta is empty; name a TOML or JSON file, or leave the option out")
     else:
         with naming(name_of(meta)):
             described = _table(Description, _document(meta), "", Path(meta).parent)
@@ -82,6 +84,8 @@ def read_stated(meta: Meta | None, banner: str | None, notes: Notes) -> Descript
 
 def _document(path: PathLike) -> object:
     text = read_text(path)
+    if not text.replace("\ufeff", "").strip():  # as a failed command leaves behind its `>`
+        raise UsageError("it is empty; fill it in, or leave it out", name_of(path))
     is_json = text.lstrip().startswith("{") or Path(path).suffix.lower() in (".json", ".geojson")
     try:
         if is_json:
@@ -96,8 +100,6 @@ def _document(path: PathLike) -> object:
 
 def _explained(error: str, text: str) -> str:
     """A parser's complaint, with the line that it means and the mend for a usual slip."""
-    if not text.strip():
-        return "it is empty"
     if not (number := re.search(r"line (\d+),? column|end of document\)", error)):
         return error
     line = text.split("\n")[int(number[1] or 0) - 1].strip()[:80]
