@@ -35,6 +35,7 @@ def prepared(
     check_size(layer.raster)
     if selection.dtype and selection.dtype != layer.raster.dtype.name:
         layer = _cast(layer, np.dtype(selection.dtype), notes)
+    layer = layer.described(stated.bands)  # before a warp, which takes an alpha band for a mask
     if request.warp.wanted:
         from rio_nsif.bridge.warp import warped
 
@@ -44,7 +45,7 @@ def prepared(
         crs = with_vertical(position.crs, stated.elevation.datum)
         layer = replace(layer, georeference=replace(position, crs=crs))
     description = replace(merged(product.description, stated), security=marking)
-    return replace(product, layer=layer.described(stated.bands), description=description)
+    return replace(product, layer=layer, description=description)
 
 
 def _cast(layer: Layer, dtype: SampleType, notes: Notes) -> Layer:

@@ -8,9 +8,14 @@ from types import UnionType
 from typing import Any, NamedTuple, NewType, Union, get_args, get_origin, get_type_hints
 
 from rio_nsif.marking.value import Marking, fact
+from rio_nsif.reports.wording import listing
 
 #: GeoJSON in longitude and latitude, given in place or as the name of a file.
 GeoJson = NewType("GeoJson", dict[str, object])
+#: GDAL's names of spectral bands, from the shortest wavelength up.
+SPECTRUM = "coastal blue green yellow red rededge nir swir mwir lwir".split()
+SPECTRAL_ROLES = (*SPECTRUM, "pan")
+BAND_ROLES = (*SPECTRAL_ROLES, "gray", "undefined")
 
 
 @dataclass(frozen=True)
@@ -45,7 +50,7 @@ class Sensor:
 @dataclass(frozen=True)
 class BandFacts:
     name: str | None = fact("A short name")
-    role: str | None = fact("red, green, blue, gray or undefined")
+    role: str | None = fact(listing(BAND_ROLES))
     wavelength_nm: tuple[float, ...] = fact("The centre, or [lower, upper], in nanometres", ())
 
 

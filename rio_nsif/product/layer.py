@@ -8,15 +8,13 @@ from typing import NamedTuple
 from rio_nsif.geo.georeference import Georeference
 from rio_nsif.geo.rpc import Rpc
 from rio_nsif.pixels.raster import Raster, View
-from rio_nsif.product.description import BandFacts, Description
+from rio_nsif.pixels.voids import scan
+from rio_nsif.product.description import BAND_ROLES, SPECTRAL_ROLES, BandFacts, Description
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.wording import listing
 
 RGB = ("red", "green", "blue")
-_SETTABLE_ROLES = (*RGB, "gray", "undefined")
-#: GDAL's names of spectral bands, from the shortest wavelength up.
-SPECTRUM = "coastal blue green yellow red rededge nir swir mwir lwir".split()
-_ROLE_NAMES = {role: role for role in SPECTRUM} | {"pan": "pan", "panchromatic": "pan"}
+_ROLE_NAMES = {role: role for role in SPECTRAL_ROLES} | {"panchromatic": "pan"}
 _ROLE_NAMES |= dict.fromkeys(("nearinfrared", "nearir", "nir1", "nir2", "nir08", "nir09"), "nir")
 _ROLE_NAMES |= dict.fromkeys(("swir1", "swir2", "swir16", "swir22"), "swir")
 
@@ -105,7 +103,19 @@ class Layer:
             return self
         if len(facts) != len(self.bands):
             raise UsageError(f"--meta lists {len(facts)} bands, and {len(self.bands)} are written")
-        return replace(self, bands=tuple(map(_described, self.bands, facts)))
+        layer = replace(self, bands=tuple(map(_described, self.bands, facts)))
+        if "alpha" in self.roles and "alpha" not in layer.roles:
+            return replace(layer, raster=_unmasked_by(self.raster, self.roles.index("alpha")))
+        return layer
+
+
+def _unmasked_by(raster: Raster, band: int) -> Raster:
+    """A band that is data hides nothing. A mask of the file's own stays: it hides that band too."""
+    plain = View(raster)
+    plain.masked = raster.masked and not all(
+        scan(View(raster, [band]), 1, lambda samples, valid, row, col: bool(valid.all()))
+    )
+    return plain
 
 
 def _role_named(name: str) -> str | None:
@@ -113,16 +123,18 @@ def _role_named(name: str) -> str | None:
 
 
 def _described(band: Band, facts: BandFacts) -> Band:
-    role = (facts.role or band.role).lower().replace("grey", "gray")
-    if facts.role and role not in _SETTABLE_ROLES:
-        raise UsageError(f"bands.role is {facts.role!r}; expected {listing(_SETTABLE_ROLES)}")
+    role = band.role
+    if facts.role:
+        role = _role_named(facts.role) or facts.role.lower().replace("grey", "gray")
+        if role not in BAND_ROLES:
+            raise UsageError(f"bands.role is {facts.role!r}; expected {listing(BAND_ROLES)}")
+    elif role in ("undefined", "alpha"):
+        role = _role_named(facts.name or "") or role
     if len(facts.wavelength_nm) > 2:
         raise UsageError("bands.wavelength_nm takes a centre, or a lower and an upper limit")
     return replace(
         band,
-        role=role
-        if facts.role
-        else (band.role == "undefined" and _role_named(facts.name or "")) or band.role,
+        role=role,
         name=facts.name or band.name,
         wavelength_nm=facts.wavelength_nm or band.wavelength_nm,
         subcategory="" if facts.wavelength_nm else band.subcategory,

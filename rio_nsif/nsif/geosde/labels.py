@@ -15,14 +15,17 @@ from urllib.parse import quote, unquote
 from rio_nsif.biif import codes
 from rio_nsif.biif.extension import Tre, whole_fields
 from rio_nsif.nsif.tres import make_tre
-from rio_nsif.product.layer import RGB, SPECTRUM, Band, Layer
+from rio_nsif.product.description import SPECTRAL_ROLES
+from rio_nsif.product.layer import RGB, Band, Layer
 from rio_nsif.product.user_tags import is_users, user_tags
 
 TAG, _MAKER = "ENGRDA", "GDAL METADATA"
 _PLAIN = " " + punctuation.replace("%", "")
 _LONGEST_LABEL, _LONGEST_VALUE, _RECORD_BYTES = 99, 9999, 22
 _MOST_RECORDS, _MOST_BYTES = 999, 99_900
-_FURTHER_ROLES = {*SPECTRUM, "pan", "alpha", *RGB}
+_FURTHER_ROLES = {*SPECTRAL_ROLES, "alpha"}
+#: A band of these is shown in grey, so IREPBAND M does not gainsay them.
+_GREY_ROLES = {*SPECTRAL_ROLES} - {*RGB}
 Label = tuple[str, ...]
 
 
@@ -36,9 +39,9 @@ def label_tres(layer: Layer, fields: Mapping[str, Any], *, offset: float = 0) ->
         ("tag", *filter(None, key)): text for key, text in user_tags(layer).items()
     }
     for number, (band, entry) in enumerate(zip(layer.bands, fields["bands"], strict=False), 1):
-        for key, text in _unsaid(
-            band, bool(entry["IREPBAND"].strip()), str(fields["ICAT"]), offset
-        ):
+        code = entry["IREPBAND"].strip()
+        has_role = bool(code) and not (code in ("M", b"M") and band.role in _GREY_ROLES)
+        for key, text in _unsaid(band, has_role, str(fields["ICAT"]), offset):
             values["band", str(number), *key] = text
     groups: list[list[dict[str, object]]] = []
     size = _MOST_BYTES
@@ -109,6 +112,8 @@ def _with_fact(band: Band, key: list[str], text: str) -> Band:
         case ["offset"]:
             return replace(band, offset=float(text))
         case ["role"] if band.role == "undefined" and text in _FURTHER_ROLES:
+            return replace(band, role=text)
+        case ["role"] if band.role == "gray" and text in _GREY_ROLES:
             return replace(band, role=text)
         case ["wavelength_nm"]:
             new = replace(band, wavelength_nm=tuple(map(float, text.split()[:2])))

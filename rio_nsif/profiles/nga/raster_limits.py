@@ -8,7 +8,8 @@ from rio_nsif.geo.georeference import Georeference, simplest
 from rio_nsif.pixels.raster import holds
 from rio_nsif.pixels.views import AlphaMasked
 from rio_nsif.product.alpha import without_false_alpha
-from rio_nsif.product.layer import RGB, SPECTRUM, Layer
+from rio_nsif.product.description import SPECTRUM
+from rio_nsif.product.layer import RGB, Layer
 from rio_nsif.profiles.nga import tables
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
