@@ -12,6 +12,7 @@ import rasterio.shutil
 from rasterio.errors import DriverRegistrationError, RasterioError
 
 from rio_nsif.bridge.dataset import served
+from rio_nsif.bridge.formats import check_samples, exact_options, is_lossy
 from rio_nsif.bridge.gdal_raster import cause_of
 from rio_nsif.files.outputs import Outputs
 from rio_nsif.files.sources import is_local, same_file
@@ -62,7 +63,8 @@ def write_by_driver(layer: Layer, driver: str, job: Job[ExportProfile], outputs:
 
 
 def _creation_options(layer: Layer, driver: str, job: Job[ExportProfile]) -> dict[str, object]:
-    layout, chosen = job.request.tiff, dict[str, object]()
+    check_samples(layer, driver, job.run.threads)
+    layout, chosen = job.request.tiff, exact_options(layer, driver)
     side = Arrangement.chosen(layout, layer.raster).tile or _TILE
     if driver.upper() in ("COG", "GTIFF"):
         chosen |= {"BIGTIFF": "IF_SAFER", "NUM_THREADS": job.run.threads}
@@ -80,9 +82,12 @@ def _creation_options(layer: Layer, driver: str, job: Job[ExportProfile]) -> dic
             chosen["RESAMPLING"] = "NEAREST"
     if driver.upper() == "PNG" and job.product.description.security.restricts:
         chosen["WRITE_METADATA_AS_TEXT"] = "YES"  # or only a side-car file has the marking
-    return chosen | {
-        name.upper(): value for name, value in job.request.gdal.creation_options.items()
-    }
+    if driver.upper() == "JP2OPENJPEG":
+        chosen["WRITE_METADATA"] = "YES"  # for the marking, likewise
+    chosen |= {name.upper(): value for name, value in job.request.gdal.creation_options.items()}
+    if is_lossy(layer, driver, chosen):
+        job.notes(f"this {driver} coding is lossy, so samples may change; --verify says how much")
+    return chosen
 
 
 def _copy(

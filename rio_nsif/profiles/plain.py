@@ -1,5 +1,7 @@
 """The profiles that add nothing to their container."""
 
+from dataclasses import replace
+
 from rio_nsif.biif.dialect import Dialect
 from rio_nsif.nsif.profile import NsifProfile
 from rio_nsif.product.profile import ExportProfile
@@ -27,3 +29,7 @@ GTIFF = ExportProfile(
     name="gtiff", suffixes=(".tif", ".tiff"), options=options_in(TiffLayout, GdalFormat)
 )
 COG = ExportProfile(name="cog", options=options_in(GdalFormat) | {"blocksize"}, driver="COG")
+_DRIVERS = {".png": "PNG", ".jp2": "JP2OpenJPEG", ".gpkg": "GPKG", ".img": "HFA"}
+_DRIVERS |= dict.fromkeys((".jpg", ".jpeg"), "JPEG")
+#: The exports that an extension asks for. `validate` does not look for these in folders.
+OTHER_EXPORTS = {suffix: replace(GTIFF, driver=driver) for suffix, driver in _DRIVERS.items()}

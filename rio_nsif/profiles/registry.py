@@ -14,7 +14,7 @@ from rio_nsif.product.request import Request, Selection, Warp, options_in
 from rio_nsif.profiles.iif.profile import IIF
 from rio_nsif.profiles.iif.rules import looks_like_iif
 from rio_nsif.profiles.nga.profile import NGA_GEOTIFF
-from rio_nsif.profiles.plain import COG, GTIFF, NITF, NSIF
+from rio_nsif.profiles.plain import COG, GTIFF, NITF, NSIF, OTHER_EXPORTS
 from rio_nsif.profiles.sidd.profile import SIDD, SIDD_GEOTIFF
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import warn
@@ -140,15 +140,18 @@ def profile_for(target: str, name: str | None, request: Request, *, sidd: bool =
             by_driver = option == "compress" and isinstance(found, ExportProfile)
             flag, hint = _FLAGS.get(option, option), "; use --co COMPRESS=DEFLATE" * by_driver
             cause = f"is for profile {takers}, not {found.name}{hint}"
+            if isinstance(found, ExportProfile) and found in OTHER_EXPORTS.values():
+                cause = f"is for profile {takers}, not the {found.driver} driver; see --co"
             raise UsageError(f"--{flag.replace('_', '-')} {cause}", target)
     return found
 
 
 def _implied(target: str, request: Request, *, sidd: bool) -> Profile:
-    found = GTIFF if request.gdal.driver else extensions().get(PurePath(target).suffix.lower())
+    by_suffix = OTHER_EXPORTS | extensions()
+    found = GTIFF if request.gdal.driver else by_suffix.get(PurePath(target).suffix.lower())
     if found is None:
         names = listing(each.name for each in all_profiles())
-        raise UsageError(f"its extension names no profile; pass --profile {names}", target)
+        raise UsageError(f"its extension names no profile; pass --profile {names}, or --driver", target)
     if found is NITF and (request.sidd.sidd_xml or (sidd and not request.warp.wanted)):
         return SIDD
     is_radar_tiff = found is GTIFF and request.sidd.sidd_xml and not request.gdal.driver
