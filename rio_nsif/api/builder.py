@@ -1,6 +1,7 @@
 """Build an NSIF or NITF file segment by segment."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 from numpy.typing import ArrayLike
@@ -91,7 +92,7 @@ class Builder:
             defaults.fill_defaults(self._draft)
             cover_caveats(self._draft, self._notes)
             write_if_conformant(
-                Plan(self._draft),
+                Plan(replace(self._draft, segments=[*self._draft.segments])),  # it may add one
                 self._profile,
                 dst,
                 self._notes,

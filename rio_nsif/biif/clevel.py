@@ -20,7 +20,8 @@ _BLOCK_SIZE = (2048, 8192, 8192, 8192)
 _BANDS = (9, 256, 256, 999)
 _LATER_BANDS = (9, 255, 255, 999)
 _GRAPHIC_BYTES = (_MIB, 2 * _MIB, 2 * _MIB, 2 * _MIB)
-_SEGMENTS = {"image": (20, 100, 100, 100), "graphic": (100,) * 4, "text": (32,) * 4}
+MAX_TEXTS = 32
+_SEGMENTS = {"image": (20, 100, 100, 100), "graphic": (100,) * 4, "text": (MAX_TEXTS,) * 4}
 _DES = (10,) * 4
 _LATER_DES = (10, 10, 50, 100)
 

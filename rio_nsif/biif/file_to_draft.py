@@ -2,6 +2,7 @@
 
 from rio_nsif.biif.dialect import DES, STREAMING_FILE_HEADER
 from rio_nsif.biif.draft import Copied, Draft, DraftSegment
+from rio_nsif.biif.originals import Originals
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment, kind_of
 from rio_nsif.biif.reader import overflow_owner
 from rio_nsif.fields.values import editable
@@ -9,7 +10,8 @@ from rio_nsif.fields.values import editable
 
 def draft_of(file: ParsedFile) -> Draft:
     draft = Draft(file.dialect, editable(file.header, raw=True), list(file.tres), origin=file)
-    drafted = {segment: segment_draft(segment) for segment in file.segments}
+    Originals(file).attach(draft.fields)
+    drafted = {segment: segment_draft(file, segment) for segment in file.segments}
     draft.segments += drafted.values()
     for des in file.des:
         if (owner := overflow_owner(file, des)) is not None:
@@ -18,9 +20,10 @@ def draft_of(file: ParsedFile) -> Draft:
     return draft
 
 
-def segment_draft(segment: ParsedSegment) -> DraftSegment:
+def segment_draft(file: ParsedFile, segment: ParsedSegment) -> DraftSegment:
     data = Copied(segment.source, segment.data_offset, segment.data_length)
     fields = editable(segment.fields, raw=True)
+    Originals(file, segment).attach(fields)
     return DraftSegment(kind_of(segment), fields, data, list(segment.tres), origin=segment)
 
 

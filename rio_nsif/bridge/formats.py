@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from rio_nsif.pixels.voids import scan
-from rio_nsif.product.layer import Layer
+from rio_nsif.product.layer import RGB, Layer
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.wording import listing
 
@@ -31,9 +31,21 @@ def check_samples(layer: Layer, driver: str, threads: int) -> None:
     if dtype not in fitting:
         cause = f"{driver} cannot hold {dtype} samples" + f" in {count} bands" * (dtype in held)
         raise UsageError(f"{cause}; pass --dtype {listing(fitting)} with --scale auto")
+    if driver.upper() == "GPKG":
+        _check_tile_roles(layer.roles)
     if (driver.upper(), dtype) == ("JPEG", "uint16") and _exceeds(layer, _LARGEST_IN_JPEG, threads):
         cause = f"{driver} would clip samples above {_LARGEST_IN_JPEG}"
         raise UsageError(f"{cause}; pass --dtype uint8 with --scale auto")
+
+
+def _check_tile_roles(roles: tuple[str, ...]) -> None:
+    """GeoPackage takes a second or fourth band for alpha, and leaves out tiles where it is 0."""
+    if len(roles) % 2 == 0 and roles[-1] != "alpha":
+        cause = f"GPKG would take band {len(roles)} for transparency"
+        raise UsageError(f"{cause}; choose 1 or 3 bands with --bidx")
+    if len(roles) > 2 and any(r not in (c, "undefined") for r, c in zip(roles, RGB, strict=False)):
+        cause = f"GPKG holds red, green and blue, not {listing(roles[:3], 'and')}"
+        raise UsageError(f"{cause}; order them with --bidx, or give bands.role in --meta")
 
 
 def _exceeds(layer: Layer, largest: int, threads: int) -> bool:

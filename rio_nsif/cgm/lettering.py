@@ -6,7 +6,7 @@ from affine import Affine
 from PIL import Image, ImageDraw, ImageFont
 
 from rio_nsif.cgm.shapes import Box, Fill, Point, Shape, Stroke, Text
-from rio_nsif.reports.wording import plain_ascii
+from rio_nsif.reports.spelling import plain_ascii
 
 #: The height of capitals, and the depth of descenders, as parts of a font's size.
 CAPITALS, DESCENT = 0.7, 0.22

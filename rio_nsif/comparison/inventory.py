@@ -6,6 +6,7 @@ repeats the position. Anything else is in, known or not.
 
 import datetime as dt
 import re
+import unicodedata
 import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
@@ -21,6 +22,7 @@ from rio_nsif.product.description import Description
 from rio_nsif.product.layer import Band, Layer
 from rio_nsif.product.marking_tags import XML_ITEM, plain_name
 from rio_nsif.product.user_tags import TAG_PREFIX, TRE_DOMAIN, user_tags
+from rio_nsif.reports.spelling import plain_ascii
 from rio_nsif.reports.wording import counted
 from rio_nsif.tre.registry import ACCURACY_TAGS, LOCATION_TAGS, SOURCE_TAGS, SYSTEM_TAGS
 
@@ -144,7 +146,10 @@ def fact_items(description: Description, tres: Mapping[str, str] | None = None) 
     told = {"accuracy": ACCURACY_TAGS, "sensor": SOURCE_TAGS, "map": SOURCE_TAGS}
     for key, text in _facts(description, ""):
         repeats = any(tag in (tres or ()) for tag in told.get(key.partition(".")[0], ()))
-        is_derived = key == "station" and (description.originator or "").startswith(text)
+        originator = description.originator or ""
+        is_derived = key == "station" and any(
+            name.startswith(text) for name in (originator, plain_ascii(originator))
+        )
         if not (repeats or is_derived or re.fullmatch(_DEFAULT_FACTS.get(key, ""), text)):
             yield Item(
                 FACTS, key, text.removesuffix(" height") if key == "elevation.datum" else text
@@ -161,4 +166,5 @@ def _facts(value: object, key: str) -> Iterator[tuple[str, str]]:
     elif isinstance(value, dt.datetime):
         yield key, f"{value:%Y-%m-%dT%H:%M:%SZ}"
     elif value is not None and not isinstance(value, Marking):
-        yield key, f"{value:g}" if isinstance(value, float) else " ".join(str(value).split())
+        text = f"{value:g}" if isinstance(value, float) else " ".join(str(value).split())
+        yield key, unicodedata.normalize("NFC", text)

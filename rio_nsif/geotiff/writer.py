@@ -14,7 +14,7 @@ from rio_nsif.pixels.raster import Pixels, Raster
 from rio_nsif.product.request import TiffLayout
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
-from rio_nsif.reports.wording import plain_ascii
+from rio_nsif.reports.spelling import plain_ascii
 from rio_nsif.runtime.threads import Run
 from rio_nsif.tiff import ifd
 from rio_nsif.tiff.ifd import SAMPLE_FORMATS, Directory, Entry, Tag, Type, ascii_entry

@@ -15,7 +15,8 @@ from rio_nsif.marking.nitf import split_text
 from rio_nsif.marking.value import JOINT, UNKNOWN_LEVEL, Marking
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes, warn
-from rio_nsif.reports.wording import PUNCTUATION, listing
+from rio_nsif.reports.spelling import PUNCTUATION
+from rio_nsif.reports.wording import listing
 
 # The FIPS codes of owners that ISO 3166 gives to others, and that have always been taken.
 _ACCEPTED_OWNERS = ("AS", "AU", "GM", "IS", "SN", "SZ")

@@ -1,6 +1,7 @@
 """What headers and descriptive GeoSDEs say of a product. Nothing here needs NumPy."""
 
 import datetime as dt
+import unicodedata
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -8,13 +9,18 @@ from typing import Any
 
 from rio_nsif.biif.extension import Tre, first_fields, tagged, whole_fields
 from rio_nsif.biif.layouts import COMMENT_SIZE, MAX_COMMENTS
+from rio_nsif.biif.originals import FREE_TEXT, Originals
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
+from rio_nsif.fields.charsets import BCS_A, ECS_A, Charset
 from rio_nsif.fields.kinds import parse_date
+from rio_nsif.fields.respelling import Respelt, holds, original_of, piece_of, respelt
 from rio_nsif.marking.value import Marking
 from rio_nsif.nsif.conventions import IIF_STATION, UNKNOWN
 from rio_nsif.nsif.security import file_marking
 from rio_nsif.product.description import Accuracy, Contact, Description, Map, Sensor
 from rio_nsif.reports.notes import Notes
+from rio_nsif.reports.spelling import PUNCTUATION
+from rio_nsif.reports.wording import one_line
 from rio_nsif.tre.registry import ACCURACY_TAGS
 from rio_nsif.tre.spatial import LENGTH_UNITS
 
@@ -62,6 +68,18 @@ def describe_fields(
     )
 
 
+def fitted(
+    text: str | None, size: int, subject: str, field: str, notes: Notes, charset: Charset = ECS_A
+) -> str:
+    """A fact as its field can hold it. It is respelt first, as that may lengthen it."""
+    text = unicodedata.normalize("NFC", text or "")
+    if holds(charset, one_line(text.translate(PUNCTUATION))[:size]):
+        return notes.cut(text, size, subject, field)
+    whole = respelt(one_line(text), charset)
+    plain = notes.cut(str(whole), size, subject, field)
+    return Respelt(plain, original_of(piece_of(whole, 0, size)) or plain)
+
+
 def comments_of(description: Description, notes: Notes) -> list[str]:
     """The abstract, rights and keywords, as ICOM lines."""
     texts = {
@@ -72,18 +90,19 @@ def comments_of(description: Description, notes: Notes) -> list[str]:
     lines: dict[str, list[str]] = {}
     for subject in ("rights", "the keyword list", "the abstract"):  # the last gives way first
         room = MAX_COMMENTS - sum(map(len, lines.values())) - (subject != "the abstract")
-        text = notes.cut(texts[subject] or "", room * COMMENT_SIZE, subject, "ICOM")
-        lines[subject] = [text[at : at + COMMENT_SIZE] for at in range(0, len(text), COMMENT_SIZE)]
+        text = fitted(texts[subject] or "", room * COMMENT_SIZE, subject, "ICOM", notes)
+        starts = range(0, len(text), COMMENT_SIZE)
+        lines[subject] = [piece_of(text, at, at + COMMENT_SIZE) for at in starts]
     return [line for subject in texts for line in lines[subject]]
 
 
 def described_file_fields(description: Description, notes: Notes) -> dict[str, object]:
     """The file header's fields that a description has facts for."""
     fields = {
-        "OSTAID": description.station,
-        "FTITLE": notes.cut(description.title or "", 80, "the title", "FTITLE"),
-        "ONAME": notes.cut(description.originator or "", 24, "the originator", "ONAME"),
-        "OPHONE": notes.cut(description.contact.phone or "", 18, "contact.phone", "OPHONE"),
+        "OSTAID": description.station and respelt(description.station, BCS_A),
+        "FTITLE": fitted(description.title, 80, "the title", "FTITLE", notes),
+        "ONAME": fitted(description.originator, 24, "the originator", "ONAME", notes),
+        "OPHONE": fitted(description.contact.phone, 18, "contact.phone", "OPHONE", notes),
     }
     return {name: value for name, value in fields.items() if value}
 
@@ -92,20 +111,44 @@ def described_image_fields(description: Description, notes: Notes) -> dict[str, 
     """The subheader fields that a description has facts for."""
     sensor = " ".join(filter(None, (description.sensor.platform, description.sensor.name)))
     fields = {
-        "IID1": notes.cut(description.identifier or "", 10, "the identifier", "IID1"),
-        "IID2": notes.cut(description.title or "", 80, "the title", "FTITLE"),
+        "IID1": fitted(description.identifier, 10, "the identifier", "IID1", notes, BCS_A),
+        "IID2": fitted(description.title, 80, "the title", "FTITLE", notes),
         "IDATIM": description.collected,
-        "ISORCE": notes.cut(sensor, 42, "the sensor's name", "ISORCE"),
+        "ISORCE": fitted(sensor, 42, "the sensor's name", "ISORCE", notes),
         "comments": [{"ICOM": line} for line in comments_of(description, notes)],
     }
     return {name: value for name, value in fields.items() if value}
 
 
+def original_fields(file: ParsedFile, image: ParsedSegment | None) -> dict[str, str]:
+    """The fields of the file header and a subheader that were respelt, as they were given."""
+    found = {}
+    for owner, fields in [(None, file.header), *([(image, image.fields)] if image else [])]:
+        originals = Originals(file, owner)
+        for name in FREE_TEXT:
+            if original := originals.get(name, fields.get(name, "")):
+                found[name] = original
+    return found
+
+
+def original_comments(file: ParsedFile, image: ParsedSegment) -> list[str]:
+    """The ICOM lines as they were given. Full lines flow on, so they are filled anew."""
+    originals, runs, flows = Originals(file, image), [], False
+    for line in (entry["ICOM"] for entry in image.fields.get("comments", ())):
+        if not flows or line.startswith((_RIGHTS, _KEYWORDS)):
+            runs.append("")
+        runs[-1] += originals.restored("ICOM", line)
+        flows = len(line) == COMMENT_SIZE
+    size = COMMENT_SIZE
+    return [run[at : at + size] for run in runs for at in range(0, len(run) or 1, size)]
+
+
 def describe(file: ParsedFile, image: ParsedSegment | None) -> Description:
+    fields: dict[str, Any] = {**file.header, **image.fields} if image else {**file.header}
+    fields |= original_fields(file, image)
     if image is None:
-        return describe_fields(file.header, (), file_marking(file))
-    comments = [entry["ICOM"] for entry in image.fields.get("comments", ())]
-    found = describe_fields({**file.header, **image.fields}, comments, file_marking(file))
+        return describe_fields(fields, (), file_marking(file))
+    found = describe_fields(fields, original_comments(file, image), file_marking(file))
     source = first_fields(image.tres, "SOURCB")
     return replace(
         found,

@@ -29,7 +29,7 @@ GTIFF = ExportProfile(
     name="gtiff", suffixes=(".tif", ".tiff"), options=options_in(TiffLayout, GdalFormat)
 )
 COG = ExportProfile(name="cog", options=options_in(GdalFormat) | {"blocksize"}, driver="COG")
-_DRIVERS = {".png": "PNG", ".jp2": "JP2OpenJPEG", ".gpkg": "GPKG", ".img": "HFA"}
+_DRIVERS = {".png": "PNG", ".jp2": "JP2OPENJPEG", ".gpkg": "GPKG", ".img": "HFA"}
 _DRIVERS |= dict.fromkeys((".jpg", ".jpeg"), "JPEG")
 #: The exports that an extension asks for. `validate` does not look for these in folders.
 OTHER_EXPORTS = {suffix: replace(GTIFF, driver=driver) for suffix, driver in _DRIVERS.items()}

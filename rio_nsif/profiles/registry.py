@@ -151,7 +151,9 @@ def _implied(target: str, request: Request, *, sidd: bool) -> Profile:
     found = GTIFF if request.gdal.driver else by_suffix.get(PurePath(target).suffix.lower())
     if found is None:
         names = listing(each.name for each in all_profiles())
-        raise UsageError(f"its extension names no profile; pass --profile {names}, or --driver", target)
+        raise UsageError(
+            f"its extension names no profile; pass --profile {names}, or --driver", target
+        )
     if found is NITF and (request.sidd.sidd_xml or (sidd and not request.warp.wanted)):
         return SIDD
     is_radar_tiff = found is GTIFF and request.sidd.sidd_xml and not request.gdal.driver

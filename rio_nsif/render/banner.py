@@ -10,7 +10,7 @@ from rio_nsif.cgm.paint import Painter
 from rio_nsif.cgm.shapes import BLACK, WHITE, Text
 from rio_nsif.marking.value import Marking
 from rio_nsif.reports.errors import UsageError
-from rio_nsif.reports.wording import plain_ascii
+from rio_nsif.reports.spelling import plain_ascii
 
 _COLOURS = {
     "U": ((0, 122, 51), WHITE),

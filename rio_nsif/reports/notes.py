@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from rio_nsif.reports.errors import FieldError, NsifWarning
-from rio_nsif.reports.wording import PUNCTUATION, printable
+from rio_nsif.reports.spelling import PUNCTUATION
+from rio_nsif.reports.wording import one_line, printable
 
 log = logging.getLogger("rio_nsif")
 _is_quiet = ContextVar("is_quiet", default=False)
@@ -30,8 +31,7 @@ class Notes:
 
     def cut(self, text: str, size: int, subject: str, field: str) -> str:
         """Text on one line, cut to fit a field."""
-        text = self._plainly_punctuated(text, subject)
-        text = " ".join(text.split()) if any(c in text for c in "\r\n\t") else text.strip()
+        text = one_line(self._plainly_punctuated(text, subject))
         if len(text) > size:
             self(f"{subject} is cut to the {size} characters of {field}: {text[:size]!r}")
         return text[:size].rstrip()

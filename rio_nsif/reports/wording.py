@@ -3,18 +3,6 @@
 import unicodedata
 from collections.abc import Iterable
 
-# What word processors put in for plain punctuation. No field can hold these.
-PUNCTUATION = str.maketrans(
-    dict.fromkeys("\u2018\u2019\u201a", "'")
-    | dict.fromkeys("\u201c\u201d\u201e", '"')
-    | dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-")
-    | dict.fromkeys("\u2007\u2009\u202f", " ")
-    | {"\u2026": "...", "\u200b": ""}
-)
-_SPELLINGS = PUNCTUATION | str.maketrans(
-    dict(zip("©®°ßæÆøØłŁđ\xd7\xb5", "(c) (R) deg ss ae AE o O l L d x u".split(), strict=True))
-)
-
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """A clause offering the choice nearest to a misspelt word, or nothing."""
@@ -41,14 +29,8 @@ def printable(text: str) -> str:
     )
 
 
-def plain_ascii(text: str) -> str:
-    """Text without accents; any other character beyond ASCII becomes a question mark."""
-    letters = (
-        c
-        for c in unicodedata.normalize("NFKD", text.translate(_SPELLINGS))
-        if not unicodedata.combining(c)
-    )
-    return "".join(c if " " <= c <= "~" else "?" for c in letters)
+def one_line(text: str) -> str:
+    return " ".join(text.split()) if any(c in text for c in "\r\n\t") else text.strip()
 
 
 def counted(count: int, noun: str) -> str:

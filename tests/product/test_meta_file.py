@@ -61,7 +61,7 @@ def test_any_unicode_form_reads_the_same(form, encoding, tmp_path):
     [
         ('Title = " a "', 'title = "a"'),
         ('title = "e\u0301\\u0000"', 'title = "é"'),
-        ('title = " "', ""),
+        ('title = " "', "# nothing"),
         ("title = 1.10", 'title = "1.10"'),
         ('{"title": 1.10, "rights": null}', 'title = "1.10"'),
         ('keywords = "a"', 'keywords = ["a", ""]'),

@@ -6,7 +6,9 @@ from rio_nsif.biif.dialect import IMAGE, TEXT
 from rio_nsif.biif.draft import Draft, DraftSegment
 from rio_nsif.biif.extension import tagged
 from rio_nsif.biif.file_to_draft import draft_of
+from rio_nsif.biif.originals import Originals
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
+from rio_nsif.fields.respelling import Respelt
 from rio_nsif.fields.values import slots
 from rio_nsif.files.text import root_name
 from rio_nsif.nsif.copy.upgrade import change_version
@@ -66,7 +68,8 @@ def _keep_names(
         name = slot.label
         is_free = name in stated and not (stated[name] or name in asked)
         if is_free and slot.raw.strip() and slot.raw.isascii() and not slot.field.check(slot.raw):
-            new.fields[name] = old.fields[name]
+            original = Originals(file, old).get(name, text := old.fields[name])
+            new.fields[name] = Respelt(text, original) if original else text
 
 
 def _is_true(segment: ParsedSegment) -> bool:

@@ -20,6 +20,7 @@ from rio_nsif.nsif.security import file_marking
 from rio_nsif.nsif.segments import main_images
 from rio_nsif.nsif.tres import make_tre
 from rio_nsif.nsif.write import defaults
+from rio_nsif.nsif.write.originals import keep_originals
 from rio_nsif.nsif.write.security import marking_in
 from rio_nsif.nsif.write.set_fields import (
     OWNER_PREFIX,
@@ -74,6 +75,7 @@ def apply_edits(
     apply_settings(draft, settings)
     _check_new_segments(draft, settings)
     segments.remove(draft, [each for each in dict.fromkeys(removed) if each in draft.segments])
+    keep_originals(draft, notes)
 
 
 def _check_new_segments(draft: Draft, settings: list[Setting]) -> None:

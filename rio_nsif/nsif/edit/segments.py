@@ -55,7 +55,7 @@ def foreign_image(
         raise UsageError("only one of the files is NITF 2.0; `nsif convert` upgrades it", file.name)
     system, ours = tagged(file.tres, *SYSTEM_TAGS), tagged(draft.tres, *SYSTEM_TAGS)
     fits = not ours or [tre.data for tre in ours] == [tre.data for tre in system]
-    segments = [replace(segment_draft(part), origin=None) for part in parts]
+    segments = [replace(segment_draft(file, part), origin=None) for part in parts]
     for segment in segments:
         # Location grids are images of their own, which stay behind.
         lost = [t for t in segment.tres if t.tag == "GRDPSB" or (t.tag in GEOSDES and not fits)]

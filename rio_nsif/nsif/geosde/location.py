@@ -13,7 +13,7 @@ from rio_nsif.nsif.geosde.frame import Frame
 from rio_nsif.nsif.tres import make_tre
 from rio_nsif.reports.errors import WriteError
 from rio_nsif.reports.notes import Notes
-from rio_nsif.reports.wording import plain_ascii
+from rio_nsif.reports.spelling import plain_ascii
 from rio_nsif.tre.spatial import MAX_REGISTRATION_POINTS
 
 _MOST_GRID_NODES = 1_000_000

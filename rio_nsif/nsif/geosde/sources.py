@@ -22,7 +22,7 @@ from rio_nsif.product.description import Attribute, Description, Inset, Source
 from rio_nsif.product.layer import Band, Layer
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
-from rio_nsif.reports.wording import plain_ascii
+from rio_nsif.reports.spelling import plain_ascii
 from rio_nsif.tre.sources import INSET_ABSOLUTE, INSET_RELATIVE
 from rio_nsif.tre.spatial import LENGTH_UNITS
 

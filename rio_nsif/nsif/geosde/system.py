@@ -14,7 +14,7 @@ from rio_nsif.geo.decode import Codes, decode, zone_projection
 from rio_nsif.geo.georeference import wgs84
 from rio_nsif.geo.igeolo import UPS_ZONE
 from rio_nsif.geo.models import Array
-from rio_nsif.reports.wording import plain_ascii
+from rio_nsif.reports.spelling import plain_ascii
 from rio_nsif.tre.spatial import UNITS_PER_DEGREE
 
 #: A code, with its parameters and false origin. A number that is unusable is None.

@@ -4,17 +4,18 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count
+from itertools import count, zip_longest
 
 from rio_nsif.biif import codes
 from rio_nsif.biif.dialect import STREAMING_FILE_HEADER
 from rio_nsif.biif.extension import first_fields
 from rio_nsif.biif.header_types import Header
+from rio_nsif.biif.originals import originals_in
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.fields.values import slots
 from rio_nsif.nsif.geosde.labels import is_labels, labelled
 from rio_nsif.nsif.geosde.wkt_text import is_wkt_text
-from rio_nsif.nsif.headers import describe
+from rio_nsif.nsif.headers import describe, original_comments, original_fields
 from rio_nsif.nsif.read.pixels import raster_of
 from rio_nsif.nsif.read.position import igeolo_corners, read_position, system_of
 from rio_nsif.nsif.read.sensor import image_rpc
@@ -72,10 +73,11 @@ def read_product(
 
 
 def is_plumbing(segment: ParsedSegment) -> bool:
-    """Whether all that a segment says has gone into the layer."""
+    """Whether all that a segment says has gone into the product."""
     fields = segment.fields
     structural = "DESOFLW" in fields or fields.get("DESID") == STREAMING_FILE_HEADER
-    return structural or is_wkt_text(segment) or fields.get("ICAT") == "LOCG"
+    is_ours = is_wkt_text(segment) or bool(originals_in(segment))
+    return structural or is_ours or fields.get("ICAT") == "LOCG"
 
 
 def _band(image: Header, band: Header) -> Band:
@@ -105,6 +107,7 @@ def header_tags(file: ParsedFile, image: ParsedSegment | None) -> dict[str, dict
         if not isinstance(slot.field.decode(slot.raw), bytes) and slot.raw.strip()
     }
     fields[f"{TAG_PREFIX}FHDR"] = file.format
+    fields |= {TAG_PREFIX + name: text for name, text in _originals(file, image).items()}
     tres: dict[str, str] = {}
     numbers: defaultdict[str, Iterator[int]] = defaultdict(lambda: count(1))
     for tre in (t for t in (*file.tres, *(image.tres if image else ())) if not is_labels(t)):
@@ -112,6 +115,16 @@ def header_tags(file: ParsedFile, image: ParsedSegment | None) -> dict[str, dict
         names = (tag if n == 1 else f"{tag}_{n}" for n in numbers[tag])
         tres[next(name for name in names if name not in tres)] = _escaped(tre.data)
     return {"": fields, TRE_DOMAIN: tres}
+
+
+def _originals(file: ParsedFile, image: ParsedSegment | None) -> dict[str, str]:
+    """GDAL's metadata is UTF-8, so it can have what the headers could not."""
+    found = original_fields(file, image)
+    if image:
+        held = [entry["ICOM"] for entry in image.fields.get("comments", ())]
+        pairs = zip_longest(held, original_comments(file, image), fillvalue="")
+        found |= {f"ICOM{n}": new for n, (old, new) in enumerate(pairs, 1) if new != old}
+    return found
 
 
 def _escaped(data: bytes, *, backslashes: bool = True) -> str:

@@ -7,6 +7,8 @@ from rio_nsif.biif.dialect import IMAGE, TEXT
 from rio_nsif.biif.draft import Draft, DraftSegment, Held
 from rio_nsif.biif.extension import Tre, whole_fields
 from rio_nsif.biif.text import encode_text
+from rio_nsif.fields.charsets import ECS_A
+from rio_nsif.fields.respelling import respelt
 from rio_nsif.fields.values import editable
 from rio_nsif.files.text import read_text
 from rio_nsif.geo.digest_codes import UNKNOWN_DATUM
@@ -98,5 +100,6 @@ def add_stated_tres_and_texts(draft: Draft, description: Description) -> None:
 
 def text_segment(draft: Draft, text: str, title: str | None) -> DraftSegment:
     data, text_format = encode_text(text)
+    title = title and respelt(title, ECS_A)
     fields = {"TEXTID": f"TEXT{len(draft.of(TEXT)) + 1:03}", "TXTITL": title, "TXTFMT": text_format}
     return DraftSegment(TEXT, fields, Held(data))

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from rio_nsif.biif.draft import Draft, DraftSegment
 from rio_nsif.biif.extension import first_fields
+from rio_nsif.fields.charsets import BCS_A
+from rio_nsif.fields.respelling import Respelt, holds, original_of, piece_of
 from rio_nsif.fields.values import editable
 from rio_nsif.geo.rpc import Rpc
 from rio_nsif.nsif.conventions import UNKNOWN
@@ -22,7 +24,8 @@ from rio_nsif.product.description import Description
 from rio_nsif.product.job import Job
 from rio_nsif.product.layer import Layer
 from rio_nsif.reports.errors import UsageError
-from rio_nsif.reports.wording import counted, listing, plain_ascii
+from rio_nsif.reports.spelling import plainly_spelt
+from rio_nsif.reports.wording import counted, listing
 from rio_nsif.tre.spatial import LENGTH_UNITS
 
 
@@ -86,7 +89,9 @@ def _false_origin(draft: Draft, part: ImagePart) -> int:
 
 def part_name(whole: str, number: int) -> str:
     """The IID1 of one segment of a split image."""
-    return f"{whole[:6]}_{number:03}"
+    stem, suffix = piece_of(whole, 0, 6), f"_{number:03}"
+    original = original_of(stem)
+    return Respelt(stem + suffix, original + suffix) if original else stem + suffix
 
 
 def with_fitting_category(job: Job[NsifProfile]) -> Job[NsifProfile]:
@@ -147,13 +152,15 @@ def add_position(
 
 def file_fields(description: Description, job: Job[NsifProfile]) -> dict[str, object]:
     notes, profile = job.notes, job.profile
-    station = description.station or plain_ascii(description.originator or "")[:10].strip()
+    described = described_file_fields(description, notes)
+    derived = plainly_spelt(" ".join((description.originator or "").split()))[:10].strip()
+    station = described.get("OSTAID") or (derived if holds(BCS_A, derived) else None)
     security = header_fields(
         description.security, "FS", profile.dialect, notes, profile.security_system
     )
     return {
-        **described_file_fields(description, notes),
-        "OSTAID": job.stated.station or profile.station or station or UNKNOWN,
+        **described,
+        "OSTAID": (not job.stated.station and profile.station) or station or UNKNOWN,
         **security,
     }
 
@@ -179,6 +186,7 @@ def _note_unknowns(draft: Draft, job: Job[NsifProfile], settings: list[Setting])
     if not description.security.classification and "FSCLAS" not in names:
         job.notes("the source has no security marking, so the file is marked U (unclassified)")
     if draft.fields["OSTAID"] == UNKNOWN:
-        job.notes(f"no originator is given, so OSTAID is {UNKNOWN}")
+        cause = "no originator is given" + " in Latin letters" * bool(description.originator)
+        job.notes(f"{cause}, so OSTAID is {UNKNOWN}")
     if not description.collected and "IDATIM" not in names:
         job.notes("no time of collection is given, so IDATIM says that it is unknown")

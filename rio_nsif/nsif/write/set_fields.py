@@ -9,8 +9,10 @@ from rio_nsif.biif import layouts
 from rio_nsif.biif.dialect import ALL_AREAS, IMAGE, KINDS, LABEL, Dialect, Kind
 from rio_nsif.biif.draft import Draft, DraftSegment
 from rio_nsif.biif.extension import Tre, reading_of, whole_fields
-from rio_nsif.fields import Record
+from rio_nsif.biif.originals import FREE_TEXT
+from rio_nsif.fields import Record, Text
 from rio_nsif.fields.record import Address, address_of, field_names
+from rio_nsif.fields.respelling import respelt
 from rio_nsif.fields.values import editable
 from rio_nsif.marking.levels import with_letters
 from rio_nsif.nsif.spellings import as_meant
@@ -84,7 +86,9 @@ def _setting(key: str, value: object, dialect: Dialect) -> Setting:
                 raise UsageError(f"{label} follows from the file's content, and cannot be set")
             if isinstance(value, str) and address.field.name in _IN_CAPITALS:
                 value = value.upper()
-            value = as_meant(address.field, value)
+            value = as_meant(field := address.field, value)
+            if isinstance(value, str) and isinstance(field, Text) and not tag:
+                value = respelt(value, field.charset) if field.name in FREE_TEXT else value
             return Setting(
                 key, owner, int(match[2]) if match[2] else None, tag or None, address, value
             )

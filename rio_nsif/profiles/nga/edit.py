@@ -34,7 +34,8 @@ from rio_nsif.profiles.sidd.products import tiff_documents
 from rio_nsif.reports.changes import Change
 from rio_nsif.reports.errors import FieldError, ReadError, UsageError
 from rio_nsif.reports.notes import Notes
-from rio_nsif.reports.wording import listing, plain_ascii, suggestion
+from rio_nsif.reports.spelling import plain_ascii, plainly_spelt
+from rio_nsif.reports.wording import listing, suggestion
 from rio_nsif.tiff.ifd import Tag
 from rio_nsif.tiff.reader import Ifd, Tiff
 from rio_nsif.tiff.revision import Texts, revised
@@ -56,7 +57,8 @@ def edit_tiff(
     """The new file; all its side-cars, changed or not, as a copy needs them; and the changes."""
     if (tiff := Tiff(source)).damage:
         raise ReadError(f"it cannot be edited, as part of it cannot be read: {tiff.damage[0]}")
-    settings = dict(map(_setting, {**(stated.fields or {}), **fields}.items()))
+    fields = {**(stated.fields or {}), **fields}
+    settings = dict(_setting(key, value, notes) for key, value in fields.items())
     stated = replace(stated, fields=None)
     products = [ifd for ifd in tiff.directories if tiff_documents(ifd)]
     if products and (nmis or given(replace(stated, security=Marking()))):
@@ -110,9 +112,8 @@ def _note_marking(old: Marking, stated: Marking, new: Marking, notes: Notes) -> 
         notes(f"it still reads as {new.banner}, by a file beside it that an edit leaves alone")
 
 
-def _setting(pair: tuple[str, object]) -> tuple[Tag, str]:
+def _setting(key: str, value: object, notes: Notes) -> tuple[Tag, str]:
     """A tag with its text, which is empty to remove it."""
-    key, value = pair
     tag = next((tag for tag in Tag if tag.name.lower() == key.strip().lower()), None)
     known = f"--set takes {listing(_DESCRIPTIVE)}"
     if tag is None:
@@ -128,9 +129,14 @@ def _setting(pair: tuple[str, object]) -> tuple[Tag, str]:
         return tag, ""
     if tag is Tag.DateTime:
         return tag, described_texts(Description(collected=read_moment(value)))[tag]
-    if wrong := [c for c in text if not (" " <= c <= "~" or c in "\t\r\n")]:
+    if not text.isascii() and any(not each.isascii() for each in split_description(text)[0]):
+        raise FieldError(f"a banner holds only printable ASCII, unlike that in {text!r}")
+    plain = plainly_spelt(text)
+    if wrong := [c for c in plain if not (" " <= c <= "~" or c in "\t\r\n")]:
         raise FieldError(f"{tag.name} holds only printable ASCII, not {wrong[0]!r}")
-    return tag, text
+    if plain != text:
+        notes(f"TIFF tags hold only ASCII, so {tag.name} is written there as {plain!r}")
+    return tag, plain
 
 
 def _banner(ifd: Ifd) -> Marking | None:
@@ -213,7 +219,7 @@ def _keys(facts: Description) -> list[str]:
 
 
 def _plain(text: str, tag: Tag, notes: Notes) -> str:
-    if wrong := [c for c in text if c != "?" and not c.isspace() and "?" in plain_ascii(c)]:
+    if wrong := [c for c in plainly_spelt(text) if not (c.isspace() or " " <= c <= "~")]:
         raise FieldError(f"{tag.name} holds only printable ASCII, not {wrong[0]!r}")
     return str(text_entry(text, tag.name, notes)[1][:-1].decode())
 

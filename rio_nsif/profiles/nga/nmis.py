@@ -15,6 +15,7 @@ from rio_nsif.product.dates import read_moment
 from rio_nsif.product.description import Accuracy, Contact, Description
 from rio_nsif.product.facts import merged
 from rio_nsif.reports.errors import NsifError, ReadError, UsageError, naming
+from rio_nsif.reports.spelling import plain_ascii
 from rio_nsif.tiff.ifd import Tag
 from rio_nsif.tiff.reader import Tiff
 
@@ -124,13 +125,26 @@ def enriched(known: Description, documents: Iterable[bytes]) -> Description:
     """What tags told, with what NMIS documents add besides their marking."""
     for document in documents:
         with suppress(ReadError):
-            told = describe(parse_xml(document))
+            told = describe(root := parse_xml(document))
             moments = known.collected, told.collected
             same_day = moments[0] and moments[1] and moments[0].date() == moments[1].date()
             # A document may give only the day.
             collected = moments[0] if same_day else moments[1] or moments[0]
             known = replace(merged(known, told), collected=collected)
+            for element in rights_elements(root):  # the tag wins if it has been changed since
+                rights = (text_at(element, RIGHTS_PATH) or "").removeprefix(RIGHTS_LEAD)
+                if plain_ascii(" ".join(rights.split())) == known.rights:
+                    known = replace(known, rights=rights)
     return known
+
+
+#: Where a constraint has the statement of rights that the Copyright tag cannot spell.
+RIGHTS_PATH, RIGHTS_LEAD = "MD_LegalConstraints/useLimitation", "Rights: "
+
+
+def rights_elements(root: Element) -> list[Element]:
+    constraints = find_all(root, f"{IDENTIFICATION}/resourceConstraints")
+    return [c for c in constraints if (text_at(c, RIGHTS_PATH) or "").startswith(RIGHTS_LEAD)]
 
 
 def describe(root: Element) -> Description:

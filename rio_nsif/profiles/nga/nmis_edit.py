@@ -196,6 +196,12 @@ class _Editor:
             self.notes(f"only the first list of keywords in the {self.where} is replaced")
 
     def rights(self) -> None:
+        for old in nmis.rights_elements(self.root):
+            if len(find_all(old, "*/*")) == 1:  # one with further constraints is not ours
+                self.needed(IDENTIFICATION, "rights").remove(old)
+        self.parts.original_rights(spelt := self.blank())
+        for element in spelt:
+            _insert(self.needed(IDENTIFICATION, "rights"), element)
         codes = find_all(self.root, f"{IDENTIFICATION}/resourceConstraints//MD_RestrictionCode")
         claimed = any(code.get("codeListValue") == "copyright" for code in codes)
         claims = claims_copyright(self.stated.rights or "")

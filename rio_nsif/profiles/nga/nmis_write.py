@@ -16,7 +16,16 @@ from rio_nsif.marking.ism import ism_attributes
 from rio_nsif.marking.xml import iso_code
 from rio_nsif.product.areas import whole_area
 from rio_nsif.product.description import Description, Source
-from rio_nsif.profiles.nga.nmis import CAPCO, ELEVATION, IMAGERY, MEASURES, SIDES, VERSIONS
+from rio_nsif.profiles.nga.nmis import (
+    CAPCO,
+    ELEVATION,
+    IMAGERY,
+    MEASURES,
+    RIGHTS_LEAD,
+    RIGHTS_PATH,
+    SIDES,
+    VERSIONS,
+)
 from rio_nsif.reports.notes import Notes
 from rio_nsif.reports.wording import counted
 
@@ -134,6 +143,12 @@ class NmisElements:
     def copyright(self, parent: Element) -> None:
         path = "resourceConstraints/MD_LegalConstraints/useConstraints/MD_RestrictionCode"
         self.code(parent, path, "copyright")
+
+    def original_rights(self, parent: Element) -> None:
+        """Only where the Copyright tag cannot hold its letters."""
+        rights = self.facts.rights or ""
+        if any(c.isalpha() and not c.isascii() for c in rights):
+            self.text(parent, f"resourceConstraints/{RIGHTS_PATH}", RIGHTS_LEAD + rights)
 
     def scale(self, parent: Element) -> None:
         if self.facts.map.scale:
@@ -264,6 +279,7 @@ class _Document(NmisElements):
         self.security(self.add(parent, "resourceConstraints"))
         if claims_copyright(facts.rights or ""):
             self.copyright(parent)
+        self.original_rights(parent)
         self.code(parent, "spatialRepresentationType/MD_SpatialRepresentationTypeCode", "grid")
         if derived.resolution_m > 0:  # the padding of a frame may lie past a pole
             path = "spatialResolution/MD_Resolution/distance/gco:Distance"

@@ -13,7 +13,7 @@ from rio_nsif.profiles.nga import tables
 from rio_nsif.profiles.nga.raster_limits import has_palette
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
-from rio_nsif.reports.wording import plain_ascii
+from rio_nsif.reports.spelling import plain_ascii
 from rio_nsif.tiff import geokeys
 from rio_nsif.tiff.geokeys import Key
 from rio_nsif.tiff.ifd import TIME_FORMAT, Entry, Tag, Type, ascii_entry

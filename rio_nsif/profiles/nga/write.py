@@ -36,7 +36,8 @@ from rio_nsif.profiles.nga.nmis_write import Derived, new_nmis
 from rio_nsif.profiles.nga.raster_limits import fitted
 from rio_nsif.reports.errors import UsageError, WriteError, naming
 from rio_nsif.reports.refusal import refuse_faults
-from rio_nsif.reports.wording import counted, listing, plain_ascii
+from rio_nsif.reports.spelling import plain_ascii
+from rio_nsif.reports.wording import counted, listing
 from rio_nsif.runtime.clock import now
 from rio_nsif.tiff import ifd
 from rio_nsif.tiff.ifd import Tag, ascii_entry

@@ -24,7 +24,8 @@ from rio_nsif.profiles.sidd.projection import segment_corners
 from rio_nsif.profiles.sidd.tables import clause
 from rio_nsif.reports.errors import ReadError
 from rio_nsif.reports.findings import Fault, RuleSet
-from rio_nsif.reports.wording import listing, plain_ascii
+from rio_nsif.reports.spelling import plain_ascii
+from rio_nsif.reports.wording import listing
 
 rule = RuleSet("SIDD in NITF, against its XML")
 

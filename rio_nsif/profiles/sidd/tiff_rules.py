@@ -19,7 +19,7 @@ from rio_nsif.profiles.sidd.projection import georeference_of
 from rio_nsif.profiles.sidd.tables import clause
 from rio_nsif.reports.errors import ReadError
 from rio_nsif.reports.findings import Fault, RuleSet
-from rio_nsif.reports.wording import plain_ascii
+from rio_nsif.reports.spelling import plain_ascii
 from rio_nsif.tiff import geokeys
 from rio_nsif.tiff.geokeys import Key
 from rio_nsif.tiff.ifd import TIME_FORMAT, Tag

@@ -27,7 +27,7 @@ from rio_nsif.profiles.sidd.document import Sidd, corners_of
 from rio_nsif.profiles.sidd.projection import segment_corners
 from rio_nsif.reports.errors import ReadError, UsageError
 from rio_nsif.reports.notes import Notes
-from rio_nsif.reports.wording import plain_ascii
+from rio_nsif.reports.spelling import plain_ascii
 from rio_nsif.runtime.clock import now
 
 
@@ -53,9 +53,9 @@ def plan_sidd(job: Job[NsifProfile]) -> Plan:
     first = contents.items[0].sidd
     highest = contents.covering(*(item.marking for item in contents.items))
     described = merged(job.product.description, job.stated)
-    originator = job.stated.originator or _latin(
-        described.originator or first.site, 24, "Site", "ONAME", notes
-    )
+    originator = described.originator
+    if not job.stated.originator and originator in (None, first.site):
+        originator = _latin(first.site, 24, "Site", "ONAME", notes)
     described = replace(described, title=None, originator=originator or None, security=highest)
     encoder = encoder_for(job, settings)
     draft = Draft(
