@@ -14,7 +14,7 @@ _UP_TO_FOUR = (1, 2, 3, 4)
 _SAMPLES: dict[str, dict[str, tuple[int, ...]]] = {
     "PNG": dict.fromkeys(("uint8", "uint16"), _UP_TO_FOUR),
     "JPEG": dict.fromkeys(("uint8", "uint16"), (1, 3)),  # it would take four bands for CMYK
-    "JP2OPENJPEG": dict.fromkeys(("uint8", "uint16", "int16", "uint32", "int32"), ()),
+    "JP2OPENJPEG": dict.fromkeys(("uint8", "uint16", "int16"), ()),
     "GPKG": {"uint8": _UP_TO_FOUR} | dict.fromkeys(("uint16", "int16", "float32"), (1,)),
 }
 
@@ -32,6 +32,9 @@ def check_samples(layer: Layer, driver: str, threads: int) -> None:
         cause = f"{driver} cannot hold {dtype} samples" + f" in {count} bands" * (dtype in held)
         raise UsageError(f"{cause}; pass --dtype {listing(fitting)} with --scale auto")
     if driver.upper() == "GPKG":
+        if not (layer.georeference and layer.georeference.transform):
+            mend = "rectify it with --dst-crs" if layer.georeference else "write .png or .tif"
+            raise UsageError(f"GPKG needs a grid that a transform places; {mend}")
         _check_tile_roles(layer.roles)
     if (driver.upper(), dtype) == ("JPEG", "uint16") and _exceeds(layer, _LARGEST_IN_JPEG, threads):
         cause = f"{driver} would clip samples above {_LARGEST_IN_JPEG}"

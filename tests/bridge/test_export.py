@@ -314,7 +314,7 @@ def test_what_a_driver_loses_or_ignores_is_told(scene, tmp_path):
         ("a.x --driver Nothing", "no driver 'Nothing'"),
         ("a.x --driver NITF", "--profile nitf"),
         ("a.x --driver MEM", "writes no file"),
-        ("a.png --driver PNG --dtype float32", "cannot write it"),
+        ("a.png --driver PNG --dtype float32", "--scale auto"),
         ("a.png --driver PNG --profile cog", "pass only one"),
         ("a.png --driver PNG --blocksize 64", "set with --co"),
         ("a.tif --profile cog --blocksize 100", "multiple of 16"),

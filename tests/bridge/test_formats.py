@@ -83,3 +83,8 @@ def test_a_batch_goes_by_its_suffix(source):
     [outcome] = rio_nsif.batch_convert(source, source.parent / "out", suffix="png", jobs=1)
     with rasterio.open(outcome.output) as made:
         assert made.driver == "PNG"
+
+
+def test_a_geopackage_needs_a_position(tmp_path):
+    with pytest.raises(rio_nsif.UsageError, match="needs a grid"):
+        rio_nsif.write(noise((9, 9)), tmp_path / "a.gpkg")

@@ -385,7 +385,7 @@ def test_tags_must_ascend_and_only_the_metadata_may_repeat(good):
 
 
 def test_a_bigtiff_or_a_broken_chain_is_unsound(good, tmp_path):
-    assert "tiff-structure None" in named(findings(source(tmp_path, BIGTIFF="YES")))
+    assert "tiff-structure None" in named(findings(source(tmp_path, BIGTIFF="YES"), "nga-geotiff"))
     data = changed(good, both())
     assert "tiff-structure None" in named(findings(data[:-4] + (10**8).to_bytes(4, "little")))
 
@@ -420,14 +420,19 @@ ANY = "Artist Copyright DateTime ImageDescription Software MinSampleValue MaxSam
 )
 def test_a_default_gdal_geotiff_is_rejected(tmp_path, bands, profile, fields):
     path = source(tmp_path, noise((bands, *SHAPE)), **profile)
-    assert set(fields.split()) <= {finding.field for finding in rio_nsif.validate(path).errors}
+    assert set(fields.split()) <= {
+        finding.field for finding in rio_nsif.validate(path, profile="nga-geotiff").errors
+    }
 
 
 def test_the_mask_and_metadata_of_gdal_are_rejected(tmp_path):
     with rasterio.open(path := source(tmp_path), "r+") as dataset:
         dataset.update_tags(MISSION="7")
         dataset.write_mask(True)
-    found = {(finding.where, finding.field) for finding in rio_nsif.validate(path).errors}
+    found = {
+        (finding.where, finding.field)
+        for finding in rio_nsif.validate(path, profile="nga-geotiff").errors
+    }
     masks = {("IFD 2", field) for field in ("Compression", "Predictor", "ImageDescription")}
     assert masks | {("IFD 1", "GDAL_METADATA")} <= found
 
@@ -441,7 +446,7 @@ def test_tags_of_any_type_and_value_give_findings_not_crashes(good, tmp_path):
         changes = [tag(code, *chance.choice(odd)) for code in chance.sample(codes, 2)]
         path.write_bytes(changed(good, both(*changes, tag(265, SHORT, 1))))
         with suppress(rio_nsif.ReadError):
-            assert not rio_nsif.validate(path).valid
+            assert not rio_nsif.validate(path, profile="nga-geotiff").valid
             assert run("info", "--json", path).exit_code in (0, 2)
             assert run("info", path).exit_code in (0, 2)
             judged += 1
