@@ -1,8 +1,6 @@
 """A raster that is void outside a polygon."""
 
 from collections.abc import Sequence
-from functools import lru_cache
-from itertools import product
 
 import numpy as np
 import shapely
@@ -12,11 +10,12 @@ from rasterio.features import rasterize
 from shapely.geometry.base import BaseGeometry
 
 from rio_nsif.geo.outlines import polygons_in
+from rio_nsif.pixels.cells import Cells
 from rio_nsif.pixels.raster import Pixels, Raster, View
+from rio_nsif.pixels.window import Window
 from rio_nsif.runtime.settings import ignoring
 
-_CELL = 512
-_CELLS_KEPT = 128
+_CELL = 1024, 512
 
 
 class Clipped(View):
@@ -26,30 +25,22 @@ class Clipped(View):
         super().__init__(base)
         self._area, self._fill = area, nodata or 0
         self.masked = base.masked or nodata is None
-        self._cell = lru_cache(_CELLS_KEPT)(self._drawn)
+        self._cells = Cells()
 
-    def _drawn(self, top: int, left: int) -> Pixels:
-        """Always in the same cells, so that a centre on an edge falls alike in every window."""
-        near = shapely.box(left - 1, top - 1, left + _CELL + 1, top + _CELL + 1)
+    def _drawn(self, cell: Window) -> Pixels:
+        left, top, width, height = cell
+        near = shapely.box(left - 1, top - 1, left + width + 1, top + height + 1)
         parts = polygons_in(self._area & near)
         if not parts or parts[0].equals(near):
-            return np.broadcast_to(bool(parts), (_CELL, _CELL))
+            return np.broadcast_to(bool(parts), (1, height, width))
         with ignoring(NotGeoreferencedWarning):
             place = Affine.translation(left, top)
-            drawn: Pixels = rasterize(parts, (_CELL, _CELL), transform=place, dtype="uint8")
-        return drawn.view(bool)
+            drawn: Pixels = rasterize(parts, (height, width), transform=place, dtype="uint8")
+        return drawn.view(bool)[None]
 
     def _inside(self, shape: Sequence[int], row: int, col: int) -> Pixels:
-        inside = np.empty(shape[1:], bool)
-        bottom, right = row + shape[1], col + shape[2]
-        tops, lefts = (
-            range(row - row % _CELL, bottom, _CELL),
-            range(col - col % _CELL, right, _CELL),
-        )
-        for top, left in product(tops, lefts):
-            y, x = max(top, row), max(left, col)
-            part = self._cell(top, left)[y - top : bottom - top, x - left : right - left]
-            inside[y - row :, x - col :][: part.shape[0], : part.shape[1]] = part
+        inside, size = np.empty((1, *shape[1:]), bool), (self.width, self.height)
+        self._cells.fill(inside, (row, col), (_CELL, size), None, self._drawn)
         return inside
 
     def read(self, out: Pixels, bands: Sequence[int], row: int, col: int) -> None:

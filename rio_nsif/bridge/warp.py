@@ -1,7 +1,10 @@
 """Warp a layer window by window, whatever its source and its model."""
 
+import math
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 import rasterio
@@ -15,6 +18,7 @@ from rio_nsif.geo.georeference import (
     Georeference,
     horizontal,
 )
+from rio_nsif.pixels.cells import Cells
 from rio_nsif.pixels.raster import Pixels, Raster
 from rio_nsif.pixels.window import Window
 from rio_nsif.product.areas import Cut
@@ -26,10 +30,14 @@ from rio_nsif.reports.wording import suggestion
 from rio_nsif.runtime.settings import ignoring
 
 _MOST_SOURCE_BYTES = 16 << 20
+_CELL, _CELL_BYTES = (1024, 512), 8 << 20
+_PROBES = 17
 _KERNEL_REACH = 4  # Lanczos, the widest, takes three pixels each way
 
 
-def warped(layer: Layer, warp: Warp, notes: Notes, cut: Cut | None = None) -> Layer:
+def warped(
+    layer: Layer, warp: Warp, notes: Notes, cut: Cut | None = None, cells: Cells | None = None
+) -> Layer:
     source = layer.georeference
     if source is None:
         raise UsageError("it has no coordinate system or position, so it cannot be warped")
@@ -43,21 +51,35 @@ def warped(layer: Layer, warp: Warp, notes: Notes, cut: Cut | None = None) -> La
     target = grid_for(source, warp, cut, notes)
     if source.transform is None and len(models.heights_of(source.model)) > 1:
         notes("the image is warped at its mean height, not onto terrain")
-    raster = Warped(layer, target, resampling)
+    raster = Warped(layer, target, resampling, cells or Cells())
     bits = layer.bits if resampling is Resampling.nearest or layer.bits == 1 else None
     return replace(layer, raster=raster, georeference=target, rpc=None, bits=bits)
 
 
+@lru_cache(maxsize=64)
+def _gdal_crs(wkt: str, thread: int) -> object:
+    """Parsing one takes a while, and threads cannot share it."""
+    return rasterio.crs.CRS.from_wkt(wkt)
+
+
 class Warped(Raster):
-    def __init__(self, layer: Layer, target: Georeference, resampling: Resampling) -> None:
+    """GDAL approximates along the rows that it is given, so it always gets the same cells."""
+
+    def __init__(
+        self, layer: Layer, target: Georeference, resampling: Resampling, cells: Cells
+    ) -> None:
         assert layer.georeference is not None
         self._base, self._source, self._target = layer.raster, layer.georeference, target
-        self._nodata, self._resampling = layer.nodata, resampling
+        self._nodata, self._resampling, self._cells = layer.nodata, resampling, cells
         self.width, self.height = target.size
         self.count, self.dtype = layer.raster.count, layer.raster.dtype
         self.block_shape, self.sequential = (512, 512), layer.raster.sequential
         self.masked = layer.raster.masked or layer.nodata is None
         self._systems = [horizontal(g.crs).to_wkt() for g in (self._source, target) if g.crs]
+        cell = _CELL
+        while math.prod(cell) * self.count * self.dtype.itemsize > _CELL_BYTES and cell[1] > 32:
+            cell = cell[0] // 2, cell[1] // 2
+        self._grid, self._key = (cell, target.size), object()
 
     def read(self, out: Pixels, bands: Sequence[int], row: int, col: int) -> None:
         def fetch(window: Window) -> Pixels:
@@ -69,7 +91,11 @@ class Warped(Raster):
                 data, ~self._base.valid(data.shape, bands, window[1], window[0])
             )
 
-        self._warp(out, (row, col), fetch, self._nodata, self._resampling)
+        def make(cell: Window) -> Pixels:
+            blank = np.full((len(bands), cell[3], cell[2]), self._nodata or 0, self.dtype)
+            return self._warp(blank, cell, fetch, self._nodata, self._resampling)
+
+        self._cells.fill(out, (row, col), self._grid, (self._key, *bands), make)
 
     def valid(self, shape: Sequence[int], bands: Sequence[int], row: int, col: int) -> Pixels:
         chosen = bands if self._base.masked else bands[:1]
@@ -80,37 +106,51 @@ class Warped(Raster):
                 return np.ones(extent, np.uint8)
             return self._base.valid(extent, chosen, window[1], window[0]).astype(np.uint8)
 
-        found = np.empty((len(chosen), *shape[1:]), np.uint8)
-        self._warp(found, (row, col), fetch, None, Resampling.nearest)
-        return np.broadcast_to(found > 0, tuple(shape))
+        def make(cell: Window) -> Pixels:
+            extent = len(chosen), cell[3], cell[2]
+            if not self._base.masked and self._is_inland(cell):
+                return np.broadcast_to(True, extent)
+            return self._warp(np.zeros(extent, np.uint8), cell, fetch, None, Resampling.nearest) > 0
+
+        found = np.empty((len(chosen), *shape[1:]), bool)
+        self._cells.fill(found, (row, col), self._grid, (self._key, None, *chosen), make)
+        return np.broadcast_to(found, tuple(shape))
+
+    def _is_inland(self, cell: Window) -> bool:
+        """Whether all that a cell needs is well within the source."""
+        places = self._places(cell)
+        margin = np.abs(np.diff(places, axis=2)).max() + _KERNEL_REACH
+        low, high = places.min(axis=(1, 2)) - margin, places.max(axis=(1, 2)) + margin
+        return bool((low > 0).all() and (high < self._source.size).all())
 
     def _warp(
         self,
         out: Pixels,
-        corner: tuple[int, int],
+        cell: Window,
         fetch: Callable[[Window], Pixels],
         nodata: float | None,
         resampling: Resampling,
-    ) -> None:
-        out[...] = nodata or 0
-        whole = corner[1], corner[0], out.shape[2], out.shape[1]
-        for (col, row, width, height), needed in self._pieces(whole, len(out) * out.itemsize):
-            piece = np.empty((len(out), height, width), out.dtype)
+    ) -> Pixels:
+        for window, needed in self._pieces(cell):
+            col, row, width, height = window
+            piece = out if window == cell else np.empty((len(out), height, width), out.dtype)
             # This also undoes what rasterio's own catch_warnings leaves when threads overlap.
             with ignoring(rasterio.errors.NotGeoreferencedWarning):
                 piece = rasterio.warp.reproject(
                     fetch(needed),
                     piece,
-                    src_crs=self._systems[0],
-                    dst_crs=self._systems[1],
-                    dst_transform=self._target.window(col, row, width, height).transform,
+                    src_crs=_gdal_crs(self._systems[0], threading.get_ident()),
+                    dst_crs=_gdal_crs(self._systems[1], threading.get_ident()),
+                    dst_transform=self._target.window(*window).transform,
                     src_nodata=nodata,
                     dst_nodata=nodata,
                     resampling=resampling,
                     **self._placement(needed),
                 )[0]
-            top, left = row - corner[0], col - corner[1]
-            out[:, top : top + height, left : left + width] = np.ma.getdata(piece)
+            if piece is not out:
+                top, left = row - cell[1], col - cell[0]
+                out[:, top : top + height, left : left + width] = np.ma.getdata(piece)
+        return out
 
     def _placement(self, window: Window) -> dict[str, object]:
         part = self._source.window(*window)
@@ -121,7 +161,7 @@ class Warped(Raster):
         gcps = [GroundControlPoint(*point) for point in points[np.isfinite(points).all(axis=1)]]
         return {"gcps": gcps, "SRC_METHOD": "GCP_TPS"}
 
-    def _pieces(self, window: Window, pixel_bytes: int) -> Iterator[tuple[Window, Window]]:
+    def _pieces(self, window: Window) -> Iterator[tuple[Window, Window]]:
         """Windows of the target, each with the part of the source that it needs."""
         col, row, width, height = window
         if (needed := self._needed(window)) is None:
@@ -129,29 +169,29 @@ class Warped(Raster):
         # A model that is not affine is followed through a lattice, which must stay fine.
         coarse = self._source.transform is None and max(width, height) > 512
         if max(width, height) < 8 or not (
-            coarse or needed[2] * needed[3] * pixel_bytes > _MOST_SOURCE_BYTES
+            coarse or needed[2] * needed[3] * self.count * self.dtype.itemsize > _MOST_SOURCE_BYTES
         ):
             yield window, needed
         elif width > height:
-            yield from self._pieces((col, row, width // 2, height), pixel_bytes)
-            yield from self._pieces(
-                (col + width // 2, row, width - width // 2, height), pixel_bytes
-            )
+            yield from self._pieces((col, row, width // 2, height))
+            yield from self._pieces((col + width // 2, row, width - width // 2, height))
         else:
-            yield from self._pieces((col, row, width, height // 2), pixel_bytes)
-            yield from self._pieces(
-                (col, row + height // 2, width, height - height // 2), pixel_bytes
-            )
+            yield from self._pieces((col, row, width, height // 2))
+            yield from self._pieces((col, row + height // 2, width, height - height // 2))
+
+    def _places(self, window: Window) -> Pixels:
+        """The source's columns and rows under a lattice of probes."""
+        part = self._target.window(*window)
+        ground = part.to_ground(*models.lattice(*part.size, _PROBES), None)
+        return np.array(self._source.to_pixel(*ground, part.crs)).reshape(2, _PROBES, _PROBES)
 
     def _needed(self, window: Window) -> Window | None:
-        count, part = 17, self._target.window(*window)
-        ground = part.to_ground(*models.lattice(*part.size, count), None)
-        places = np.array(self._source.to_pixel(*ground, part.crs)).reshape(2, count, count)
+        places = self._places(window)
         gaps = np.abs([np.diff(places, axis=1).ravel(), np.diff(places, axis=2).ravel()])
         if not np.isfinite(gaps).any():
             return None
         gap = np.nanmax(gaps)
-        reach = _KERNEL_REACH * max(1, gap * (count - 1) / max(part.size))
+        reach = _KERNEL_REACH * max(1, gap * (_PROBES - 1) / max(window[2:]))
         reach += gap if np.isnan(places).any() else gap / 8  # for what lies between the probes
         low = np.maximum(np.floor(np.nanmin(places, axis=(1, 2)) - reach), 0)
         high = np.minimum(np.ceil(np.nanmax(places, axis=(1, 2)) + reach), self._source.size)

@@ -22,6 +22,7 @@ from rio_nsif.conversion.samples import retyped
 from rio_nsif.conversion.vectors import clip_area
 from rio_nsif.files.detect import Source
 from rio_nsif.geo.georeference import Georeference, simplest
+from rio_nsif.pixels.cells import Cells
 from rio_nsif.pixels.mosaic import Mosaic, Piece
 from rio_nsif.pixels.raster import Raster, SampleType, holds
 from rio_nsif.pixels.views import Cast
@@ -62,7 +63,7 @@ class Joiner:
         notes: Notes,
     ) -> None:
         self._sources, self._opener, self._request, self._notes = sources, opener, request, notes
-        self._alpha_is_data = False
+        self._alpha_is_data, self._cells = False, Cells()
         self._dtype: SampleType | None = None
         self._warps: dict[int, Warp] = {}
 
@@ -167,7 +168,9 @@ class Joiner:
         if layer.raster.dtype != self._dtype:
             layer = replace(layer, raster=Cast(layer.raster, self._dtype))
         return (
-            warped(layer, self._warps[number], Notes()) if number in self._warps else layer
+            warped(layer, self._warps[number], Notes(), None, self._cells)
+            if number in self._warps
+            else layer
         ).raster
 
     def _layer(self, layers: Sequence[Layer], pieces: Sequence[Piece], grid: Georeference) -> Layer:

@@ -36,6 +36,7 @@ def prepared(
     if selection.window:
         layer = layer.window(*selection.window)
     check_size(layer.raster)
+    layer = layer.described(stated.bands)  # before a warp, which takes an alpha band for a mask
     if request.warp.wanted or selection.revalues:
         layer = without_false_alpha(layer, notes)
     if not selection.scale:
@@ -48,7 +49,7 @@ def prepared(
         crs = with_vertical(position.crs, stated.elevation.datum)
         layer = replace(layer, georeference=replace(position, crs=crs))
     description = replace(merged(product.description, stated), security=marking)
-    return replace(product, layer=layer.described(stated.bands), description=description)
+    return replace(product, layer=layer, description=description)
 
 
 def _on_the_ground(layer: Layer, request: Request, notes: Notes) -> Layer:

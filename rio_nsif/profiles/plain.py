@@ -1,5 +1,7 @@
 """The profiles that add nothing to their container."""
 
+from dataclasses import replace
+
 from rio_nsif.biif.dialect import Dialect
 from rio_nsif.nsif.profile import NsifProfile
 from rio_nsif.product.profile import ExportProfile
@@ -29,3 +31,10 @@ GTIFF = ExportProfile(
 COG = ExportProfile(
     name="cog", options=options_in(GdalFormat, Pyramid) | {"blocksize"}, driver="COG"
 )
+COG = ExportProfile(
+    name="cog", options=options_in(GdalFormat, Pyramid) | {"blocksize"}, driver="COG"
+)
+_DRIVERS = {".png": "PNG", ".jp2": "JP2OPENJPEG", ".gpkg": "GPKG", ".img": "HFA"}
+_DRIVERS |= dict.fromkeys((".jpg", ".jpeg"), "JPEG")
+#: The exports that an extension asks for. `validate` does not look for these in folders.
+OTHER_EXPORTS = {suffix: replace(GTIFF, driver=driver) for suffix, driver in _DRIVERS.items()}

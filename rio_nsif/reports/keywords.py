@@ -45,7 +45,8 @@ def _as_keyword(match: re.Match[str]) -> str:
         return match[0]
     keyword = _KEYWORDS.get(flag, flag.replace("-", "_"))
     if keyword in _SWITCHES:
-        return f"{keyword}=True" + f" {value}" * bool(value)
+        is_subject = match.string.startswith(" is ", match.end())
+        return keyword + "=True" * (not is_subject) + f" {value}" * bool(value)
     if not value:
         return keyword
     if flag in ("set", "co"):

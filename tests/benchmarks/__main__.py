@@ -11,14 +11,14 @@ import rio_nsif
 from tests.benchmarks.conversions import BOUNDS, WORKS, against_gdal, at_scale
 from tests.benchmarks.headers import SMALL_WORKS
 
-NAMES = [*WORKS, *BOUNDS, *SMALL_WORKS]
+NAMES = [*WORKS, *BOUNDS, *GIS_WORKS, *SMALL_WORKS]
 
 
 @click.command()
 @click.argument("names", nargs=-1, type=click.Choice(NAMES))
 @click.option("--side", default=16384, help="The side of the large images.")
 @click.option("--rounds", default=5, help="How often each command is timed.")
-@click.option("--scale", type=int, help="Time only ours, also at this many times the size.")
+@click.option("--scale", type=int, help="Time them at this many times the size.")
 @click.option("--keep", type=Path, help="A folder that keeps the sources between runs.")
 def main(names, side, rounds, scale, keep):
     """Run the named benchmarks, or all."""
@@ -28,13 +28,16 @@ def main(names, side, rounds, scale, keep):
     compileall.compile_dir(Path(rio_nsif.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         (folder := keep or Path(scratch)).mkdir(exist_ok=True)
-        if scale or set(names) & set(WORKS):
+        if set(names) & set(WORKS | BOUNDS if scale else WORKS):
             table = (
                 at_scale(folder, names, side, scale)
                 if scale
                 else against_gdal(folder, names, side, rounds)
             )
             for line in table:
+                click.echo(line)
+        if set(names) & set(GIS_WORKS):
+            for line in against_gdalwarp(folder, names, side, rounds, scale or 1):
                 click.echo(line)
         for name in (name for name in names if name in SMALL_WORKS and not scale):
             click.echo(f"{name}: {SMALL_WORKS[name](folder, rounds)}")

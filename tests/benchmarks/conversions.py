@@ -109,7 +109,7 @@ def _commands(work, path, out):
     }
 
 
-def _clearing(out):
+def clearing(out):
     def clear():
         shutil.rmtree(out, ignore_errors=True)
         out.mkdir()
@@ -131,7 +131,7 @@ def against_gdal(folder, names, side, rounds):
     for work in (WORKS[name] for name in names if name in WORKS):
         path, out = source(folder, work.source, side), folder / "out"
         commands = _commands(work, path, out)
-        found = in_turn(commands, rounds, _clearing(out))
+        found = in_turn(commands, rounds, clearing(out))
         ours, floor = found.pop("ours"), found.pop("cp")
         name, peer = min(found.items(), key=lambda item: item[1].seconds)
         yield (
@@ -140,7 +140,7 @@ def against_gdal(folder, names, side, rounds):
             f"| {ours.megabytes:.0f} MB | {peer.megabytes:.0f} MB |"
         )
         for side_name in ("ours", name) if "--compress" in work.ours else ():
-            _clearing(out)()
+            clearing(out)()
             once(commands[side_name])
             print(f"  {side_name}: {_fidelity(path, out / work.target)}", file=sys.stderr)
 
@@ -155,7 +155,7 @@ def at_scale(folder, names, side, times):
                 folder / "out",
             )
             commands = {n: _commands(work, path, out)["ours"] for n, path in paths.items()}
-            small, large = in_turn(commands, 1, _clearing(out), warm=False).values()
+            small, large = in_turn(commands, 1, clearing(out), warm=False).values()
             yield (
                 f"| {work.title} | {small.seconds:.2f} s | {large.seconds:.1f} s "
                 f"| {small.megabytes:.0f} MB | {large.megabytes:.0f} MB |"

@@ -100,7 +100,9 @@ def test_bounds_take_every_pixel_that_they_touch(scene, tmp_path, bounds):
 
 def test_geographic_bounds_are_all_within_the_cut(scene, tmp_path):
     box = shapely.box(3.01, 51.41, 3.05, 51.44)
-    rio_nsif.convert(scene, out := tmp_path / "a.ntf", options=Options(bounds=box.bounds, geographic=True))
+    rio_nsif.convert(
+        scene, out := tmp_path / "a.ntf", options=Options(bounds=box.bounds, geographic=True)
+    )
     with rasterio.open(out) as made:
         wanted = rasterio.warp.transform_bounds(4326, made.crs, *box.bounds)
         assert np.abs(np.subtract(made.bounds, wanted)).max() < 10
@@ -126,9 +128,26 @@ def test_bounds_cross_the_antimeridian(tmp_path):
 
 @needs_tool("gdalwarp")
 def test_bounds_with_a_warp_are_gdalwarps_extent(scene, tmp_path):
-    bounds, ours, theirs = ["3.01", "51.40", "3.09", "51.44"], tmp_path / "a.tif", tmp_path / "g.tif"
+    bounds, ours, theirs = (
+        ["3.01", "51.40", "3.09", "51.44"],
+        tmp_path / "a.tif",
+        tmp_path / "g.tif",
+    )
     converted(scene, ours, "--dst-crs", "EPSG:4326", "--res", "0.0001", "--bounds", *bounds)
-    tool("gdalwarp", "-t_srs", "EPSG:4326", "-tr", 0.0001, 0.0001, "-te", *bounds, "-et", 0, scene, theirs)
+    tool(
+        "gdalwarp",
+        "-t_srs",
+        "EPSG:4326",
+        "-tr",
+        0.0001,
+        0.0001,
+        "-te",
+        *bounds,
+        "-et",
+        0,
+        scene,
+        theirs,
+    )
     with rasterio.open(ours) as made, rasterio.open(theirs) as judge:
         assert made.transform.almost_equals(judge.transform, 1e-12)
         assert (made.read() == judge.read()).mean() > 0.9  # 0.125 pixel is allowed either
@@ -159,15 +178,22 @@ def test_the_polygon_becomes_bndplb(scene, tmp_path, name):
 
 def test_the_polygon_becomes_the_nmis_extent(scene, tmp_path):
     options = Options(clip=vector(tmp_path / "a.json", POLYGON), nmis_in="sidecar")
-    rio_nsif.convert(scene, out := tmp_path / "a.tif", profile="nga-geotiff", meta=META, options=options)
+    rio_nsif.convert(
+        scene, out := tmp_path / "a.tif", profile="nga-geotiff", meta=META, options=options
+    )
     text = out.with_suffix(".xml").read_text().partition("<gmd:extent>")[2]
     points = np.array(text.partition("<gml:posList>")[2].partition("<")[0].split(), float)
-    assert shapely.Polygon(points.reshape(-1, 2)[:, ::-1]).hausdorff_distance(in_degrees(POLYGON)) < 3e-5
+    assert (
+        shapely.Polygon(points.reshape(-1, 2)[:, ::-1]).hausdorff_distance(in_degrees(POLYGON))
+        < 3e-5
+    )
     assert rio_nsif.validate(out).findings == []
 
 
 def test_holes_and_islands_are_masked(scene, tmp_path):
-    area = (POLYGON - POLYGON.centroid.buffer(900)) | shapely.box(508_000, 5_693_100, 508_500, 5_693_600)
+    area = (POLYGON - POLYGON.centroid.buffer(900)) | shapely.box(
+        508_000, 5_693_100, 508_500, 5_693_600
+    )
     notes = converted(scene, out := tmp_path / "a.ntf", "--clip", vector(tmp_path / "a.json", area))
     with rasterio.open(scene) as source, rasterio.open(out) as made:
         assert np.array_equal(made.read(), rasterio.mask.mask(source, [area], crop=True)[0])
@@ -189,7 +215,9 @@ def test_vectors_that_cannot_clip_are_refused(scene, tmp_path):
     assert "no pixel" in refused(scene, out, "--clip", vector(path, shapely.box(0, 0, 1, 1), None))
     assert "absent.gpkg" in refused(scene, out, "--clip", tmp_path / "absent.gpkg")
     assert "vector file" in refused(scene, out, "--clip", scene)
-    assert "taken to be in the source's" in converted(scene, out, "--clip", vector(path, POLYGON, None))
+    assert "taken to be in the source's" in converted(
+        scene, out, "--clip", vector(path, POLYGON, None)
+    )
 
 
 def test_a_clipped_warp_is_void_outside_the_polygon(scene, tmp_path):
@@ -211,11 +239,15 @@ def test_a_cut_keeps_its_sensor_model(tmp_path, name, by):
     col, row = float(here.x - there.x), float(here.y - there.y)
     assert (col, row) == pytest.approx((round(col), round(row)), abs=0.01)
     with rio_nsif.open(source) as whole, rio_nsif.open(out) as made:
-        wanted = whole.read(window=rasterio.windows.Window(round(col), round(row), *made.shape[::-1]))
+        wanted = whole.read(
+            window=rasterio.windows.Window(round(col), round(row), *made.shape[::-1])
+        )
         assert 60 < made.width < 70
         assert np.array_equal(made.read()[:, 1:-1, 1:-1], wanted[:, 1:-1, 1:-1])
     if name != "a.tif":
-        assert {"RPC00B", "ICHIPB", "OURTRE"} <= {t.tag for t in rio_nsif.inspect(out).images[0].tres}
+        assert {"RPC00B", "ICHIPB", "OURTRE"} <= {
+            t.tag for t in rio_nsif.inspect(out).images[0].tres
+        }
         assert rio_nsif.validate(out).valid
 
 
@@ -226,7 +258,9 @@ def test_like_takes_the_grid_of_another(scene, tmp_path):
     with rasterio.open(scene) as source, rasterio.open(out) as made:
         assert (made.shape, made.crs) == ((300, 200), place["crs"])
         assert made.transform.almost_equals(place["transform"], 1e-12)
-        with rasterio.vrt.WarpedVRT(source, width=200, height=300, tolerance=0.001, **place) as judge:
+        with rasterio.vrt.WarpedVRT(
+            source, width=200, height=300, tolerance=0.001, **place
+        ) as judge:
             assert (made.read() == judge.read()).mean() > 0.9
     assert "pass only one" in refused(scene, out, "--like", template, "--res", 1)
 
@@ -251,7 +285,9 @@ def test_src_crs_names_a_system_or_replaces_one(scene, tmp_path):
     with rasterio.open(out) as made:
         assert (made.crs, made.transform) == (UTM["crs"], UTM["transform"])
     rio_nsif.convert(scene, source := tmp_path / "s.ntf")
-    assert "takes the place" in converted(source, out := tmp_path / "a.ntf", "--src-crs", "EPSG:32632")
+    assert "takes the place" in converted(
+        source, out := tmp_path / "a.ntf", "--src-crs", "EPSG:32632"
+    )
     assert float(rio_nsif.locate(out, 0, 0).x) == pytest.approx(9)
     assert "not on the earth" in refused(bare, tmp_path / "b.ntf", "--src-crs", "EPSG:4326")
     assert "RPCs" in refused(rpc_scene(tmp_path), tmp_path / "b.ntf", "--src-crs", "EPSG:4326")
@@ -271,4 +307,6 @@ def test_a_batch_cuts_each_source(scene, tmp_path, monkeypatch):
     with rasterio.open(scene) as source, rasterio.open("out/scene.nsf") as made:
         wanted = rasterio.mask.mask(source, [POLYGON], crop=True, indexes=[3, 1])[0]
         assert np.array_equal(made.read(), wanted)
-    assert shape(rio_nsif.footprint("out/scene.nsf", layer="bounds")["features"][0]["geometry"]).area
+    assert shape(
+        rio_nsif.footprint("out/scene.nsf", layer="bounds")["features"][0]["geometry"]
+    ).area

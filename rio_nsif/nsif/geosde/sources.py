@@ -24,10 +24,11 @@ from rio_nsif.product.layer import Band, Layer
 from rio_nsif.product.tiles import Tile, source_on
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
-from rio_nsif.reports.wording import plain_ascii
+from rio_nsif.reports.spelling import plain_ascii
 from rio_nsif.tre.sources import INSET_ABSOLUTE, INSET_RELATIVE
 from rio_nsif.tre.spatial import LENGTH_UNITS
 
+_AS_MARKED = "AS THE FILE IS MARKED"
 _POINTS_IN_A_TRE = 2000
 _MOST_BANDS = _MOST_ENTRIES = 99
 
@@ -177,6 +178,9 @@ def _restrictions(source: Source, description: Description, notes: Notes) -> dic
     level = source.classification or marking.classification or "U"
     date = level != "U" and (marking.downgrade_on or marking.declassify_on)
     caveats = marking.caveats
+    if len(caveats) > 80 or not caveats.isascii():  # cut or respelt, they would be others
+        notes(f"QLE in SOURCB cannot hold the marking's caveats, so it says {_AS_MARKED}")
+        caveats = _AS_MARKED
     rights = (isinstance(source, Tile) and source.rights) or description.rights
     if not rights:
         notes(f"rights is not given, so CPY in SOURCB is {UNKNOWN}")
@@ -184,7 +188,7 @@ def _restrictions(source: Source, description: Description, notes: Notes) -> dic
         "QSS": level,
         "QOD": "N" if level == "U" or date else "Y",
         "CDV10": date or None,
-        "QLE": _text(caveats, 80, "the marking", "QLE", notes) or None,
+        "QLE": caveats or None,
         "CPY": _text(rights, 80, "rights", "CPY", notes) or UNKNOWN,
     }
 
