@@ -14,7 +14,7 @@ from rio_nsif.api.arguments import PATHS, public
 from rio_nsif.api.options import Options, split
 from rio_nsif.api.validate import check_schema
 from rio_nsif.archive.tasks import Outcome, Task, convert_one, validate_one
-from rio_nsif.archive.walk import Found, walk
+from rio_nsif.archive.walk import OTHER_RASTERS, Found, walk
 from rio_nsif.files.detect import is_dataset
 from rio_nsif.files.outputs import clear_partials, name_key, numbered, unnumbered
 from rio_nsif.files.sources import PathLike, name_of
@@ -35,7 +35,6 @@ from rio_nsif.runtime.threads import Progress, core_count
 from rio_nsif.runtime.workers import spread
 
 Paths = PathLike | Iterable[PathLike]
-_OTHER_RASTERS = ".jp2 .img .vrt .png .jpg .jpeg .dt0 .dt1 .dt2 .hgt .asc".split()
 _CHUNK_FILES, _CHUNK_BYTES = 64, 16 << 20
 _CHUNKS_A_JOB = 8  # enough that the last ones leave no worker idle for long
 
@@ -98,7 +97,7 @@ def batch_convert(
     chosen = profile_for(f"*{suffix}", profile, split(options))  # so that a wrong option fails once
     check_workers_know(chosen)
     read_stated(meta, options.marking, Notes())
-    found = _found(paths, [*extensions(), *_OTHER_RASTERS])
+    found = _found(paths, [*extensions(), *OTHER_RASTERS])
     tasks = (
         _mosaics(found, folder, suffix) if options.mosaic else _conversions(found, folder, suffix)
     )

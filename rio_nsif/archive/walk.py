@@ -13,6 +13,7 @@ from rio_nsif.files.urls import scheme_of
 from rio_nsif.reports.errors import ReadError
 from rio_nsif.reports.notes import warn
 
+OTHER_RASTERS = ".jp2 .img .vrt .png .jpg .jpeg .dt0 .dt1 .dt2 .hgt .asc".split()
 _FIXED_FOLDERS = re.compile(r"(?:[^*?\[]*[/\\])?")
 
 
@@ -23,10 +24,10 @@ class Found(NamedTuple):
     below: PurePath
 
 
-def files_in(paths: Iterable[PathLike]) -> Iterator[str]:
+def files_in(paths: Iterable[PathLike], further: Collection[str] = ()) -> Iterator[str]:
     from rio_nsif.profiles.registry import extensions  # which --help has no need of
 
-    return (found.path for found in walk(paths, extensions()))
+    return (found.path for found in walk(paths, {*extensions(), *further}))
 
 
 def walk(paths: Iterable[PathLike], suffixes: Collection[str]) -> Iterator[Found]:

@@ -45,10 +45,13 @@ class Clipped(View):
 
     def read(self, out: Pixels, bands: Sequence[int], row: int, col: int) -> None:
         inside = self._inside(out.shape, row, col)
-        if inside.any():
-            self.base.read(out, bands, row, col)
-        if not inside.all():
-            np.copyto(out, self.dtype.type(self._fill), where=~inside)
+        if not inside.any():
+            out[...] = self._fill
+            return
+        self.base.read(out, bands, row, col)
+        outside = ~inside[0]
+        for plane in out if outside.any() else ():
+            plane[outside] = self._fill
 
     def valid(self, shape: Sequence[int], bands: Sequence[int], row: int, col: int) -> Pixels:
         inside = self._inside(shape, row, col)

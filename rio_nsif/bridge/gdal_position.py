@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -23,9 +24,12 @@ from rio_nsif.reports.errors import ReadError
 
 def pyproj_crs(crs: RasterioCrs | None) -> CRS | None:
     """rasterio and pyproj each bring their own PROJ, so an EPSG number is looked up afresh."""
-    if not crs:
-        return None
-    found = CRS.from_wkt(crs.to_wkt(version="WKT2_2019"))
+    return _from_wkt(crs.to_wkt(version="WKT2_2019")) if crs else None
+
+
+@lru_cache(maxsize=64)
+def _from_wkt(text: str) -> CRS:
+    found = CRS.from_wkt(text)
     identifier = found.to_json_dict().get("id", {})
     if identifier.get("authority") == "EPSG":
         try:

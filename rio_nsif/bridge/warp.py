@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import rasterio
@@ -32,6 +32,7 @@ from rio_nsif.runtime.settings import ignoring
 _MOST_SOURCE_BYTES = 16 << 20
 _CELL, _CELL_BYTES = (1024, 512), 8 << 20
 _PROBES = 17
+_SNAP = 0.05  # GDAL takes a reduction this near to a whole one for that
 _KERNEL_REACH = 4  # Lanczos, the widest, takes three pixels each way
 
 
@@ -93,7 +94,9 @@ class Warped(Raster):
 
         def make(cell: Window) -> Pixels:
             blank = np.full((len(bands), cell[3], cell[2]), self._nodata or 0, self.dtype)
-            return self._warp(blank, cell, fetch, self._nodata, self._resampling)
+            # Nearest neighbour copies a nodata value like any other, and far faster untold of it.
+            nodata = None if self._resampling is Resampling.nearest else self._nodata
+            return self._warp(blank, cell, fetch, nodata, self._resampling)
 
         self._cells.fill(out, (row, col), self._grid, (self._key, *bands), make)
 
@@ -133,7 +136,9 @@ class Warped(Raster):
     ) -> Pixels:
         for window, needed in self._pieces(cell):
             col, row, width, height = window
-            piece = out if window == cell else np.empty((len(out), height, width), out.dtype)
+            top, left = row - cell[1], col - cell[0]
+            place = out[:, top : top + height, left : left + width]
+            piece = out if window == cell else place.copy()
             # This also undoes what rasterio's own catch_warnings leaves when threads overlap.
             with ignoring(rasterio.errors.NotGeoreferencedWarning):
                 piece = rasterio.warp.reproject(
@@ -144,13 +149,31 @@ class Warped(Raster):
                     dst_transform=self._target.window(*window).transform,
                     src_nodata=nodata,
                     dst_nodata=nodata,
+                    init_dest_nodata=nodata is not None,
                     resampling=resampling,
                     **self._placement(needed),
+                    **({} if (width, height) == self._target.size else self._scales),
                 )[0]
             if piece is not out:
-                top, left = row - cell[1], col - cell[0]
-                out[:, top : top + height, left : left + width] = np.ma.getdata(piece)
+                place[...] = np.ma.getdata(piece)
         return out
+
+    @cached_property
+    def _scales(self) -> dict[str, float]:
+        """GDAL sizes its kernel by the shape of each piece, which leaves seams; so size it once."""
+        places, size = self._places((0, 0, *self._target.size)), np.array(self._target.size)
+        steps = [np.hypot(*np.diff(places, axis=axis)) for axis in (2, 1)]
+        if not all(np.isfinite(each).any() for each in steps):
+            return {}
+        local = size / (_PROBES - 1) / [np.nanmedian(each) for each in steps]
+        ends = (
+            np.clip(end(places, axis=(1, 2)), 0, self._source.size)
+            for end in (np.nanmax, np.nanmin)
+        )
+        scales = np.clip(size / np.maximum(np.subtract(*ends), 1), local / math.sqrt(2), local)
+        whole = np.maximum(np.rint(1 / scales), 1)
+        scales = np.where(np.abs(1 / scales - whole) < _SNAP, 1 / whole, scales)
+        return dict(zip(("XSCALE", "YSCALE"), scales.tolist(), strict=True)) if scales.all() else {}
 
     def _placement(self, window: Window) -> dict[str, object]:
         part = self._source.window(*window)

@@ -31,7 +31,7 @@ def convert(
 ) -> None:
     """Convert SRC, which is anything that rasterio opens, to DST. A DST of - is standard output.
 
-    Several sources need --mosaic, unless they are the products of a SIDD file.
+    Several sources need --mosaic, which takes folders too, or are the products of a SIDD file.
     Notes on standard error name each thing that was dropped, cut, rounded or assumed.
 
     \b
@@ -40,6 +40,10 @@ def convert(
     """
     if not src:
         raise click.UsageError(f"name a source, then a destination; only {dst} is given")
+    if options["mosaic"]:
+        from rio_nsif.archive.walk import OTHER_RASTERS, files_in
+
+        src = tuple(files_in(src, OTHER_RASTERS))
     if quiet:
         terminal.hush_notes()
     with terminal.progress_bar(dst, quiet=quiet) as progress:

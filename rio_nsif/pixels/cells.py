@@ -40,7 +40,8 @@ class Cells:
                 kept = self._kept.get((key, window))
             cell = make(window) if kept is None else kept
             part = cell[:, y - top : bottom - top, x - left : right - left]
-            out[:, y - row :, x - col :][:, : part.shape[1], : part.shape[2]] = part
+            for plane, new in zip(out[:, y - row :, x - col :], part, strict=True):
+                plane[: len(new), : new.shape[1]] = new  # by band, which interleaves faster
             if kept is None and part.shape != cell.shape and cell.strides[-1]:
                 self._keep((key, window), cell)
 

@@ -55,7 +55,9 @@ class Mosaic(Raster):
                     continue
                 samples, held = self._held(raster, piece, out[place].shape, at)
             samples[~held] = self._nodata or 0
-            np.copyto(out[place], samples[list(bands)], where=held.any(axis=0))
+            shows = held.any(axis=0)
+            for plane, band in zip(out[place], bands, strict=True):
+                np.copyto(plane, samples[band], where=shows)
 
     def valid(self, shape: Sequence[int], bands: Sequence[int], row: int, col: int) -> Pixels:
         found = np.zeros(shape, bool)

@@ -9,6 +9,7 @@ import click
 
 import rio_nsif
 from tests.benchmarks.conversions import BOUNDS, WORKS, against_gdal, at_scale
+from tests.benchmarks.gis import GIS_WORKS, against_gdalwarp
 from tests.benchmarks.headers import SMALL_WORKS
 
 NAMES = [*WORKS, *BOUNDS, *GIS_WORKS, *SMALL_WORKS]

@@ -167,3 +167,14 @@ def test_a_global_image_is_cut_short_of_a_pole_at_infinity(tmp_path, epsg, reach
 def test_an_image_that_the_system_tears_in_two_is_refused(tmp_path):
     with pytest.raises(rio_nsif.UsageError, match="torn"):
         warped(tmp_path, None, PLACES["from past 180"][0], dst_crs=3857)
+
+
+@pytest.mark.parametrize("method", ["nearest", "cubic"])
+def test_a_warp_is_the_same_in_any_layout(tmp_path, method):
+    source, found = geotiff(tmp_path / "s.tif", noise((900, 1300))), []
+    for name, layout in (("a.ntf", {}), ("b.tif", {"strips": True}), ("c.ntf", {"blocksize": 200})):
+        options = rio_nsif.Options(dst_crs=4326, resampling=method, verify=True, **layout)
+        with rio_nsif.open(rio_nsif.convert(source, tmp_path / name, options=options).path) as made:
+            found.append(made.read(masked=True).filled(0))
+    assert np.array_equal(found[0], found[1])
+    assert np.array_equal(found[0], found[2])

@@ -98,7 +98,7 @@ def test_the_overviews_of_a_cog_blend_neither_phases_nor_codes(dtype, tmp_path):
 
 def test_blocks_too_large_for_a_segment_name_the_mend(tmp_path, out):
     source = geotiff(tmp_path / "in.tif", noise((64, 64)))
-    with pytest.raises(rio_nsif.WriteError, match="lower --blocksize or raise --segment-bytes"):
+    with pytest.raises(rio_nsif.WriteError, match="lower blocksize or raise segment_bytes"):
         rio_nsif.convert(source, out, options=Options(blocksize=32, segment_bytes=2000))
 
 

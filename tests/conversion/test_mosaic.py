@@ -96,7 +96,7 @@ def test_more_sources_than_a_tre_holds_with_few_files_open(tmp_path):
 
 @pytest.mark.parametrize("name", ["a.ntf", "a.tif"])
 def test_undated_sources_are_named_among_the_tags(tiles, tmp_path, name):
-    notes = converted(*tiles, out := tmp_path / name, "--mosaic")
+    notes = converted(tiles[0].parent, out := tmp_path / name, "--mosaic")
     assert ("SOURCB is not written, as it also needs collected" in notes) == (name == "a.ntf")
     with rio_nsif.open(out) as made:
         assert [made.tags()[f"MOSAIC_SOURCE_{n}"] for n in range(1, 7)] == [p.name for p in tiles]

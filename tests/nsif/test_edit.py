@@ -263,7 +263,7 @@ def test_a_compressed_image_replaces_another_without_being_decoded():
 def test_a_more_highly_marked_image_is_not_put_in_an_unclassified_file():
     secret = Builder("nitf", FSCLAS="S", FSCLSY="US")
     secret.add_image(noise((4, 4)))
-    with pytest.raises(rio_nsif.UsageError, match="--marking"):
+    with pytest.raises(rio_nsif.UsageError, match="with marking"):
         edited(rich(), add=[("image", built(secret))])
     assert sound(edited(rich(), add=[("image", built(secret))], marking="USA SECRET"))
 

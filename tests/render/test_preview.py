@@ -202,7 +202,7 @@ def test_a_long_banner_wraps_or_is_refused_but_is_never_cut():
     wide, narrow = (shown(builder, size=size)[0] for size in (1000, 200))
     assert narrow.width <= 200 < wide.width
     assert narrow.top > wide.top
-    with pytest.raises(rio_nsif.UsageError, match="raise --size"):
+    with pytest.raises(rio_nsif.UsageError, match="raise size"):
         shown(builder, size=100)
 
 

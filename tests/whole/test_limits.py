@@ -84,7 +84,7 @@ def test_refusals_under_caps_on_memory_and_time():
         "pixels across": [scene, "out.tif", "--res", "1e-6"],
     }
     jobs = {words: ["convert", *arguments] for words, arguments in refusals.items()}
-    jobs["tag"] = ["validate", with_a_long_tag("tag.tif")]
+    jobs["tag"] = ["validate", with_a_long_tag("tag.tif"), "--profile", "nga-geotiff"]
     jobs["batch"] = ["batch", "convert", "block.ntf", "tiles.ntf", scene, "many", "--suffix=.tif"]
     before = set(Path().iterdir())
     found = in_child(jobs, AS=3 << 30, CPU=30, FSIZE=20 << 20)

@@ -230,7 +230,7 @@ def test_the_document_is_replaced_or_added(tmp_path):
 def test_a_malformed_document_can_only_be_replaced(path, tmp_path):
     (own := tmp_path / "own.xml").write_text(tags(path)[50909])
     path.write_bytes(path.read_bytes().replace(b"</gmd:abstract>", b"</gmd:abstracT>"))
-    with pytest.raises(rio_nsif.ReadError, match="replace it with --nmis"):
+    with pytest.raises(rio_nsif.ReadError, match="replace it with nmis"):
         edit(path, marking="SECRET")
     edit(path, nmis=own, marking="SECRET")
     assert findings(path) == []
@@ -295,7 +295,7 @@ def test_a_sidd_keeps_its_xml(tmp_path):
     path = rio_nsif.convert(first, tmp_path / "radar.tif", profile="sidd-geotiff").path
     before, pixels = tags(path), tifffile.imread(path)
     for edits in ({"meta": {"title": "A"}}, {"nmis": "own.xml"}):
-        with pytest.raises(rio_nsif.UsageError, match="takes only --set"):
+        with pytest.raises(rio_nsif.UsageError, match="takes only fields"):
             edit(path, **edits)
     edit(path, fields={"Copyright": "Ours"})
     assert tags(path) == before | {33432: "Ours"}

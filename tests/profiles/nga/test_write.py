@@ -285,7 +285,7 @@ def test_a_forbidden_source_is_told_the_option_that_mends_it(tmp_path, array, pr
         ({"crs": None}, {}, "no coordinate system"),
         ({"crs": "EPSG:32618+6360"}, {}, "heights in metres"),
         ({}, {"blocksize": 20}, "multiple of 16"),
-        ({}, {"compress": "jpeg"}, "--compress is for"),
+        ({}, {"compress": "jpeg"}, "compress is for"),
     ],
 )
 def test_what_cannot_conform_is_refused(tmp_path, profile, options, words):
@@ -358,7 +358,7 @@ def test_over_4_gb_is_refused_where_frames_cannot_help(tmp_path):
         '<VRTDataset rasterXSize="66000" rasterYSize="66000"><SRS>EPSG:32631</SRS><GeoTransform>'
         '500000,1,0,5700000,0,-1</GeoTransform><VRTRasterBand dataType="Byte"/></VRTDataset>'
     )
-    with pytest.raises(rio_nsif.WriteError, match="past TIFF's 4 GB; lower --frame-size"):
+    with pytest.raises(rio_nsif.WriteError, match="past TIFF's 4 GB; lower frame_size"):
         nga(huge, tmp_path / "out.tif", frame_size=66000)
     with pytest.raises(rio_nsif.UsageError, match="frames each need a file name"):
         nga(huge, stream := io.BytesIO())

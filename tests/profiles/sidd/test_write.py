@@ -309,8 +309,8 @@ REFUSED = {
     "no CollectionDateTime": ("ntf", changed(CollectionDateTime="soon"), None, {}),
     "fitting numbers": ("ntf", typed("RGB8LU", COLOURS * 2), None, {}),
     "Colour.*not expected": ("ntf", RADAR.replace("<Display>", "<Display><Colour/>"), None, {}),
-    "has a PlaneProjection; use --profile sidd, or": ("tif", PLANE, None, {}),
-    "has a GeometricChip; use --profile sidd": ("tif", RADAR, None, {"window": (1, 1, 9, 9)}),
+    "has a PlaneProjection; use profile='sidd', or": ("tif", PLANE, None, {}),
+    "has a GeometricChip; use profile='sidd'": ("tif", RADAR, None, {"window": (1, 1, 9, 9)}),
     "cannot be warped": ("ntf", RADAR, None, {"dst_crs": "EPSG:4326"}),
     "fixes its own blocks": ("ntf", RADAR, None, {"blocksize": 64}),
     "for product 2, and there is none": ("ntf", RADAR, None, {"legend": "in.tif@0,0,2"}),
@@ -324,8 +324,8 @@ REFUSED = {
         {"sidd_edition": "0.1", "meta": SECRET},
     ),
     "must be lossless": ("ntf", typed("MONO8LU", RAMP), None, WAVELET | {"quality": 50}),
-    "neither --segment-bytes": ("ntf", RADAR, None, WAVELET | {"segment_bytes": 40_000}),
-    "nor --sidd-edition 0.1": ("ntf", RADAR, None, WAVELET | {"sidd_edition": "0.1"}),
+    "neither segment_bytes": ("ntf", RADAR, None, WAVELET | {"segment_bytes": 40_000}),
+    "nor sidd_edition='0.1'": ("ntf", RADAR, None, WAVELET | {"sidd_edition": "0.1"}),
     "stays unaltered": ("ntf", RADAR, None, {"meta": SECRET, "sicd": sicd("TOP SECRET")}),
 }
 
