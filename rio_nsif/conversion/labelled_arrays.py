@@ -8,6 +8,7 @@ import numpy as np
 from affine import Affine
 
 from rio_nsif.bridge.gdal_source import described_by
+from rio_nsif.pixels.chunked import is_chunked
 from rio_nsif.pixels.raster import Pixels
 from rio_nsif.product.layer import Layer, Product
 from rio_nsif.product.marking_tags import tag_statements
@@ -63,7 +64,7 @@ class Labelled(NamedTuple):
 def labelled(array: Any) -> Labelled:
     attributes = dict(array.attrs)
     if not _has_grid(array):
-        return Labelled(np.asarray(array), attributes, nodata=attributes.get("_FillValue"))
+        return Labelled(_samples(array), attributes, nodata=attributes.get("_FillValue"))
     rio = array.rio
     with ignoring(UserWarning, "Transform that is non-rectilinear"):
         transform = rio.transform()
@@ -78,12 +79,17 @@ def labelled(array: Any) -> Labelled:
         transform = transform if afresh.almost_equals(transform, abs(transform.a) / 1e6) else afresh
     if transform.is_identity and rio.get_gcps():
         warn("the array's control points are not written; convert its file instead")
-    data = np.asarray(array.transpose(..., rio.y_dim, rio.x_dim))
+    data = _samples(array.transpose(..., rio.y_dim, rio.x_dim))
     nodata = None if rio.nodata is None else float(np.real(rio.nodata))
     placed = not transform.is_identity
     return Labelled(
         data, attributes, rio.crs and rio.crs.to_wkt(), transform if placed else None, nodata
     )
+
+
+def _samples(array: Any) -> Any:
+    """A dask array stays uncomputed."""
+    return array.data if array.chunks and is_chunked(array.data) else np.asarray(array)
 
 
 def _has_grid(array: Any) -> bool:
