@@ -1,25 +1,13 @@
-"""A layer as a real rasterio dataset."""
-
-from contextlib import nullcontext
+"""A layer as a TIFF for one of GDAL's drivers to copy."""
 
 import rasterio
-from rasterio.errors import NotGeoreferencedWarning
 from rasterio.io import DatasetReader
 
 from rio_nsif.bridge.virtual_tiff import NAME, Failed, Folder, VirtualTiff, portable
-from rio_nsif.bridge.vrt_xml import side_car, vrt_parts, vrt_text
+from rio_nsif.bridge.vrt_xml import side_car
 from rio_nsif.files.sources import SparseSource
 from rio_nsif.pixels.raster import check_size
 from rio_nsif.product.layer import Layer
-from rio_nsif.runtime.settings import ignoring
-
-
-def dataset_of(layer: Layer) -> DatasetReader:
-    """A VRT where GDAL decodes rightly and refuses damage; else our decoder behind a TIFF."""
-    parts = None if layer.raster.masked else vrt_parts(layer.raster)
-    parts = None if parts and (parts[0].remote or any(p.lenient for p in parts)) else parts
-    with ignoring(NotGeoreferencedWarning) if layer.georeference else nullcontext():
-        return rasterio.open(vrt_text(layer, parts), driver="VRT") if parts else served(layer)
 
 
 def needs_mask(layer: Layer) -> bool:

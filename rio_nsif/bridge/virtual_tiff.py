@@ -99,24 +99,26 @@ class VirtualTiff:
         return tile.astype(dtype.newbyteorder("<"), copy=False).tobytes().ljust(self._tile_bytes)
 
 
-def _tile_shape(raster: Raster) -> list[int]:
+def tile_side(block: int) -> int:
     """Whole blocks of the source where TIFF allows it, so that each is decoded once."""
-    shape = [
-        block * math.ceil(_TILE / block) if block % 16 == 0 and block <= _LARGEST_TILE else _TILE
-        for block in raster.block_shape
-    ]
+    return block * math.ceil(_TILE / block) if block % 16 == 0 and block <= _LARGEST_TILE else _TILE
+
+
+def _tile_shape(raster: Raster) -> list[int]:
+    shape = [tile_side(block) for block in raster.block_shape]
     while raster.count * raster.width * raster.height > _MOST_TILES * math.prod(shape):
         shape = [2 * side for side in shape]
     sizes = raster.height, raster.width
     return [min(side, math.ceil(n / 16) * 16) for side, n in zip(shape, sizes, strict=True)]
 
 
-class _Cursor(io.BytesIO):
+class Cursor(io.BytesIO):
     """A file for GDAL to read. An error cannot pass through GDAL, so it becomes a short read."""
 
-    def __init__(self, source: ByteSource, failed: Failed) -> None:
+    def __init__(self, source: ByteSource, failed: Failed | None) -> None:
         super().__init__()
-        self._source, self._failed = source, failed
+        self._source = source
+        self._failed = failed or (lambda error: log.error("%s", printable(str(error))))
 
     def seek(self, offset: int, whence: int = 0, /) -> int:
         return super().seek(offset + (0, self.tell(), self._source.size)[whence])
@@ -140,13 +142,12 @@ class Folder(FileContainer):  # type: ignore[misc]
     """
 
     def __init__(self, files: Mapping[str, ByteSource], failed: Failed | None = None) -> None:
-        self._files = files
-        self._failed = failed or (lambda error: log.error("%s", printable(str(error))))
+        self._files, self._failed = files, failed
 
     def open(self, path: str, mode: str = "rb", **options: object) -> io.BytesIO:
         if not self.isfile(path) or mode.strip("bt") != "r":
             raise FileNotFoundError(path)
-        return _Cursor(self._files[PurePosixPath(path).name], self._failed)
+        return Cursor(self._files[PurePosixPath(path).name], self._failed)
 
     def isfile(self, path: str) -> bool:
         return PurePosixPath(path).name in self._files

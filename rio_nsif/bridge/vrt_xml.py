@@ -166,16 +166,22 @@ def vrt_text(
     parts: Sequence[GdalPart],
     relative: Callable[[str], str | None] = lambda _: None,
     valid: Sequence[Window] | None = None,
+    *,
+    takes_mask: bool = False,
+    block: int | None = None,
 ) -> str:
     """A VRT over `parts`. `relative` gives a source's name as seen from the VRT, if it can.
 
-    With `valid`, all that lies outside those windows is masked.
+    With `valid`, all that lies outside those windows is masked. With `takes_mask`, the mask is
+    that of the one part. `block` is the side of the blocks that it claims to have.
     """
 
-    def source(parent: Element, kind: str, part: GdalPart, band: int, place: Window) -> Element:
+    def source(
+        parent: Element, kind: str, part: GdalPart, band: int | None, place: Window
+    ) -> Element:
         element, near = _add(parent, kind), relative(part.name)
         _add(element, "SourceFilename", near or part.name, relativeToVRT=int(bool(near)))
-        _add(element, "SourceBand", part.bands[band] + 1)
+        _add(element, "SourceBand", "mask,1" if band is None else part.bands[band] + 1)
         for tag, (col, row, width, height) in (("SrcRect", part.window), ("DstRect", place)):
             _add(element, tag, xOff=col, yOff=row, xSize=width, ySize=height)
         return element
@@ -186,14 +192,17 @@ def vrt_text(
     _dataset(root, layer)
     name = layer.raster.dtype.name
     data_type = _GDAL_TYPES.get(name, name.capitalize().replace("Uint", "UInt"))
+    blocks = {"blockXSize": block, "blockYSize": block} if block else {}
     for index, band in enumerate(layer.bands):
-        element = _add(root, "VRTRasterBand", dataType=data_type, band=index + 1)
+        element = _add(root, "VRTRasterBand", dataType=data_type, band=index + 1, **blocks)
         _band(element, band, layer)
         for part in parts:
             source(element, "SimpleSource", part, index, (0, part.top, *part.window[2:]))
-    if valid is not None:
+    if takes_mask or valid is not None:
         mask = _add(_add(root, "MaskBand"), "VRTRasterBand", dataType="Byte")
-        for window in valid:  # a source that is scaled by 0 paints a constant
+        if takes_mask:
+            source(mask, "SimpleSource", parts[0], None, parts[0].window)
+        for window in valid or ():  # a source that is scaled by 0 paints a constant
             constant = source(mask, "ComplexSource", parts[0], 0, window)
             _add(constant, "ScaleOffset", 255)
             _add(constant, "ScaleRatio", 0)

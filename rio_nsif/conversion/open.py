@@ -1,16 +1,34 @@
 """Open any source as a product."""
 
+from abc import ABC, abstractmethod
 from contextlib import ExitStack
+from dataclasses import replace
 
 from rio_nsif.biif.parsed import ParsedFile
 from rio_nsif.comparison.opened import Opened
-from rio_nsif.files.detect import Source, family_of, own_bytes
+from rio_nsif.files.detect import Source, family_of, own_bytes, whole_bytes
+from rio_nsif.files.origins import Origin, origin_of
 from rio_nsif.files.sources import ByteSource, name_of
 from rio_nsif.nsif.opening import read_nsif
 from rio_nsif.nsif.read.product import read_product
 from rio_nsif.nsif.segments import main_images, pick_image
 from rio_nsif.profiles.sidd.products import documents_of, group_of
 from rio_nsif.reports.errors import naming
+
+
+class OpensItself(ABC):
+    """A source that is no file of the user's. `detect` takes it for a dataset without bytes."""
+
+    name: str
+    driver = ""
+    colorinterp = ()
+
+    @property
+    def files(self) -> list[str]:
+        return []
+
+    @abstractmethod
+    def open(self, image: int | None, stack: ExitStack, threads: int) -> Opened: ...
 
 
 def open_product(
@@ -31,11 +49,29 @@ def open_bytes(
     lazy: bool,
 ) -> Opened:
     """`data` has the source's own bytes, if it is a file."""
+    if isinstance(source, OpensItself):
+        return source.open(image, stack, threads)
+    if origin := origin_of(source):
+        found = open_origin(replace(origin, image=origin.chosen(image)), stack, threads, lazy=lazy)
+        return found._replace(images=(found.number,)) if origin.picks else found
     if data and family_of(data) == "biif":
         return open_image(read_nsif(data), image, lazy=lazy)
     from rio_nsif.conversion.open_gdal import open_with_gdal
 
     return open_with_gdal(source, data, image or 1, stack, threads)
+
+
+def open_origin(
+    origin: Origin, stack: ExitStack, threads: int = 1, *, lazy: bool = False
+) -> Opened:
+    source = origin.source
+    with naming(name_of(source)):
+        opened = open_bytes(source, whole_bytes(origin), origin.image, stack, threads, lazy=lazy)
+    if not origin.as_complex:
+        return opened
+    from rio_nsif.profiles.sidd.read import complex_layer
+
+    return opened._replace(product=replace(opened.product, layer=complex_layer(opened.product)))
 
 
 def open_image(file: ParsedFile, image: int | None, *, lazy: bool = False) -> Opened:

@@ -36,7 +36,8 @@ def open_with_gdal(
     products = {ifd.number: found for ifd in directories if (found := tiff_documents(ifd))}
     if image not in (products or [1]):
         raise UsageError(f"it has no image {image}; it holds {len(products) or 1}, counted from 1")
-    readable: GdalSource = source
+    # The name of a dataset of ours would lead rasterio back to us.
+    readable: GdalSource = str(source) if isinstance(source, str) else source
     if tiff and (evened := with_even_ranges(tiff)):
         readable = SourceFile(evened)
     elif data and not (hasattr(data, "path") and is_utf8(data.name)):  # GDAL takes no other name

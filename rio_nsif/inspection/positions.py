@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.conversion.open import open_product
-from rio_nsif.files.detect import Source, family_of, own_bytes
+from rio_nsif.files.detect import Source, family_of, own_bytes, unwrapped
+from rio_nsif.files.origins import origin_of
 from rio_nsif.files.sources import name_of
 from rio_nsif.geo.georeference import Georeference
 from rio_nsif.nsif.headers import describe
@@ -30,6 +31,8 @@ def image_positions(
     source: Source, image: int | None, *, every: bool = False
 ) -> list[ImagePosition]:
     """The chosen image, or with `every` each main one."""
+    if (origin := origin_of(source)) and origin.picks:
+        (source, image), every = unwrapped(source, image), False
     with naming(name_of(source)), ExitStack() as stack:
         data = own_bytes(source)
         if not data or family_of(data) != "biif":

@@ -14,10 +14,12 @@ from contextvars import ContextVar
 from functools import partial
 
 GDAL_LOGGERS = ("rasterio._env", "rasterio._err")
+_FAILURE = "GDAL signalled an error"
 _lock = threading.RLock()
 _users = Counter[str]()
 _saved: dict[str, ExitStack] = {}
 _listeners = ContextVar[Mapping[str, list[logging.LogRecord]]]("listeners")
+_failures = ContextVar[list[str] | None]("failures", default=None)
 
 
 @contextmanager
@@ -44,21 +46,25 @@ def ignoring(category: type[Warning], opening: str = "") -> Iterator[None]:
         yield
 
 
-def _divert(record: logging.LogRecord) -> bool:
+def _divert(wanted: int, record: logging.LogRecord) -> bool:
+    """`wanted` is the least level that the logger let through before."""
+    if (failures := _failures.get()) is not None and str(record.msg).startswith(_FAILURE):
+        failures += remarks_of([record])
     records = _listeners.get({}).get(record.name)
     if records is not None and record.levelno >= logging.WARNING:
         records.append(record)
-    return records is None
+    return records is None and record.levelno >= wanted
 
 
 @contextmanager
 def _diverted(logger: logging.Logger) -> Iterator[None]:
     with ExitStack() as stack:
-        if not logger.isEnabledFor(logging.WARNING):
+        divert = partial(_divert, logger.getEffectiveLevel())
+        if not logger.isEnabledFor(logging.INFO):
             stack.callback(logger.setLevel, logger.level)
-            logger.setLevel(logging.WARNING)
-        logger.addFilter(_divert)
-        stack.callback(logger.removeFilter, _divert)
+            logger.setLevel(logging.INFO)
+        logger.addFilter(divert)
+        stack.callback(logger.removeFilter, divert)
         yield
 
 
@@ -97,6 +103,20 @@ def gdal_cache(size: int) -> Iterator[None]:
 
     with _shared(option, saving), Env(**{option: size}):
         yield
+
+
+@contextmanager
+def gdal_failures() -> Iterator[list[str]]:
+    """The errors that GDAL signals on this thread. Where rasterio raises none, it logs them low."""
+    from rasterio.env import env_ctx_if_needed
+
+    failures: list[str] = []
+    with ExitStack() as stack:
+        for name in GDAL_LOGGERS:
+            stack.enter_context(_shared(name, partial(_diverted, logging.getLogger(name))))
+        stack.callback(_failures.reset, _failures.set(failures))
+        with env_ctx_if_needed():  # without one, GDAL prints them instead
+            yield failures
 
 
 def remarks_of(records: list[logging.LogRecord]) -> list[str]:

@@ -13,7 +13,7 @@ from rio_nsif.nsif.copy.upgrade import change_version
 from rio_nsif.nsif.edit.marking import set_marking
 from rio_nsif.nsif.profile import NsifProfile, Plan
 from rio_nsif.nsif.read.product import is_plumbing
-from rio_nsif.nsif.segments import is_whole, raster_size, split_images
+from rio_nsif.nsif.segments import is_whole, pick_image, raster_size, split_images
 from rio_nsif.product.facts import given
 from rio_nsif.product.job import Job
 from rio_nsif.reports.errors import NsifError
@@ -33,7 +33,8 @@ def with_companions(
     kept = [
         each for each in file.segments if each.kind in ("text", "des", "res") and _is_true(each)
     ]
-    if job.request.selection.image is None and not job.profile.digest:
+    is_chosen = job.request.selection.image is not None or image[0] not in pick_image(file, None)
+    if not is_chosen and not job.profile.digest:
         for group in (g for g in split_images(file) if g[0] not in image):
             kept += group * _stands_alone(group, image, file, draft)
     if not kept:

@@ -1,0 +1,63 @@
+"""What a dataset of ours was opened from."""
+
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from rio_nsif.files.sources import ByteSource, is_local, name_of
+from rio_nsif.files.urls import scheme_of
+from rio_nsif.reports.errors import UsageError
+
+
+@dataclass(frozen=True)
+class Origin:
+    """`given` is a path, a URL, a binary file or somebody's dataset.
+
+    `path` finds it from any folder and process. `data` has a binary file's bytes, whose readers
+    must all take one lock.
+    """
+
+    given: Any
+    path: str | None = None
+    data: ByteSource | None = None
+    image: int | None = None
+    as_complex: bool = False
+
+    @property
+    def picks(self) -> bool:
+        """Whether the dataset is other than what the file gives by default."""
+        return self.image is not None or self.as_complex
+
+    @property
+    def source(self) -> Any:
+        """As it was given, unless the working folder has changed or the dataset has closed."""
+        is_stale = (
+            whole_name(self.given) != self.path
+            if isinstance(self.given, str)
+            else getattr(self.given, "closed", False)
+        )
+        return self.path if self.path and is_stale else self.given
+
+    def chosen(self, image: int | None) -> int | None:
+        if None not in (image, self.image) and image != self.image:
+            cause = f"the dataset is its image {self.image}; for image {image}, pass the file"
+            raise UsageError(cause, name_of(self.given))
+        return self.image if image is None else image
+
+    def for_another_process(self) -> "Origin":
+        if self.path is None:
+            cause = "it was opened from an open file or dataset, so no other process can reach it"
+            raise UsageError(f"{cause}; open it by path or URL", name_of(self.given))
+        return replace(self, given=self.given if isinstance(self.given, str) else self.path)
+
+
+def whole_name(name: str) -> str:
+    """A URL, or a name that only GDAL understands, stays as it is."""
+    is_path = not scheme_of(name) and (is_local(name) or os.path.isdir(name))  # noqa: PTH112
+    return str(Path(name).absolute()) if is_path else name
+
+
+def origin_of(source: object) -> Origin | None:
+    origin = getattr(source, "nsif_origin", None)
+    return origin if isinstance(origin, Origin) else None
