@@ -27,6 +27,7 @@ from rio_nsif.product.layer import RGB
 from rio_nsif.product.marking_tags import RECORD, tag_statements
 from rio_nsif.product.metafile import Meta
 from rio_nsif.product.profile import Profile
+from rio_nsif.profiles.plain import COG, GTIFF
 from rio_nsif.profiles.registry import profile_for
 from rio_nsif.reports.errors import UsageError, naming
 from rio_nsif.reports.results import Written
@@ -111,9 +112,9 @@ def _stated(options: Options, marking: str | None, header: Mapping[str, Any]) ->
 
 
 def _profile(name: str, profile: str | None, stated: Options, keys: Mapping[str, Any]) -> Profile:
-    is_tiff = Path(name).suffix.lower() in (".tif", ".tiff")
-    if profile is None and is_tiff and word_of(keys.get("driver")) == "cog":
-        profile = "cog"
+    is_tiff = Path(name).suffix.lower() in GTIFF.suffixes
+    if profile is None and is_tiff and word_of(keys.get("driver")) == word_of(COG.driver):
+        profile = COG.name
     return profile_for(name_of(name), profile, split(stated))
 
 
@@ -144,13 +145,15 @@ def _raster(keys: Mapping[str, Any]) -> dict[str, Any]:
         found["dtype"] = _sample_type(keys["dtype"])
         readers = {"crs": _crs, "transform": guard_transform, "nodata": float}
         found |= {key: read(keys[key]) for key, read in readers.items() if key in keys}
-    except (TypeError, ValueError) as error:
+    except (IndexError, TypeError, ValueError) as error:
         raise UsageError(f"it cannot be created: {error}") from None
     dtype = np.dtype(found["dtype"].replace("_int16", "64"))
     if "nodata" in found and not holds(dtype, found["nodata"]):
         raise UsageError(f"no {dtype} sample can hold the nodata value {found['nodata']:g}")
     if found["count"] > _MOST_BANDS:
         raise UsageError(f"count is {found['count']}; at most {_MOST_BANDS} bands are taken here")
+    if found.get("gcps") and "transform" in found and not found["transform"].is_identity:
+        raise UsageError("it takes a transform or gcps, and would lose one of the two")
     if found.get("gcps") and found.get("crs") is None:
         raise UsageError("gcps need a crs to go with them")
     return found

@@ -41,6 +41,9 @@ class Wishes:
         self._by_gdal = isinstance(profile, ExportProfile) and not stated.driver
         self.open: list[Wish] = []
         self.unmet: list[str] = []
+        for key in ("quality", "blocksize", "blockxsize", "blockysize"):
+            if key in keys and not (str(keys[key]).isdigit() and int(keys[key])):
+                raise UsageError(f"{key} is {keys[key]!r}; expected a whole number above 0")
         self._driver()
         self._compression()
         self._blocks()

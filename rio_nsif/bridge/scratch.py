@@ -34,11 +34,23 @@ LAYOUT = MappingProxyType(
         "interleave": "band",
         "bigtiff": "YES",
         "sparse_ok": True,
+        # Or a tile of zeros is left out, and comes back as whatever nodata is set later.
+        "@write_empty_tiles_synchronously": True,
         "photometric": "MINISBLACK",  # under RGB, GDAL forgets any other order of the colours
     }
 )
 #: The caller's mistakes, which leave the file as it was.
 _HARMLESS = re.compile("Access window out of range|Illegal values? for")
+
+
+def whole_tiffs() -> rasterio.Env:
+    """Whatever the user's own settings, nothing that a GeoTIFF keeps beside it is overlooked."""
+    return rasterio.Env(
+        GDAL_PAM_ENABLED=True,
+        GDAL_TIFF_INTERNAL_MASK=True,
+        GDAL_DISABLE_READDIR_ON_OPEN=False,
+        GDAL_GEOREF_SOURCES="PAM,INTERNAL",
+    )
 
 
 class Scratch:
@@ -73,8 +85,7 @@ class Scratch:
         size = min(
             int(np.clip(2 * _TILE * row_bytes, *_CACHE_BYTES)), get_gdal_config("GDAL_CACHEMAX")
         )
-        settings = rasterio.Env(GDAL_PAM_ENABLED=True, GDAL_TIFF_INTERNAL_MASK=True)
-        with gdal_failures() as failures, gdal_cache(max(size, _CACHE_BYTES[0])), settings:
+        with gdal_failures() as failures, gdal_cache(max(size, _CACHE_BYTES[0])), whole_tiffs():
             try:
                 yield
             except RasterioIOError:

@@ -22,7 +22,8 @@ class Serving:
 
     def __init__(self, layer: Layer, stack: ExitStack) -> None:
         raster = layer.raster
-        self.block, self.bits = max(map(tile_side, raster.block_shape)), layer.bits
+        rows, cols = raster.block_shape
+        self.block, self.bits = tile_side(rows if rows == cols else 1), layer.bits
         self.is_placed = bool(layer.georeference)
         parts = None if raster.masked else vrt_parts(raster)
         if not parts or parts[0].remote or any(part.lenient for part in parts):

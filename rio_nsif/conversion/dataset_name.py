@@ -41,8 +41,7 @@ def _files(origin: Origin, opened: Opened) -> list[str]:
     found = opened.dataset.files if opened.dataset else []
     if found and not found[0].startswith("/vsiriopener"):
         return list(found)
-    name = getattr(origin.given, "name", origin.given)
-    return [name] if isinstance(name, str) else []
+    return [str(DatasetName(origin))]
 
 
 class _Vrt(bytes):

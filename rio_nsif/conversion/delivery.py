@@ -11,7 +11,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 from rio_nsif.bridge.gdal_raster import GdalRaster
 from rio_nsif.bridge.gdal_source import open_gdal
-from rio_nsif.bridge.scratch import Scratch, WithVoids
+from rio_nsif.bridge.scratch import Scratch, WithVoids, whole_tiffs
 from rio_nsif.comparison.opened import Opened
 from rio_nsif.conversion.arrays import placed
 from rio_nsif.conversion.open import OpensItself, open_product
@@ -23,7 +23,7 @@ from rio_nsif.pixels.raster import Pixels, View
 from rio_nsif.product.description import Description, Sensor
 from rio_nsif.product.facts import merged
 from rio_nsif.product.layer import Product
-from rio_nsif.reports.errors import MissingFactsError, NsifError
+from rio_nsif.reports.errors import FieldError, MissingFactsError, NsifError
 from rio_nsif.reports.notes import Notes, log, unwarned
 from rio_nsif.reports.results import Written
 from rio_nsif.reports.wording import listing
@@ -48,6 +48,7 @@ class Wish(NamedTuple):
     options: Mapping[str, Any]
 
 
+_UNWARPED = Wish("", {"dst_crs": None, "res": None})
 #: It converts a source to a target, granting these wishes.
 Convert = Callable[[OpensItself, PathLike | BinaryIO, Sequence[Wish]], Written]
 
@@ -124,14 +125,38 @@ class Delivery:
             except NsifError as lasting:
                 raise lasting from None
             log.warning("unless it is supplied before closing, this will fail: %s", error)
+        self._check_fields(scratch, hopeful)
 
-    def deliver(self, scratch: Scratch) -> Written:
+    def _check_fields(self, scratch: Scratch, hopeful: Callable[[Product], Product]) -> None:
+        """Voids and warps make a conversion look at the pixels first, so try it without them."""
+
+        def plain(product: Product) -> Product:
+            product = hopeful(self._revised(product))
+            layer = replace(product.layer, raster=_Unread(product.layer.raster), nodata=None)
+            layer.raster.masked = False
+            return replace(product, layer=layer)
+
+        refusal = self._refusal(_Source(scratch, plain), scratch, [_UNWARPED])
+        if isinstance(refusal, FieldError):
+            raise refusal
+
+    def deliver(self, scratch: Scratch, *, is_placed: bool) -> Written:
         notes = Notes()
+        if not is_placed:
+            notes("it was given no transform, gcps or rpcs, so it has no position")
         if self.unmet:
             notes(f"the {self.profile} profile has no use for {listing(self.unmet, 'and')}")
         wishes = self._granted(scratch, notes)
-        with self._blaming_target(scratch):
-            written = self.convert(_Source(scratch, self._revised), self.target, wishes)
+        source = _Source(scratch, self._revised)
+        with self._blaming_target(scratch), whole_tiffs():
+            try:
+                written = self.convert(source, self.target, wishes)
+            except NsifError as refusal:  # some are found only after a look at the pixels
+                if not wishes or is_stream(self.target):
+                    raise
+                written = self.convert(source, self.target, ())
+                words = "; ".join(wish.words for wish in wishes)
+                notes(f"{words} is not used: {scratch.without_paths(refusal.message)}")
         return replace(written, notes=written.notes + notes.publish())
 
     def _revised(self, product: Product) -> Product:
@@ -172,7 +197,7 @@ class Delivery:
             if Path(self.target).is_dir():
                 scratch.rehearsal.mkdir(exist_ok=True)
         try:
-            with self._blaming_target(scratch), unwarned():
+            with self._blaming_target(scratch), whole_tiffs(), unwarned():
                 self.convert(source, stand_in, wishes)
         except _PixelsWantedError:
             return None

@@ -8,6 +8,7 @@ import numpy as np
 from rasterio.enums import ColorInterp
 from rasterio.env import env_ctx_if_needed
 from rasterio.io import DatasetWriter
+from rasterio.rpc import RPC
 
 from rio_nsif.bridge.scratch import LAYOUT, Scratch
 from rio_nsif.conversion.delivery import Delivery
@@ -16,6 +17,8 @@ from rio_nsif.reports.errors import UsageError, WriteError
 from rio_nsif.reports.notes import log
 from rio_nsif.reports.results import Written
 from rio_nsif.runtime.settings import hushed
+
+_RPC_TERMS = 20
 
 
 class Writer(DatasetWriter):  # type: ignore[misc]
@@ -36,13 +39,15 @@ class Writer(DatasetWriter):  # type: ignore[misc]
             undo.callback(scratch.remove)
             with scratch.writing(0), DatasetWriter(scratch.samples, "w", **creation) as blank:
                 blank.colorinterp = roles
+                _has_rpcs(blank, name)
             delivery.check(scratch)
             for blank_file in scratch.samples.parent.iterdir():
                 blank_file.unlink()
-            super().__init__(scratch.samples, "w", **creation)
-            self.colorinterp = roles
+            with scratch.writing(0):
+                super().__init__(scratch.samples, "w", **creation)
+                self.colorinterp = roles
             undo.pop_all()
-        self._scratch = scratch
+        self._scratch, self._entered = scratch, ExitStack()
 
     @property
     def name(self) -> str:
@@ -95,18 +100,24 @@ class Writer(DatasetWriter):  # type: ignore[misc]
         with ExitStack() as stack:
             stack.callback(super().close)
             stack.callback(scratch.remove)
-            with suppress(*() if keep else (WriteError,)), flushing:
-                self.stop()
+            with suppress(*() if keep else (WriteError,)), flushing, ExitStack() as closing:
+                closing.callback(self.stop)
                 if self._voids is not None:
-                    self._voids.close()
+                    closing.callback(self._voids.close)
+                is_placed = keep and self._is_placed()
             if keep:
-                self.written = self._delivery.deliver(scratch)
+                self.written = self._delivery.deliver(scratch, is_placed=is_placed)
+
+    def _is_placed(self) -> bool:
+        return bool(_has_rpcs(self, self._name) or self.gcps[0] or not self.transform.is_identity)
 
     def __enter__(self) -> Self:
+        self._entered.enter_context(env_ctx_if_needed())
         return self
 
     def __exit__(self, failure: type[BaseException] | None = None, *details: object) -> None:
-        self._finish(keep=failure is None)
+        with self._entered:
+            self._finish(keep=failure is None)
 
     def __del__(self) -> None:
         if self._scratch is not None and os.getpid() == self._process:
@@ -119,3 +130,20 @@ class Writer(DatasetWriter):  # type: ignore[misc]
         raise UsageError(
             f"{cause}; send its windows back, or pass a dask array to write", self._name
         )
+
+
+def _has_rpcs(dataset: DatasetWriter, name: str) -> bool:
+    """GDAL takes any items for RPCs, and later drops without a word those that it cannot use."""
+    if not (items := dataset.tags(ns="RPC")):
+        return False
+    with suppress(KeyError, TypeError, ValueError):
+        model = RPC.from_gdal(items)
+        sets = (
+            model.line_num_coeff,
+            model.line_den_coeff,
+            model.samp_num_coeff,
+            model.samp_den_coeff,
+        )
+        if all(len(each) == _RPC_TERMS for each in sets):
+            return True
+    raise UsageError("its rpcs are incomplete; pass a rasterio.rpc.RPC, or GDAL's items", name)

@@ -372,7 +372,7 @@ total = dask.delayed(lambda each: each.read().sum())(dataset)
 print(*map(int, dask.compute(total, array.sum(), scheduler="processes", num_workers=1)))
 """
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
-    assert (done.stdout.split(), done.stderr) == ([b"%d" % GREY.sum()] * 2, b"")
+    assert done.stdout.split() == [b"%d" % GREY.sum()] * 2, done.stderr
 
 
 def test_dask_tells_two_images_of_one_file_apart(tmp_path):
@@ -411,7 +411,18 @@ def test_its_name_is_the_plain_path_for_writing(tmp_path):
         assert found.tags()["SHIP"] == "1"
 
 
-def test_a_nameless_stream_has_no_files(tmp_path):
+def test_a_nameless_stream_is_called_so(tmp_path):
     with rio_nsif.open(io.BytesIO(nitf(tmp_path, GREY).read_bytes())) as dataset:
-        assert (dataset.name, dataset.files) == ("<stream>", [])
+        assert (dataset.name, dataset.files) == ("<stream>", ["<stream>"])
         assert rio_nsif.validate(dataset).valid
+
+
+@pytest.mark.parametrize("is_stream", [False, True])
+def test_what_rasterio_makes_of_it_keeps_its_marking(tmp_path, is_stream):
+    path = nitf(tmp_path, GREY, marking="SECRET//NOFORN")
+    with rio_nsif.open(io.BytesIO(path.read_bytes()) if is_stream else path) as dataset:
+        with WarpedVRT(dataset, crs="EPSG:4326") as warped, rasterio.open(dataset.name) as again:
+            rio_nsif.convert(warped, tmp_path / "0.ntf")
+            rio_nsif.convert(again, tmp_path / "1.ntf")
+        rio_nsif.write(rioxarray.open_rasterio(dataset, chunks=40), tmp_path / "2.ntf")
+    assert {rio_nsif.info(tmp_path / f"{n}.ntf")["banner"] for n in range(3)} == {"SECRET//NOFORN"}

@@ -231,6 +231,11 @@ def test_a_mistaken_window_spoils_nothing(tmp_path):
         ("a.nsf", {"dtype": "bool"}, "bool"),
         ("a.nsf", {"nbits": 9}, "nbits"),
         ("a.nsf", {"count": 70_000}, "70000"),
+        ("a.nsf", {"blockxsize": "wide"}, "blockxsize"),
+        ("a.nsf", {"rpcs": rpcs().to_dict()}, "rpcs are incomplete"),
+        ("a.nsf", {"gcps": POINTS}, "transform or gcps"),
+        ("a.nsf", {"FSCLAS": "Q", "options": Options(dst_crs="EPSG:4326")}, "expected U"),
+        ("a.iif", {"meta": META, "nodata": 0, "FTITLE": "x" * 81}, "80"),
         ("a.iif", {}, "accuracy"),
         ("a.ntf", {"profile": "sidd"}, "sidd.xml"),
     ],
@@ -338,3 +343,32 @@ def test_it_writes_to_a_stream_and_survives_a_change_of_folder(tmp_path, monkeyp
         monkeypatch.chdir(FIXTURES)
     assert np.array_equal(read(tmp_path / "a.ntf"), COLOUR)
     assert np.array_equal(read(io.BytesIO(stream.getvalue())), COLOUR)
+
+
+def test_zeros_stay_zeros_when_nodata_is_set_later(tmp_path):
+    with rio_nsif.open(tmp_path / "a.tif", "w", **GREY_SIZE, **UTM) as out:
+        out.write(np.zeros((1, 256, 400), "uint8"), window=Window(0, 0, 400, 256))
+        out.build_overviews([2])  # it flushes the tiles
+        out.nodata = 255
+    found = read(tmp_path / "a.tif")
+    assert (found[:, :256].max(), found[:, 256:].min()) == (0, 255)
+    assert any("overviews" in note for note in out.written.notes)
+
+
+def test_the_users_gdal_settings_hide_no_position(tmp_path):
+    crs = rasterio.CRS.from_string("+proj=eqearth +lon_0=7")  # GeoTIFF keys cannot state it
+    hiding = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": False}
+    with rasterio.Env(**hiding):
+        written(tmp_path / "a.tif", crs=crs)
+    with rasterio.open(tmp_path / "a.tif") as found:
+        assert found.crs == crs
+
+
+def test_a_sensor_model_is_not_lost_without_a_word(tmp_path):
+    unplaced = written(tmp_path / "a.ntf", transform=None)
+    assert any("no position" in note for note in unplaced.notes)
+    out = rio_nsif.open(tmp_path / "b.ntf", "w", **SIZE)
+    out.update_tags(ns="RPC", LAT_OFF=1)
+    with pytest.raises(UsageError, match="rpcs are incomplete"):
+        out.close()
+    assert (out.closed, names(tmp_path)) == (True, ["a.ntf"])
