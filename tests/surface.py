@@ -90,6 +90,10 @@ def _json(folder):
                 yield from _keys(json.loads(line), name)
 
 
+#: The second argument of `open` is a mode or an image. test_surface.py passes it both.
+_BY_BEHAVIOUR = {"python rio_nsif.open(image = None) by position 1"}
+
+
 def surface():
     rules = (f"rule {rule.id}" for rules in _GENERATE["rule_sets"]() for rule in rules.rules)
     with tempfile.TemporaryDirectory() as folder:
@@ -99,6 +103,7 @@ def surface():
             *_json(Path(folder)),
             *(f"meta {key}" for key in fact_keys(tables=True)),
             *rules,
+            *_BY_BEHAVIOUR,
         }
 
 

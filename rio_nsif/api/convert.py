@@ -54,7 +54,7 @@ def write(
 
     A DataArray brings its own position, nodata value, band names and marking.
     """
-    product = array_product(array, crs, transform, nodata)
+    product = array_product(array, crs, transform, nodata, dst)
     return conversion_to(dst, profile, meta, options, overwrite).of_product(product)
 
 

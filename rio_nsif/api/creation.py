@@ -12,6 +12,7 @@ from rasterio.dtypes import check_dtype
 from rasterio.enums import ColorInterp
 from rasterio.transform import guard_transform
 
+from rio_nsif.api.arguments import public
 from rio_nsif.api.options import Options, split
 from rio_nsif.api.wishes import CREATION_KEYS, Wishes, word_of
 from rio_nsif.conversion.convert import Conversion
@@ -29,7 +30,8 @@ from rio_nsif.product.metafile import Meta
 from rio_nsif.product.profile import Profile
 from rio_nsif.profiles.plain import COG, GTIFF
 from rio_nsif.profiles.registry import profile_for
-from rio_nsif.reports.errors import UsageError, naming
+from rio_nsif.reports.errors import UsageError, naming, rewording
+from rio_nsif.reports.keywords import for_caller
 from rio_nsif.reports.results import Written
 from rio_nsif.reports.wording import listing, suggestion
 from rio_nsif.runtime.threads import Progress, Run, default_threads
@@ -41,6 +43,9 @@ _MOST_BANDS = 65535  # of a TIFF
 _COLOURS = ("rgb", "ycbcr")
 
 
+@public(
+    **dict.fromkeys(("profile", *_OF_RASTER, *CREATION_KEYS))
+)  # rasterio's own are judged below
 def writer_for(
     dst: PathLike | BinaryIO,
     *,
@@ -52,8 +57,6 @@ def writer_for(
     progress: Progress | None = None,
     **keywords: Any,
 ) -> Writer:
-    if not isinstance(dst, str | os.PathLike) and not hasattr(dst, "write"):
-        raise UsageError(f"a {type(dst).__name__} is not a path or a binary file")
     name = os.fspath(dst) if isinstance(dst, str | os.PathLike) else name_of(dst)
     with naming(name_of(dst)):
         if not isinstance(profile, str | None):
@@ -66,6 +69,7 @@ def writer_for(
         raster = _raster(keys)
         wishes = Wishes(chosen, stated, keys, raster["count"])
 
+        @rewording(for_caller)
         def convert(source: OpensItself, to: PathLike | BinaryIO, got: Sequence[Wish]) -> Written:
             is_real = to is target
             run = Run(stated.threads or default_threads(), progress if is_real else None)
@@ -101,8 +105,6 @@ def _carried(record: object) -> Marking | None:
 
 
 def _stated(options: Options, marking: str | None, header: Mapping[str, Any]) -> Options:
-    if not isinstance(options, Options):
-        raise UsageError(f"options is a {type(options).__name__}; expected rio_nsif.Options")
     twice = [key for key in header if options.fields.get(key, header[key]) != header[key]]
     twice += ["marking"] * (None not in (marking, options.marking) and marking != options.marking)
     if twice:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO, Literal, cast, overload
 
 from numpy.typing import DTypeLike
 
+from rio_nsif.api.arguments import SOURCE, TARGET, CrsLike, public, taken
 from rio_nsif.api.options import Options
 from rio_nsif.bridge.gis_layer import gis_layer
 from rio_nsif.bridge.vrt import vrt_file
@@ -19,7 +20,8 @@ from rio_nsif.files.outputs import output
 from rio_nsif.files.sources import PathLike, name_of, same_file
 from rio_nsif.pixels.raster import check_size
 from rio_nsif.product.metafile import Meta
-from rio_nsif.reports.errors import UsageError, naming
+from rio_nsif.reports.errors import UsageError, naming, rewording
+from rio_nsif.reports.keywords import for_caller
 from rio_nsif.reports.notes import Notes
 from rio_nsif.reports.wording import suggestion
 from rio_nsif.runtime.threads import Progress
@@ -51,7 +53,7 @@ def open(
     height: int,
     count: int,
     dtype: DTypeLike,
-    crs: Any = None,
+    crs: CrsLike | None = None,
     transform: "Affine | None" = None,
     nodata: float | None = None,
     gcps: "Sequence[GroundControlPoint] | None" = None,
@@ -76,7 +78,8 @@ def open(
 ) -> "Writer": ...
 
 
-def open(  # type: ignore[misc]
+@rewording(for_caller)  # type: ignore[misc]
+def open(
     src: Source,
     mode: str | int | None = None,
     *,
@@ -93,6 +96,8 @@ def open(  # type: ignore[misc]
     Writing takes a rasterio profile, the arguments of `convert`, a banner as `marking`, and header
     fields in capitals. The file appears on `close`, and `written` then tells of it.
     """
+    taken("src", src, TARGET if mode == "w" else SOURCE)
+    as_complex = taken("as_complex", as_complex)
     if mode == "w":
         from rio_nsif.api.creation import writer_for
 
@@ -109,12 +114,14 @@ def open(  # type: ignore[misc]
         if image is not None:
             raise UsageError("the image is given twice", name_of(src))
         image = mode
+    image = image if image is None else taken("image", image)
     with naming(name_of(src)):
         origin = new_origin(src)
     as_complex = as_complex or origin.as_complex
     return Reader(replace(origin, image=origin.chosen(image), as_complex=as_complex))
 
 
+@public()
 def vrt(src: Source, dst: PathLike, *, image: int | None = None, overwrite: bool = False) -> None:
     """Write a small file through which QGIS and plain GDAL place an image correctly."""
     if same_file(src, dst):

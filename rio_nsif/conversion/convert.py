@@ -19,7 +19,7 @@ from rio_nsif.conversion.open import open_image, open_product
 from rio_nsif.conversion.prepare import prepared, salvaged, with_system
 from rio_nsif.conversion.samples import rounding
 from rio_nsif.conversion.write import least_bytes, write_job
-from rio_nsif.files.detect import Source, family_of, own_bytes
+from rio_nsif.files.detect import Source, family_of, own_bytes, unwrapped
 from rio_nsif.files.outputs import Outputs, check_room, check_target, is_stream
 from rio_nsif.files.rehearsal import Rehearsal
 from rio_nsif.files.side_cars import clear_side_cars
@@ -81,6 +81,9 @@ class Conversion:
     def of_sources(self, sources: Sequence[Source]) -> Written:
         joins = len(sources) > 1 and (self.request.selection.mosaic or self._holds_products())
         check_destination(sources, self.target, joins=joins, overwrite=self.overwrite)
+        if len(sources) == 1:  # one image of a file is then copied, with all its TREs
+            source, image = unwrapped(sources[0], self.request.selection.image)
+            sources, self.request = [source], self.request.selecting(image=image)
         return self._done(partial(Conversion._of_sources, sources=sources), sources)
 
     def of_product(self, product: Product) -> Written:

@@ -328,7 +328,7 @@ def test_converting_it_loses_no_pixel_tre_or_marking(case, ours, tmp_path):
         new, *others = rio_nsif.inspect(tmp_path / "b.ntf").images
         assert not (case.keywords and others)
         lost = {(t.tag, t.data) for t in old.tres} - {(t.tag, t.data) for t in new.tres}
-        assert not [tag for tag, _ in lost if not (case.keywords and tag in " ".join(notes))]
+        assert not lost, notes
     if not case.keywords and case.path.suffix == ".ntf":
         assert (tmp_path / "b.ntf").read_bytes() == case.path.read_bytes()
 

@@ -43,8 +43,11 @@ def sidd_encoder(encoder: ImageEncoder, layer: Layer, *, draft: bool = False) ->
         raise UsageError("a SIDD with a look-up table must be lossless; leave out --quality")
     side = tables.WAVELET_BLOCK if wavelet else 0
     interleave = "P" if len(layer.bands) == 3 and not wavelet else "B"
-    chosen = encoder.chosen | {"NPPBH": side, "NPPBV": side, "IMODE": interleave}
-    return replace(encoder, chosen=chosen, colour_transform=False)
+    fixed = {"NPPBH": side, "NPPBV": side, "IMODE": interleave}
+    for name, value in fixed.items():
+        if str(encoder.chosen.get(name, value)).upper().lstrip("0") != str(value).lstrip("0"):
+            raise UsageError(f"SIDD fixes {name}, so it cannot be set to {encoder.chosen[name]}")
+    return replace(encoder, chosen=encoder.chosen | fixed, colour_transform=False)
 
 
 def plan_sidd(job: Job[NsifProfile]) -> Plan:
