@@ -23,7 +23,7 @@ Source = PathLike | BinaryIO | Dataset
 
 
 def is_dataset(source: object) -> TypeGuard[Dataset]:
-    return hasattr(source, "colorinterp")
+    return hasattr(type(source), "colorinterp")  # a closed one would raise
 
 
 def bytes_of(source: Source) -> ByteSource:

@@ -210,7 +210,7 @@ def test_a_mistaken_window_spoils_nothing(tmp_path):
     ("name", "keywords", "words"),
     [
         ("absent/a.nsf", {}, "No such file"),
-        ("a.png", {}, "names no profile"),
+        ("a.xyz", {}, "names no profile"),
         ("a.nsf", {"profile": "ifi"}, "did you mean iif"),
         ("a.nsf", {"profile": {"width": 1}}, r"\*\*profile"),
         ("a.nsf", {"meta": {"titel": "x"}}, "did you mean title"),
