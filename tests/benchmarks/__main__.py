@@ -9,7 +9,7 @@ import click
 
 import rio_nsif
 from tests.benchmarks.conversions import BOUNDS, WORKS, against_gdal, at_scale
-from tests.benchmarks.gis import GIS_WORKS, against_gdalwarp
+from tests.benchmarks.gis import GIS_WORKS, against_gdalwarp, scaled
 from tests.benchmarks.headers import SMALL_WORKS
 
 NAMES = [*WORKS, *BOUNDS, *GIS_WORKS, *SMALL_WORKS]
@@ -19,7 +19,7 @@ NAMES = [*WORKS, *BOUNDS, *GIS_WORKS, *SMALL_WORKS]
 @click.argument("names", nargs=-1, type=click.Choice(NAMES))
 @click.option("--side", default=16384, help="The side of the large images.")
 @click.option("--rounds", default=5, help="How often each command is timed.")
-@click.option("--scale", type=int, help="Time them at this many times the size.")
+@click.option("--scale", type=int, help="Time only ours, also at this many times the size.")
 @click.option("--keep", type=Path, help="A folder that keeps the sources between runs.")
 def main(names, side, rounds, scale, keep):
     """Run the named benchmarks, or all."""
@@ -38,7 +38,8 @@ def main(names, side, rounds, scale, keep):
             for line in table:
                 click.echo(line)
         if set(names) & set(GIS_WORKS):
-            for line in against_gdalwarp(folder, names, side, rounds, scale or 1):
+            measure, count = (scaled, scale) if scale else (against_gdalwarp, rounds)
+            for line in measure(folder, names, side, count):
                 click.echo(line)
         for name in (name for name in names if name in SMALL_WORKS and not scale):
             click.echo(f"{name}: {SMALL_WORKS[name](folder, rounds)}")

@@ -63,12 +63,12 @@ GIS_WORKS = {
 }
 
 
-def against_gdalwarp(folder, names, side, rounds, times):
+def against_gdalwarp(folder, names, side, rounds):
     yield "| Work | Ours | Faster peer | Speed | Our memory | Peer's memory |"
     yield "|---|---|---|---|---|---|"
     out = folder / "out"
     for title, arguments in (GIS_WORKS[name] for name in names if name in GIS_WORKS):
-        ours, theirs = arguments(folder, side, times)
+        ours, theirs = arguments(folder, side, 1)
         commands = {
             name: ["gdalwarp", *flags.split(), *theirs, out / "a.ntf"]
             for name, flags in _PEERS.items()
@@ -78,7 +78,20 @@ def against_gdalwarp(folder, names, side, rounds, times):
         ours = found.pop("ours")
         name, peer = min(found.items(), key=lambda item: item[1].seconds)
         yield (
-            f"| {title}{f', {times} times the size' * (times > 1)} | {ours.seconds:.2f} s "
+            f"| {title} | {ours.seconds:.2f} s "
             f"| {peer.seconds:.2f} s (`{name}`) | {ours.speed_over(peer):.2f} "
             f"| {ours.megabytes:.0f} MB | {peer.megabytes:.0f} MB |"
+        )
+
+
+def scaled(folder, names, side, times):
+    for title, arguments in (GIS_WORKS[name] for name in names if name in GIS_WORKS):
+        out = folder / "out"
+        commands = {
+            n: [NSIF, "convert", *arguments(folder, side, n)[0], out / "a.ntf"] for n in (1, times)
+        }
+        small, large = in_turn(commands, 1, clearing(out), warm=False).values()
+        yield (
+            f"{title}: {small.seconds:.2f} s and {small.megabytes:.0f} MB; at {times} times the "
+            f"size, {large.seconds:.1f} s and {large.megabytes:.0f} MB"
         )
