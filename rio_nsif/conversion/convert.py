@@ -4,27 +4,26 @@ import os
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import BinaryIO
 
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
-from rio_nsif.comparison.inventory import PIXELS
 from rio_nsif.comparison.opened import Opened
-from rio_nsif.conversion.audit import DAMAGE, Audit
+from rio_nsif.conversion.audit import Audit
 from rio_nsif.conversion.copy import can_copy, changes_nothing, effective, plan_copy, source_faults
 from rio_nsif.conversion.destination import check_destination
 from rio_nsif.conversion.dry_run import DryRun
+from rio_nsif.conversion.intake import Intake
 from rio_nsif.conversion.open import open_image, open_product
-from rio_nsif.conversion.prepare import prepared, salvaged, with_system
+from rio_nsif.conversion.prepare import prepared
 from rio_nsif.conversion.samples import rounding
 from rio_nsif.conversion.write import least_bytes, write_job
 from rio_nsif.files.detect import Source, family_of, own_bytes, unwrapped
 from rio_nsif.files.outputs import Outputs, check_room, check_target, is_stream
 from rio_nsif.files.rehearsal import Rehearsal
 from rio_nsif.files.side_cars import clear_side_cars
-from rio_nsif.files.sources import PathLike, is_local, name_of, same_file
-from rio_nsif.files.watched import Watched
+from rio_nsif.files.sources import PathLike, is_local, name_of
 from rio_nsif.marking.checks import lacking
 from rio_nsif.marking.stated import applied
 from rio_nsif.marking.value import Marking
@@ -46,7 +45,6 @@ from rio_nsif.product.request import Request
 from rio_nsif.profiles.judge import judge_nsif
 from rio_nsif.profiles.registry import profile_for
 from rio_nsif.profiles.sidd.products import claims_sidd
-from rio_nsif.reports.changes import Change
 from rio_nsif.reports.errors import UsageError, naming
 from rio_nsif.reports.notes import Notes
 from rio_nsif.reports.refusal import refuse_faults
@@ -67,8 +65,6 @@ class Conversion:
     run: Run
     _dry: DryRun = field(default_factory=DryRun)
     _notes: Notes = field(default_factory=Notes, init=False)
-    _damage: list[Change] = field(default_factory=list, init=False)
-    _watched: Watched = field(default_factory=Watched, init=False)
     #: It closes the sources.
     _stack: ExitStack = field(default_factory=ExitStack, init=False)
     _chosen: str = field(default="", init=False)
@@ -77,6 +73,10 @@ class Conversion:
     @property
     def name(self) -> str:
         return name_of(self.target)
+
+    @cached_property
+    def _intake(self) -> Intake:
+        return Intake(self.target, self.request, self._notes, self.run.threads)
 
     def of_sources(self, sources: Sequence[Source]) -> Written:
         joins = len(sources) > 1 and (self.request.selection.mosaic or self._holds_products())
@@ -113,7 +113,7 @@ class Conversion:
         return Written(paths[0], last._chosen, last._notes.publish(), paths, plan)
 
     def _of_product(self, product: Product) -> None:
-        self._write([self._placed(Opened(product))], self._profile(sidd=False))
+        self._write([self._intake.placed(Opened(product))], self._profile(sidd=False))
 
     def _of_sources(self, sources: Sequence[Source]) -> None:
         self._stack.enter_context(reading_once())
@@ -127,23 +127,23 @@ class Conversion:
             warn_of_lengths(file := parse(data))
             with naming(name_of(sources[0])):
                 if self.request.cuts_ground:
-                    self._settle(self._placed(open_image(file, image, lazy=True)))
+                    self._settle(self._intake.placed(open_image(file, image, lazy=True)))
                 request = self.request._replace(selection=effective(file, self.request.selection))
             profile = self._profile(sidd=claims_sidd(file))
             copies = isinstance(profile, NsifProfile) and can_copy(file, profile, request)
             with naming(name_of(sources[0])):
                 opened = [] if copies and not salvage else [open_image(file, image, lazy=salvage)]
-                opened = [self._placed(self._sound(each)) for each in opened]
-            if isinstance(profile, NsifProfile) and copies and not self._damage:
+                opened = [self._intake.mended(each) for each in opened]
+            if isinstance(profile, NsifProfile) and copies and not self._intake.damage:
                 self.request = request
                 return self._copy(file, profile)
         else:
-            opened = [self._open(source, self._stack, image) for source in sources]
+            opened = [self._intake.open(source, self._stack, image) for source in sources]
         first = opened[0]
         profile = self._profile(sidd=first.is_sidd)
         is_whole = len(sources) == 1 and image is None and not is_cut
         if profile.holds_products and first.is_sidd and is_whole:
-            opened += [self._open(sources[0], self._stack, n) for n in first.images[1:]]
+            opened += [self._intake.open(sources[0], self._stack, n) for n in first.images[1:]]
         return self._write(opened, profile)
 
     def _join(self, sources: Sequence[Source]) -> None:
@@ -152,49 +152,16 @@ class Conversion:
         profile, image = self._profile(sidd=False), self.request.selection.image
         stated = self._start(profile)
         joiner = Joiner(
-            sources, partial(self._open, image=image, threads=1), self.request, self._notes
+            sources, partial(self._intake.open, image=image, alone=True), self.request, self._notes
         )
-        opened, self.request, listed = joiner.joined(stated, self._watch, self._stack)
+        opened, self.request, listed = joiner.joined(stated, self._intake.watch, self._stack)
         self._write([opened], profile, listed)
-
-    def _open(
-        self, source: Source, stack: ExitStack, image: int | None, threads: int | None = None
-    ) -> Opened:
-        lazy = self.request.assurance.salvage
-        opened = open_product(source, image, stack, threads or self.run.threads, lazy=lazy)
-        return self._placed(self._sound(opened))
-
-    def _placed(self, opened: Opened) -> Opened:
-        with naming(opened.product.name):
-            product = with_system(opened.product, self.request.selection.src_crs, self._notes)
-        return opened._replace(product=product)
-
-    def _sound(self, opened: Opened) -> Opened:
-        """With its damaged blocks masked, if that is asked for."""
-        if not self.request.assurance.salvage:
-            return opened
-        product, blocks = salvaged(opened.product, self.run.threads, self._notes)
-        self._damage += [Change(PIXELS, DAMAGE, str(blocks), None)] * bool(blocks)
-        return opened._replace(product=product)
 
     def _settle(self, opened: Opened) -> None:
         from rio_nsif.conversion.extent import settled
 
         with naming(opened.product.name):
             self.request = settled(self.request, opened.product.layer, self._notes)
-
-    def _watch(self, opened: Opened) -> None:
-        """A source must not be the target, nor change as it is read."""
-        if opened.dataset:
-            from rio_nsif.bridge.members import files_of
-
-            if is_local(self.name) and any(
-                same_file(n, self.target) for n in files_of(opened.dataset)
-            ):
-                raise UsageError("the source reads it too; write to another name", self.name)
-        self._watched.add(
-            opened.dataset.files if opened.dataset else [opened.product.name] * bool(opened.file)
-        )
 
     def _audit(self, stated: Description) -> Audit:
         assurance = self.request.assurance
@@ -204,8 +171,10 @@ class Conversion:
             raise UsageError("a stream cannot be read back and checked; name a file", self.name)
         if assurance.dry_run and (assurance.verify or _may_be_lossy(self.request)):
             self._notes("a dry run codes no samples, so their error is not known")
-        rest = self._notes, self.run.threads, self._watched
-        self._dry.audit = Audit(self.name, self.request, stated, *rest, known=[*self._damage])
+        rest = self._notes, self.run.threads, self._intake.watched
+        self._dry.audit = Audit(
+            self.name, self.request, stated, *rest, known=[*self._intake.damage]
+        )
         return self._dry.audit
 
     def _profile(self, *, sidd: bool) -> Profile:
@@ -333,7 +302,7 @@ class Conversion:
             self._settle(opened[0])
         request, products, audit = self.request, [], self._audit(stated)
         for each in opened:
-            self._watch(each)
+            self._intake.watch(each)
             with naming(each.product.name):
                 marking = self._marking(each.product.description.security, stated, profile)
                 products.append(

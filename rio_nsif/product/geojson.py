@@ -51,7 +51,9 @@ def any_features(geojson: Mapping[str, Any], key: str) -> Iterator[Feature]:
         raise UsageError(f"{key} holds no features")
     with reading_geojson(key):
         for entry in listed:
-            area = shapely.force_2d(shape(entry.get("geometry", entry)))
+            if not ((geometry := entry.get("geometry", entry)) and geometry.get("type")):
+                raise ValueError("a geometry is absent, or has no type")
+            area = shapely.force_2d(shape(geometry))
             properties = {k.lower(): v for k, v in (entry.get("properties") or {}).items()}
             if not polygons_in(area := shapely.make_valid(area)):
                 raise UsageError(f"{key} holds a {area.geom_type}; expected a polygon")
