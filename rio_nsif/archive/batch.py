@@ -14,7 +14,7 @@ from rio_nsif.api.arguments import PATHS, public
 from rio_nsif.api.options import Options, split
 from rio_nsif.api.validate import check_schema
 from rio_nsif.archive.tasks import Outcome, Task, convert_one, validate_one
-from rio_nsif.archive.walk import OTHER_RASTERS, Found, walk
+from rio_nsif.archive.walk import Found, rasters_in, walk
 from rio_nsif.files.detect import is_dataset
 from rio_nsif.files.outputs import clear_partials, name_key, numbered, unnumbered
 from rio_nsif.files.sources import PathLike, name_of
@@ -63,7 +63,10 @@ def batch_validate(
     """
     check_workers_know(profile_named(profile, checked_profiles()) if profile else None)
     check_schema(schema)
-    tasks = [Task(found.path, _anywhere(found.path)) for found in _found(paths, extensions())]
+    tasks = [
+        Task(found.path, _anywhere(found.path))
+        for found in _once(walk(PATHS.take(paths), extensions()))
+    ]
     work = partial(validate_one, {"profile": profile, "schema": _anywhere(schema)}, strict)
     return _outcomes(work, tasks, [], _where(jobs, scheduler, progress))
 
@@ -97,7 +100,7 @@ def batch_convert(
     chosen = profile_for(f"*{suffix}", profile, split(options))  # so that a wrong option fails once
     check_workers_know(chosen)
     read_stated(meta, options.marking, Notes())
-    found = _found(paths, [*extensions(), *OTHER_RASTERS])
+    found = _once(rasters_in(PATHS.take(paths)))
     tasks = (
         _mosaics(found, folder, suffix) if options.mosaic else _conversions(found, folder, suffix)
     )
@@ -135,11 +138,10 @@ def _anywhere(path: Any) -> Any:
     return os.path.abspath(path) if is_local else path  # noqa: PTH100 (a string is wanted)
 
 
-def _found(paths: Paths, suffixes: Iterable[str]) -> list[Found]:
+def _once(listed: Iterable[Found]) -> list[Found]:
     """A file that is named twice is taken once."""
-    listed = [paths] if isinstance(paths, str | os.PathLike) else paths
     unique: dict[str, Found] = {}
-    for found in walk(listed, tuple(suffixes)):
+    for found in listed:
         unique.setdefault(_anywhere(found.path), found)
     return list(unique.values())
 

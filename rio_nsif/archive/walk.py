@@ -8,12 +8,13 @@ from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from rio_nsif.files.detect import family_of
+from rio_nsif.files.side_cars import R_SETS
 from rio_nsif.files.sources import PathLike, byte_source, name_of
 from rio_nsif.files.urls import scheme_of
 from rio_nsif.reports.errors import ReadError
 from rio_nsif.reports.notes import warn
 
-OTHER_RASTERS = ".jp2 .img .vrt .png .jpg .jpeg .dt0 .dt1 .dt2 .hgt .asc".split()
+_OTHER_RASTERS = ".jp2 .img .vrt .png .jpg .jpeg .dt0 .dt1 .dt2 .hgt .asc".split()
 _FIXED_FOLDERS = re.compile(r"(?:[^*?\[]*[/\\])?")
 
 
@@ -24,10 +25,10 @@ class Found(NamedTuple):
     below: PurePath
 
 
-def files_in(paths: Iterable[PathLike], further: Collection[str] = ()) -> Iterator[str]:
+def files_in(paths: Iterable[PathLike]) -> Iterator[str]:
     from rio_nsif.profiles.registry import extensions  # which --help has no need of
 
-    return (found.path for found in walk(paths, {*extensions(), *further}))
+    return (found.path for found in walk(paths, extensions()))
 
 
 def walk(paths: Iterable[PathLike], suffixes: Collection[str]) -> Iterator[Found]:
@@ -85,3 +86,12 @@ def _fits(path: Path, suffixes: Collection[str]) -> bool:
         return path.suffix.lower() in suffixes or family_of(byte_source(path)) == "biif"
     except ReadError:
         return True  # so that it is reported
+
+
+def rasters_in(paths: Iterable[PathLike]) -> list[Found]:
+    """Of any format. The R-sets of a file that is taken are no sources of their own."""
+    from rio_nsif.profiles.registry import extensions
+
+    found = list(walk(paths, {*extensions(), *_OTHER_RASTERS}))
+    copies = {each.path + suffix for each in found for suffix in R_SETS}
+    return [each for each in found if each.path not in copies]

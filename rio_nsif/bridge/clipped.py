@@ -1,6 +1,7 @@
 """A raster that is void outside a polygon."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 import shapely
@@ -37,6 +38,14 @@ class Clipped(View):
             place = Affine.translation(left, top)
             drawn: Pixels = rasterize(parts, (height, width), transform=place, dtype="uint8")
         return drawn.view(bool)[None]
+
+    def keeps_any(self) -> bool:
+        corners = product(range(0, self.width, _CELL[0]), range(0, self.height, _CELL[1]))
+        sides = (
+            (x, y, min(_CELL[0], self.width - x), min(_CELL[1], self.height - y))
+            for x, y in corners
+        )
+        return any(self._drawn(cell).any() for cell in sides)
 
     def _inside(self, shape: Sequence[int], row: int, col: int) -> Pixels:
         inside, size = np.empty((1, *shape[1:]), bool), (self.width, self.height)

@@ -32,9 +32,10 @@ def check_samples(layer: Layer, driver: str, threads: int) -> None:
         cause = f"{driver} cannot hold {dtype} samples" + f" in {count} bands" * (dtype in held)
         raise UsageError(f"{cause}; pass --dtype {listing(fitting)} with --scale auto")
     if driver.upper() == "GPKG":
-        if not (layer.georeference and layer.georeference.transform):
+        grid = layer.georeference.transform if layer.georeference else None
+        if not (grid and grid.b == grid.d == 0 and grid.e < 0):
             mend = "rectify it with --dst-crs" if layer.georeference else "write .png or .tif"
-            raise UsageError(f"GPKG needs a grid that a transform places; {mend}")
+            raise UsageError(f"GPKG needs a north-up grid that a transform places; {mend}")
         _check_tile_roles(layer.roles)
     if (driver.upper(), dtype) == ("JPEG", "uint16") and _exceeds(layer, _LARGEST_IN_JPEG, threads):
         cause = f"{driver} would clip samples above {_LARGEST_IN_JPEG}"

@@ -41,9 +41,9 @@ def convert(
     if not src:
         raise click.UsageError(f"name a source, then a destination; only {dst} is given")
     if options["mosaic"]:
-        from rio_nsif.archive.walk import OTHER_RASTERS, files_in
+        from rio_nsif.archive.walk import rasters_in
 
-        src = tuple(files_in(src, OTHER_RASTERS))
+        src = tuple(found.path for found in rasters_in(src))
     if quiet:
         terminal.hush_notes()
     with terminal.progress_bar(dst, quiet=quiet) as progress:

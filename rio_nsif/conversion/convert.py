@@ -206,32 +206,24 @@ class Conversion:
         return self._dry.marking
 
     def _outputs(self, profile: Profile, audit: Audit) -> Outputs:
+        addition, overwrite = None, self.overwrite
+        if self.request.pyramid.overviews:
+            from rio_nsif.conversion.overviews import overviews_for
+
+            addition = overviews_for(self.name, profile, self.request, audit, self._write_level)
+        outputs = Outputs(overwrite=overwrite, notes=self._notes, inspect=audit, addition=addition)
         if self.request.assurance.dry_run:
-            self._dry.rehearsal = Rehearsal(overwrite=self.overwrite, inspect=audit)
-            outputs: Outputs = self._dry.rehearsal
-        else:
-            complete = (
-                partial(self._add_overviews, profile, audit)
-                if self.request.pyramid.overviews
-                else None
-            )
-            outputs = Outputs(
-                overwrite=self.overwrite, notes=self._notes, inspect=audit, complete=complete
+            outputs = self._dry.rehearsal = Rehearsal(
+                overwrite=overwrite, inspect=audit, addition=addition
             )
         self._paths = outputs.names
         return outputs
 
-    def _add_overviews(self, profile: Profile, audit: Audit, outputs: Outputs, whole: Path) -> None:
-        from rio_nsif.conversion import overviews
-
-        def write(product: Product, path: Path, profile: Profile, request: Request) -> None:
-            level = Conversion(path, profile.name, None, request, False, Run(self.run.threads))
-            level._write([Opened(product)], profile)
-
-        if isinstance(profile, NsifProfile):
-            overviews.add_r_sets(outputs, whole, self.name, write, self._notes)
-        elif not overviews.has_its_own(profile, self.request):
-            overviews.add_internal(outputs, whole, self.name, audit.taken[0][1])
+    def _write_level(
+        self, product: Product, path: Path, profile: Profile, request: Request
+    ) -> None:
+        level = Conversion(path, profile.name, None, request, False, Run(self.run.threads))
+        level._write([Opened(product)], profile)
 
     def _job(
         self,

@@ -5,14 +5,15 @@ from dataclasses import replace
 from typing import cast
 
 import shapely
+from shapely.affinity import translate
 
 from rio_nsif.conversion.open import open_product
 from rio_nsif.conversion.vectors import clip_area
 from rio_nsif.files.detect import Source
-from rio_nsif.geo.georeference import Georeference, horizontal, simplest, wgs84
+from rio_nsif.geo.georeference import EXACT_PIXELS, Georeference, horizontal, simplest, wgs84
 from rio_nsif.geo.outlines import polygons_in
 from rio_nsif.pixels.window import Window
-from rio_nsif.product.areas import Area, Cut, ground_of
+from rio_nsif.product.areas import Area, Cut, covering, ground_of
 from rio_nsif.product.geojson import is_in_degrees
 from rio_nsif.product.layer import Layer
 from rio_nsif.product.request import Request, Selection, Warp
@@ -37,9 +38,25 @@ def settled(request: Request, layer: Layer, notes: Notes) -> Request:
         raise UsageError("it has no coordinate system, which --geographic needs; pass --src-crs")
     cut = cut.in_system(image.crs)
     window = cut.window_on(image)
+    if round_the_back := _across_the_seam(image, cut):
+        whole = request.selecting(bounds=None, geographic=False)
+        return whole._replace(warp=Warp(like=image.window(*round_the_back)))
     if cut.is_box and not _reaches_round(image, window, cut):
         notes("the bounds reach past the source, so the output stops at its edge")
     return request.selecting(window=window, bounds=None, geographic=False)
+
+
+def _across_the_seam(image: Georeference, cut: Cut) -> Window | None:
+    """A cut of a world map may run off its right edge, and go on at its left."""
+    grid, width = image.transform, image.size[0]
+    if not (grid and image.crs and image.crs.is_geographic and grid.is_rectilinear):
+        return None
+    if abs(360 / abs(grid.a or 1) - width) > EXACT_PIXELS:
+        return None
+    parts = polygons_in(cut.area.on(image))
+    moved = [translate(part, width * (part.centroid.x < width / 2)) for part in parts]
+    plain, turned = (covering(shapely.GeometryCollection(each)) for each in (parts, moved))
+    return turned if plain and turned and turned[2] < plain[2] else None
 
 
 def _reaches_round(image: Georeference, window: Window, cut: Cut) -> bool:
@@ -94,4 +111,6 @@ def clipped(layer: Layer, area: Area) -> Layer:
     assert layer.georeference is not None
     Cut(area, "--clip").window_on(layer.georeference)
     boundary = shapely.MultiPolygon(polygons_in(area.on(layer.georeference)))
-    return replace(layer, raster=Clipped(layer.raster, boundary, layer.nodata), boundary=boundary)
+    if not (raster := Clipped(layer.raster, boundary, layer.nodata)).keeps_any():
+        raise UsageError("no pixel of it has its centre within --clip; widen the polygon")
+    return replace(layer, raster=raster, boundary=boundary)

@@ -9,14 +9,17 @@ import numpy as np
 from affine import Affine
 
 from rio_nsif.biif import codes
+from rio_nsif.conversion.audit import Audit
 from rio_nsif.conversion.open import open_image
-from rio_nsif.files.outputs import Outputs, check_target, is_stream
+from rio_nsif.files.detect import family_of
+from rio_nsif.files.outputs import Addition, Outputs, check_target, is_stream
 from rio_nsif.files.side_cars import R_SETS
-from rio_nsif.files.sources import PathLike, PathSource, name_of
+from rio_nsif.files.sources import ByteSource, PathLike, PathSource, name_of
 from rio_nsif.geo import models
 from rio_nsif.geo.georeference import Georeference, from_points, simplest
 from rio_nsif.nsif.copy.recode import OWN_COMPRESSIONS
-from rio_nsif.nsif.segments import main_images, parse, pick_image
+from rio_nsif.nsif.read.product import is_plumbing
+from rio_nsif.nsif.segments import parse, pick_image
 from rio_nsif.pixels.halved import Halved
 from rio_nsif.product.description import Accuracy, Map, Sensor
 from rio_nsif.product.layer import Product
@@ -24,7 +27,6 @@ from rio_nsif.product.profile import ExportProfile, Profile
 from rio_nsif.product.request import Encoding, Request
 from rio_nsif.profiles.registry import plain_profile_of
 from rio_nsif.reports.errors import NsifError, UsageError, WriteError
-from rio_nsif.reports.notes import Notes
 from rio_nsif.runtime import interrupts
 from rio_nsif.runtime.settings import gdal_cache, hushed
 
@@ -50,11 +52,19 @@ def _driver(profile: Profile, request: Request) -> str:
     return (request.gdal.driver or getattr(profile, "driver", None) or "GTiff").upper()
 
 
-def has_its_own(profile: Profile, request: Request) -> bool:
-    return _driver(profile, request) == "COG"
+def overviews_for(
+    target: str, profile: Profile, request: Request, audit: Audit, write: Write
+) -> Addition:
+    def add(outputs: Outputs, whole: Path) -> None:
+        if not isinstance(profile, ExportProfile):
+            _add_r_sets(outputs, whole, target, write)
+        elif _driver(profile, request) != "COG":  # which has its own
+            _add_internal(outputs, whole, target, audit.taken[0][1])
+
+    return Addition(_check_sole_image, add)
 
 
-def level_count(size: tuple[int, int]) -> int:
+def _level_count(size: tuple[int, int]) -> int:
     """One, and as many more as bring it down to a thumbnail."""
     count = 1
     while max(size) > _SMALLEST_SIDE << count and min(size) > 2 << count:
@@ -62,8 +72,8 @@ def level_count(size: tuple[int, int]) -> int:
     return count
 
 
-def r_set_names(target: str, size: tuple[int, int]) -> list[str]:
-    return [target + suffix for suffix in R_SETS[: level_count(size)]]
+def _r_set_names(target: str, size: tuple[int, int]) -> list[str]:
+    return [target + suffix for suffix in R_SETS[: _level_count(size)]]
 
 
 def _may_blend(product: Product) -> bool:
@@ -76,17 +86,27 @@ def _may_blend(product: Product) -> bool:
     return not (is_coded or is_indexed or has_phase)
 
 
-def add_r_sets(outputs: Outputs, whole: Path, target: str, write: Write, notes: Notes) -> None:
+def _check_sole_image(outline: ByteSource) -> None:
+    """GDAL takes R-sets for the overviews of whichever segment it opens."""
+    if family_of(outline) != "biif":
+        return
+    if (count := sum(not is_plumbing(image) for image in parse(outline).images)) != 1:
+        raise UsageError(
+            f"R-sets go with one image segment, and it would have {count}; choose one with "
+            "--image, compress a split one, or leave out --overviews",
+            outline.name,
+        )
+
+
+def _add_r_sets(outputs: Outputs, whole: Path, target: str, write: Write) -> None:
     """Level n is a whole file, with the marking of the first, made from the level before it."""
     folder, file = outputs.scratch(Path(target)), parse(PathSource(whole))
     parts = pick_image(file, None)
-    if len(main_images(file)) > 1:
-        notes(f"the R-sets are of {parts[0]} alone")
     profile = plain_profile_of(file.dialect)
     encoding = Encoding(OWN_COMPRESSIONS.get(codes.unmasked(parts[0].fields["IC"])))
     first = product = open_image(file, None).product
     described = replace(first.description, accuracy=Accuracy(), sensor=Sensor(), map=Map())
-    for level, name in enumerate(r_set_names(target, first.layer.size), 1):
+    for level, name in enumerate(_r_set_names(target, first.layer.size), 1):
         layer = product.layer
         halved = replace(
             layer,
@@ -120,14 +140,14 @@ def _reduced(place: Georeference | None, factor: int) -> Georeference | None:
     return from_points(place.crs, points, size, "GCPs", -1)
 
 
-def add_internal(outputs: Outputs, whole: Path, target: str, product: Product) -> None:
+def _add_internal(outputs: Outputs, whole: Path, target: str, product: Product) -> None:
     """GDAL appends them to a GeoTIFF, for its mask too."""
     import rasterio
     from rasterio.enums import Resampling
 
     from rio_nsif.bridge.gdal_raster import cause_of
 
-    factors = [2 << level for level in range(level_count(product.layer.size))]
+    factors = [2 << level for level in range(_level_count(product.layer.size))]
     method = Resampling.average if _may_blend(product) else Resampling.nearest
     try:
         with (

@@ -27,6 +27,8 @@ def retyped(layer: Layer, selection: Selection, notes: Notes) -> Layer:
         raise UsageError(f"complex samples cannot become {dtype}")
     if _rounds(old, dtype):
         notes(f"{old} samples are rounded to {dtype}")
+    if "alpha" in layer.roles and dtype != old:
+        notes(f"the alpha band keeps its {old} values, so it may show as clear; see --scale")
     bits = layer.bits if dtype == old else None
     if selection.nodata is None:
         nodata = _held(layer.nodata, dtype, "its nodata value", "choose another with --nodata")

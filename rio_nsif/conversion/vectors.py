@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, cast
 
+import numpy as np
 import shapely
 from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 
 from rio_nsif.files.sources import PathLike, byte_source, name_of
 from rio_nsif.geo.georeference import Georeference, read_crs, wgs84
+from rio_nsif.geo.outlines import polygons_in
 from rio_nsif.product.areas import Area
 from rio_nsif.product.geojson import any_features, is_in_degrees, reading_geojson, stated_system
 from rio_nsif.product.metafile import read_document
@@ -17,6 +19,7 @@ from rio_nsif.reports.errors import ReadError, UsageError, naming, needing
 from rio_nsif.reports.notes import Notes
 
 _KEY = "--clip"
+_LONGEST_EDGE = 270  # degrees
 
 
 def clip_area(given: object, image: Georeference, notes: Notes) -> Area:
@@ -45,8 +48,19 @@ def _of_geojson(geojson: Mapping[str, Any], image: Georeference, notes: Notes) -
     if system:
         return Area(shape, read_crs(system, f"the system of {_KEY}"))
     if is_in_degrees(shape) and image.crs:
+        _refuse_uncut(geojson)
         return Area(shape, wgs84())
     return _unnamed(shape, image, notes)
+
+
+def _refuse_uncut(geojson: Mapping[str, Any]) -> None:
+    """Read as GeoJSON must be, such a ring goes the long way round, and keeps the wrong side."""
+    for feature in any_features(geojson, _KEY):
+        for polygon in polygons_in(feature.area):
+            x = shapely.get_coordinates(polygon.exterior)[:, 0]
+            if ((np.abs(np.diff(x)) > _LONGEST_EDGE) & (np.abs(np.diff(x)) < 360)).any():
+                mend = "cut it there, or let its longitudes run past 180"
+                raise UsageError(f"an edge of {_KEY} seems to cross 180 degrees; {mend}")
 
 
 def _unnamed(shape: BaseGeometry, image: Georeference, notes: Notes) -> Area:

@@ -21,8 +21,6 @@ def write_job(job: Job[Profile], source: Opened) -> None:
 
         named = with_tile_names(product.layer, product.description.sources)
         job = replace(job, product=replace(product, layer=named))
-    elif job.request.selection.mosaic and profile.holds_products:
-        job.notes("a SIDD GeoTIFF has no place for a list of its sources")
     if isinstance(profile, ExportProfile):
         from rio_nsif.bridge.export import export
 

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
-from typing import BinaryIO, Self
+from typing import BinaryIO, NamedTuple, Self
 
 from rio_nsif.files.replacing import inherit
 from rio_nsif.files.sources import ByteSource, PathLike, name_of
@@ -28,6 +28,8 @@ _WRITE_BYTES = 256 << 10
 _KEEP_SIZE = 1  # FALLOC_FL_KEEP_SIZE
 #: It is shown whole files under their own names, or the outline of a stream. It may refuse them.
 Inspect = Callable[[Sequence[Path | ByteSource]], None]
+Write = Callable[[BinaryIO], object]
+Outline = Callable[[str], ByteSource]
 _of_others = ContextVar("of_others", default=frozenset[str]())
 
 
@@ -66,6 +68,13 @@ def _writing(target: object) -> Iterator[None]:
         raise WriteError(f"cannot write it: {error.strerror or error}", name_of(target)) from error
 
 
+class Addition(NamedTuple):
+    """What goes with a file. `check` sees its outline, and `add` the file, once that has passed."""
+
+    check: Callable[[ByteSource], None]
+    add: "Callable[[Outputs, Path], None]"
+
+
 class Outputs:
     """Files that take their names together, once all of them are whole."""
 
@@ -75,10 +84,9 @@ class Outputs:
         overwrite: bool,
         notes: Notes | None = None,
         inspect: Inspect | None = None,
-        complete: "Callable[[Outputs, Path], None] | None" = None,
+        addition: "Addition | None" = None,
     ) -> None:
-        """`complete` is shown the first file once that has passed, and may add to it."""
-        self._complete = complete
+        self._addition = addition
         self._overwrite, self._notes, self._inspect = overwrite, notes or warn, inspect
         self._pending: list[tuple[Path, Path]] = []
         self._stack = ExitStack()
@@ -93,8 +101,8 @@ class Outputs:
                 with _writing(self._pending[0][1]):
                     self._gather()
                 self._inspect([partial for partial, _ in self._pending])
-            if failure is None and self._complete and self._pending:
-                self._complete(self, self._pending[0][0])
+            if failure is None and self._addition and self._pending:
+                self._addition.add(self, self._pending[0][0])
             for partial, target in self._pending if failure is None else ():
                 with _writing(target):
                     partial.replace(target)
@@ -122,13 +130,13 @@ class Outputs:
             folder = tempfile.TemporaryDirectory(".part", ".", beside.absolute().parent)
         return Path(self._stack.enter_context(folder))
 
-    def write(
-        self,
-        target: PathLike | BinaryIO,
-        write: Callable[[BinaryIO], object],
-        outline: Callable[[str], ByteSource],
-    ) -> None:
+    def write(self, target: PathLike | BinaryIO, write: Write, outline: Outline) -> None:
         """`outline` gives the file to be without its pixels, as a stream cannot be read back."""
+        if self._addition:
+            self._addition.check(outline(name_of(target)))
+        self._write(target, write, outline)
+
+    def _write(self, target: PathLike | BinaryIO, write: Write, outline: Outline) -> None:
         if self._inspect and is_stream(target):
             self._inspect([outline(name_of(target))])
         with self.open(target) as out:

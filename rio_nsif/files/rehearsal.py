@@ -2,20 +2,28 @@
 
 import io
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from rio_nsif.files.outputs import Inspect, Outputs, check_target, is_stream
+from rio_nsif.files.outputs import (
+    Addition,
+    Inspect,
+    Outline,
+    Outputs,
+    Write,
+    check_target,
+    is_stream,
+)
 from rio_nsif.files.sources import ByteSource, PathLike, Spliced, name_of
 
 
 class Rehearsal(Outputs):
     """`shown` comes to hold the outline of each file, which has all but its pixels."""
 
-    def __init__(self, *, overwrite: bool, inspect: Inspect) -> None:
-        super().__init__(overwrite=overwrite)
+    def __init__(self, *, overwrite: bool, inspect: Inspect, addition: Addition | None) -> None:
+        super().__init__(overwrite=overwrite, addition=addition)
         self._look = inspect
         self.shown: list[Path | ByteSource] = []
 
@@ -32,12 +40,7 @@ class Rehearsal(Outputs):
     def scratch(self, beside: Path) -> Path:
         return Path(self._stack.enter_context(tempfile.TemporaryDirectory()))
 
-    def write(
-        self,
-        target: PathLike | BinaryIO,
-        write: Callable[[BinaryIO], object],
-        outline: Callable[[str], ByteSource],
-    ) -> None:
+    def _write(self, target: PathLike | BinaryIO, write: Write, outline: Outline) -> None:
         self._name(target)
         self.shown.append(outline(name_of(target)))
 

@@ -46,7 +46,7 @@ class Refilled(View):
         else:
             samples[void] = 0
             cast(samples, out)
-        if self._clash and (equals(out, self._new) & ~void).any():
+        if self._clash and (equals(out, self._new) & ~void.any(axis=0)).any():
             self._clash()
         out[void] = self._new
 

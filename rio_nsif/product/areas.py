@@ -113,7 +113,10 @@ class Cut(NamedTuple):
     def window_on(self, image: Georeference) -> Window:
         if window := covering(self.area.on(image)):
             return window
-        own = ground_of(shapely.box(0, 0, *image.size), image, self.area.crs)
+        whole = shapely.box(0, 0, *image.size)
+        own = ground_of(whole, image, self.area.crs)
+        if own.crs and image.crs and same_plane(own.crs, wgs84()):  # it may hold a pole
+            own = Area(pixels_on_earth(whole, image), own.crs)
         sides = " ".join(f"{side:.9g}" for side in own.shape.bounds)
         cause = f"no pixel of it is within {self.flag}: it spans {sides}"
         cause += f" in {own.crs.name}" if own.crs else ""

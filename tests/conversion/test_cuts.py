@@ -310,3 +310,24 @@ def test_a_batch_cuts_each_source(scene, tmp_path, monkeypatch):
     assert shape(
         rio_nsif.footprint("out/scene.nsf", layer="bounds")["features"][0]["geometry"]
     ).area
+
+
+def test_a_cut_of_a_world_map_crosses_its_seam(tmp_path):
+    place = {"crs": "EPSG:4326", "transform": Affine(1, 0, -180, 0, -1, 90)}
+    world, out = geotiff(tmp_path / "w.tif", data := noise((180, 360)), **place), tmp_path / "a.tif"
+    both = shapely.box(170, -10, 180, 10) | shapely.box(-180, -10, -170, 10)
+    for cut in (
+        ["--bounds", "170 -10 -170 10"],
+        ["--clip", vector(tmp_path / "v.json", both, None)],
+    ):
+        converted(world, out, *cut, "--overwrite")
+        with rasterio.open(out) as made:
+            assert tuple(made.bounds) == (170, -10, 190, 10)
+            assert np.array_equal(made.read(1), np.roll(data, 10, axis=1)[80:100, :20])
+    uncut, tiny = shapely.box(-179, 0, 179, 9), shapely.box(3.1, 3.1, 3.2, 3.2)
+    assert "cross 180" in refused(
+        world, "x.tif", "--clip", vector(tmp_path / "v.json", uncut, None)
+    )
+    assert "its centre" in refused(
+        world, "x.tif", "--clip", vector(tmp_path / "v.json", tiny, None)
+    )

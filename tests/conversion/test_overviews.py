@@ -88,3 +88,20 @@ def test_places_that_allow_none_are_refused(scene, tmp_path):
     assert "not PNG" in refused(scene, tmp_path / "a.png", "--overviews")
     assert "name one" in refused(scene, "-", "--overviews", "--profile", "nitf")
     assert [path.name for path in tmp_path.iterdir()] == ["scene.tif"]
+
+
+def test_r_sets_are_no_sources_of_a_folder(scene, tmp_path):
+    (folder := tmp_path / "in").mkdir()
+    converted(scene, folder / "a.ntf", "--overviews")
+    converted("--mosaic", folder, tmp_path / "a.tif")
+    with rasterio.open(tmp_path / "a.tif") as made:
+        assert np.array_equal(made.read(), DATA)
+    assert (
+        "1 file: 1 converted" in run("batch", "convert", folder, tmp_path / "out", "-j", 1).stderr
+    )
+
+
+@pytest.mark.parametrize("dry", [[], ["--dry-run"]])
+def test_a_split_image_gets_none_as_gdal_would_misplace_them(scene, tmp_path, dry):
+    split = "--segment-bytes", 1_000_000, "--blocksize", 64
+    assert "one image segment" in refused(scene, tmp_path / "a.ntf", "--overviews", *split, *dry)

@@ -77,6 +77,10 @@ def contents_of(job: Job[AnyProfile]) -> Contents:
         raise UsageError(
             "SIDD XML describes its own grid, so it cannot be warped; use profile gtiff"
         )
+    if job.request.selection.src_crs is not None:
+        raise UsageError("a SIDD is placed by its XML alone; leave out --src-crs")
+    if job.request.selection.mosaic:
+        job.notes("a SIDD has no place for a list of its sources")
     if options.sidd_xml and len(options.sidd_xml) != len(products):
         given = counted(len(options.sidd_xml), "--sidd-xml file")
         raise UsageError(
@@ -117,11 +121,6 @@ def _item(product: Product, path: PathLike | None, job: Job[AnyProfile]) -> Item
         if window and (sidd.cols, sidd.rows) != product.layer.size:
             sidd = chip_of(sidd, _uncut_size(product.layer), window, product.name, job.notes)
         layer = _fitted(product.layer, sidd, product.name, job.notes)
-        pairs = zip(layer.bands, product.layer.bands, strict=True)
-        if job.request.selection.scale:
-            layer = replace(
-                layer, bands=tuple(replace(n, scale=o.scale, offset=o.offset) for n, o in pairs)
-            )
         marking = with_document(product.description.security, stated, sidd.marking, job.notes)
         # Its own XML may be of one product among several, and headers or a banner say the rest.
         if given(stated) or (

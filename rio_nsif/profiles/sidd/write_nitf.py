@@ -15,7 +15,7 @@ from rio_nsif.nsif.headers import comments_of
 from rio_nsif.nsif.profile import NsifProfile, Plan
 from rio_nsif.nsif.write import defaults, extensions
 from rio_nsif.nsif.write.images import ImageEncoder
-from rio_nsif.nsif.write.plan import encoder_for, file_fields, label
+from rio_nsif.nsif.write.plan import encoder_for, file_fields
 from rio_nsif.nsif.write.security import cover_set_caveats, header_fields, sets_security
 from rio_nsif.nsif.write.set_fields import apply_settings, read_settings
 from rio_nsif.product.facts import merged
@@ -109,8 +109,6 @@ def _add_product(
     own = sidd_encoder(encoder, item.layer, draft=tables.wants_draft(job.request.sidd))
     segments = [part.segment for part in own.parts(item.layer, "SAR")]
     set_corners(segments, sidd)
-    if job.request.selection.scale or job.request.selection.mosaic:
-        label(segments[0], item.layer, 0)
     comments = comments_of(item.description, notes)
     for segment in segments:
         segment.fields["comments"] = [{"ICOM": comment} for comment in comments]
