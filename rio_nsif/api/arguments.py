@@ -141,6 +141,13 @@ def _window(value: Any) -> tuple[int, ...] | None:
     return tuple(map(_whole, items)) or None
 
 
+def _transform(value: Any) -> tuple[float, ...]:
+    terms = _numbers(_items(value)[:6], 6)
+    if not hasattr(value, "to_gdal") and terms[2] == terms[4] == 0 and terms[1] > 0 > terms[5]:
+        raise ValueError
+    return terms
+
+
 def _resolution(value: Any) -> float | tuple[float, ...]:
     return tuple(map(_number, _items(value))) if isinstance(value, Iterable) else _number(value)
 
@@ -220,7 +227,7 @@ _KINDS = {
     "edits": _named("Edits"),
     "progress": Kind("a function", _if(callable)),
     "nodata": Kind("a number", _number),
-    "transform": Kind("an Affine", lambda value: _numbers(_items(value)[:6], 6)),
+    "transform": Kind("an Affine; for GDAL's order, use Affine.from_gdal", _transform),
     "dtype": Kind("a NumPy type", _dtype),
     "bidx": Kind("band numbers, such as 1,2,3", _bands),
     "window": Kind("a Window, or its column, row, width and height", _window),

@@ -1,7 +1,7 @@
 """Write a raster or an array under a profile."""
 
-from collections.abc import Iterable, Sequence
-from typing import BinaryIO, cast
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, BinaryIO, cast
 
 from numpy.typing import ArrayLike
 
@@ -12,8 +12,12 @@ from rio_nsif.conversion.convert import Conversion
 from rio_nsif.files.detect import Source
 from rio_nsif.files.sources import PathLike
 from rio_nsif.product.metafile import Meta
+from rio_nsif.reports.notes import Notes
 from rio_nsif.reports.results import Written
 from rio_nsif.runtime.threads import Progress, Run, default_threads
+
+if TYPE_CHECKING:
+    from affine import Affine
 
 
 @public(src=SOURCES)
@@ -43,7 +47,7 @@ def write(
     dst: PathLike | BinaryIO,
     *,
     crs: CrsLike | None = None,
-    transform: Sequence[float] | None = None,
+    transform: "Affine | Iterable[float] | None" = None,
     nodata: float | None = None,
     profile: str | None = None,
     meta: Meta | None = None,
@@ -54,8 +58,8 @@ def write(
 
     A DataArray brings its own position, nodata value, band names and marking.
     """
-    product = array_product(array, crs, transform, nodata, dst)
-    return conversion_to(dst, profile, meta, options, overwrite).of_product(product)
+    product = array_product(array, crs, transform, nodata, dst, notes := Notes())
+    return conversion_to(dst, profile, meta, options, overwrite).of_product(product, notes)
 
 
 def conversion_to(
@@ -68,4 +72,4 @@ def conversion_to(
 ) -> Conversion:
     options = options or Options()
     run = Run(options.threads or default_threads(), progress)
-    return Conversion(dst, profile, meta, split(options), overwrite or options.overwrite, run)
+    return Conversion(dst, profile, meta, split(options), overwrite or bool(options.overwrite), run)

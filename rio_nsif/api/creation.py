@@ -10,9 +10,10 @@ import numpy as np
 from rasterio.crs import CRS
 from rasterio.dtypes import check_dtype
 from rasterio.enums import ColorInterp
+from rasterio.rpc import RPC
 from rasterio.transform import guard_transform
 
-from rio_nsif.api.arguments import public
+from rio_nsif.api.arguments import WHOLE, public, taken
 from rio_nsif.api.options import Options, split
 from rio_nsif.api.wishes import CREATION_KEYS, Wishes, word_of
 from rio_nsif.conversion.convert import Conversion
@@ -30,7 +31,7 @@ from rio_nsif.product.metafile import Meta
 from rio_nsif.product.profile import Profile
 from rio_nsif.profiles.plain import COG, GTIFF
 from rio_nsif.profiles.registry import profile_for
-from rio_nsif.reports.errors import UsageError, naming, rewording
+from rio_nsif.reports.errors import UsageError, WrongTypeError, naming, rewording
 from rio_nsif.reports.keywords import for_caller
 from rio_nsif.reports.results import Written
 from rio_nsif.reports.wording import listing, suggestion
@@ -64,6 +65,7 @@ def writer_for(
         carried = _carried(keywords.pop(SOURCE_MARKING, None))
         keys, header = _sorted(keywords)
         stated = _stated(options or Options(), marking, header)
+        overwrite = overwrite and stated.overwrite is not False
         chosen = _profile(name, profile, stated, keys)
         target = _checked_target(dst, chosen, stated, overwrite=overwrite)
         raster = _raster(keys)
@@ -141,17 +143,19 @@ def _raster(keys: Mapping[str, Any]) -> dict[str, Any]:
         raise UsageError(f"writing needs {listing(absent, 'and')}")
     found = {key: keys[key] for key in _OF_RASTER if key in keys}
     try:
-        found |= {key: int(keys[key]) for key in _NEEDED[:3]}
+        found |= {key: taken(key, keys[key], WHOLE) for key in _NEEDED[:3]}
         if min(found[key] for key in _NEEDED[:3]) < 1:
             raise ValueError("width, height and count must be 1 or more")
         found["dtype"] = _sample_type(keys["dtype"])
         readers = {"crs": _crs, "transform": guard_transform, "nodata": float}
         found |= {key: read(keys[key]) for key, read in readers.items() if key in keys}
-    except (IndexError, TypeError, ValueError) as error:
+    except (LookupError, TypeError, ValueError) as error:
         raise UsageError(f"it cannot be created: {error}") from None
     dtype = np.dtype(found["dtype"].replace("_int16", "64"))
     if "nodata" in found and not holds(dtype, found["nodata"]):
         raise UsageError(f"no {dtype} sample can hold the nodata value {found['nodata']:g}")
+    if not isinstance(found.get("rpcs", {}), Mapping | RPC):
+        raise WrongTypeError("rpcs must be a rasterio.rpc.RPC, or GDAL's items")
     if found["count"] > _MOST_BANDS:
         raise UsageError(f"count is {found['count']}; at most {_MOST_BANDS} bands are taken here")
     if found.get("gcps") and "transform" in found and not found["transform"].is_identity:

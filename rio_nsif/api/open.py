@@ -107,8 +107,9 @@ def open(
     if isinstance(mode, str) and mode != "r":
         mend = "; `edit` changes a file's headers" * (mode == "r+")
         raise UsageError(f"the mode is {mode!r}; expected 'r' or 'w'{mend}", name_of(src))
-    for key in keywords:
-        near = suggestion(key, ("image", "as_complex")) or "; to write, pass the mode 'w'"
+    for key in keywords.keys() - {"sharing"}:  # no dataset of ours is shared
+        near = suggestion(key, ("image", "as_complex")) or "; it takes image and as_complex"
+        near = "; to write, pass the mode 'w'" if "width" in keywords else near
         raise UsageError(f"reading takes no keyword {key!r}{near}", name_of(src))
     if not isinstance(mode, str | None):
         if image is not None:
@@ -116,7 +117,7 @@ def open(
         image = mode
     image = image if image is None else taken("image", image)
     with naming(name_of(src)):
-        origin = new_origin(src)
+        origin = new_origin(src).stamped()
     as_complex = as_complex or origin.as_complex
     return Reader(replace(origin, image=origin.chosen(image), as_complex=as_complex))
 

@@ -1,6 +1,6 @@
 """The options of a conversion."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
@@ -61,11 +61,11 @@ class Options:
     #: The part to take, as column, row, width and height in the source's pixels.
     window: "Window | tuple[int, int, int, int] | None" = None
     #: The part to take, as west, south, east and north in the output's coordinate system.
-    bounds: Sequence[float] | str | None = None
+    bounds: Iterable[float] | str | None = None
     #: The bounds are longitudes and latitudes.
     geographic: bool = False
     #: Polygons to cut to. What lies outside them is masked.
-    clip: PathLike | Mapping[str, Any] | HasGeometry | None = None
+    clip: PathLike | Mapping[str, Any] | HasGeometry | Sequence[HasGeometry] | None = None
     #: A raster whose grid the output takes.
     like: Source | None = None
     #: Join the sources into one raster, the later over the earlier.
@@ -103,7 +103,8 @@ class Options:
     salvage: bool = False
     #: Write nothing, and give the `plan` of what would be written.
     dry_run: bool = False
-    overwrite: bool = False
+    #: None leaves it to the call.
+    overwrite: bool | None = None
 
     #: For a TIFF: "pixel" (chunky) or "band" (planar), and strips in place of tiles.
     interleave: str | None = None
@@ -150,8 +151,6 @@ class Options:
     def _check_together(self) -> None:
         if self.quality and (self.quality > 100 or self.compress not in ("jpeg", "jpeg2000")):
             raise UsageError("--quality takes 1 to 100, with --compress jpeg or jpeg2000")
-        if self.scale and "int" not in str(self.dtype):
-            raise UsageError("--scale needs whole numbers to map onto, such as --dtype uint8")
         if self.geographic and not self.bounds:
             raise UsageError("--geographic says what --bounds are in, and none are given")
         for name, others in _EXCLUSIVE.items():

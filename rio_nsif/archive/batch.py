@@ -93,7 +93,7 @@ def batch_convert(
     """
 
     options, where = options or Options(), _where(jobs, scheduler, progress)
-    overwrite = overwrite or options.overwrite
+    overwrite = overwrite or bool(options.overwrite)
     if options.driver and not suffix:
         raise UsageError("--driver needs --suffix, to name its files")
     suffix = f".{suffix.lstrip('.')}" if suffix else suffix_of(profile)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from rio_nsif.fields import Integer, Record, Text, Values
 from rio_nsif.fields.record import Parsed
+from rio_nsif.reports.errors import WrongTypeError
 
 MAX_TRE_BYTES = 99_985
 TRE_HEAD = Record(
@@ -35,6 +36,12 @@ class Tre:
     overflow: int | None = field(default=None, compare=False)
     _layout: Record | None = field(default=None, compare=False, repr=False)
     _head: Parsed | None = field(default=None, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if not (
+            isinstance(self.tag, str) and isinstance(self.data, bytes | bytearray | memoryview)
+        ):
+            raise WrongTypeError("a Tre takes its tag as a text, and its data as bytes")
 
     @cached_property
     def _parsed(self) -> Parsed | None:

@@ -1,6 +1,6 @@
 """A NumPy array as a layer."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +13,8 @@ from rio_nsif.geo.models import AffineModel
 from rio_nsif.pixels.chunked import ChunkedRaster, is_chunked
 from rio_nsif.pixels.raster import ArrayRaster
 from rio_nsif.product.layer import RGB, Band, Layer, Product
-from rio_nsif.reports.errors import UsageError
+from rio_nsif.reports.errors import UsageError, WrongTypeError
+from rio_nsif.reports.notes import Notes
 
 _NAME = "the array"
 
@@ -21,7 +22,7 @@ _NAME = "the array"
 def array_layer(
     array: ArrayLike,
     crs: object,
-    transform: Sequence[float] | None,
+    transform: Iterable[float] | None,
     nodata: float | None,
     dst: object = None,
 ) -> Layer:
@@ -45,7 +46,7 @@ def array_layer(
     return layer if transform is None else placed(layer, crs, transform)
 
 
-def placed(layer: Layer, crs: object, transform: Sequence[float]) -> Layer:
+def placed(layer: Layer, crs: object, transform: Iterable[float]) -> Layer:
     grid = Affine(*tuple(transform)[:6])
     if grid.is_degenerate or not np.isfinite(grid).all():
         raise UsageError(f"the transform {tuple(grid)[:6]} does not map pixels to an area")
@@ -57,17 +58,21 @@ def placed(layer: Layer, crs: object, transform: Sequence[float]) -> Layer:
 def array_product(
     array: ArrayLike,
     crs: object,
-    transform: Sequence[float] | None,
+    transform: Iterable[float] | None,
     nodata: float | None,
-    dst: object = None,
+    dst: object,
+    notes: Notes,
 ) -> Product:
     """An xarray DataArray brings its position and attributes, where no argument replaces them."""
     if not (hasattr(array, "dims") and hasattr(array, "attrs")):
         return Product(_NAME, array_layer(array, crs, transform, nodata, dst))
     from rio_nsif.conversion.labelled_arrays import labelled
 
-    found = labelled(array)
+    if hasattr(array, "data_vars"):
+        raise WrongTypeError("the array is a Dataset; pass one of its variables, or its to_array()")
+    found = labelled(array, notes)
     transform = found.transform if transform is None else transform
     crs = found.crs if crs is None and transform is not None else crs
     nodata = found.nodata if nodata is None else nodata
-    return found.product(_NAME, array_layer(found.data, crs, transform, nodata, dst))
+    layer = array_layer(found.data, crs, transform, nodata, dst)
+    return found.product(_NAME, layer, notes)

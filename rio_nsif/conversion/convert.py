@@ -16,7 +16,7 @@ from rio_nsif.conversion.destination import check_destination
 from rio_nsif.conversion.dry_run import DryRun
 from rio_nsif.conversion.intake import Intake
 from rio_nsif.conversion.open import open_image, open_product
-from rio_nsif.conversion.prepare import prepared
+from rio_nsif.conversion.prepare import prepared, with_one_mask
 from rio_nsif.conversion.samples import rounding
 from rio_nsif.conversion.write import least_bytes, write_job
 from rio_nsif.files.detect import Source, family_of, own_bytes, unwrapped
@@ -86,10 +86,11 @@ class Conversion:
             sources, self.request = [source], self.request.selecting(image=image)
         return self._done(partial(Conversion._of_sources, sources=sources), sources)
 
-    def of_product(self, product: Product) -> Written:
+    def of_product(self, product: Product, told: Notes) -> Written:
+        """`told` has the notes of making it."""
         if self.request.selection.mosaic:
             raise UsageError("--mosaic joins files; pass a list of them to `convert`", self.name)
-        return self._done(partial(Conversion._of_product, product=product), ())
+        return self._done(partial(Conversion._of_product, product=product, told=told), ())
 
     def _holds_products(self) -> bool:
         return self._profile(sidd=True).holds_products
@@ -112,7 +113,9 @@ class Conversion:
             clear_side_cars(self.name, [*sources, *paths], last._notes, replacing=replacing)
         return Written(paths[0], last._chosen, last._notes.publish(), paths, plan)
 
-    def _of_product(self, product: Product) -> None:
+    def _of_product(self, product: Product, told: Notes) -> None:
+        for note in told:
+            self._notes(note)
         self._write([self._intake.placed(Opened(product))], self._profile(sidd=False))
 
     def _of_sources(self, sources: Sequence[Source]) -> None:
@@ -300,6 +303,8 @@ class Conversion:
                 products.append(
                     prepared(each.product, stated, marking, request, notes, self.run.threads)
                 )
+            if not isinstance(profile, NsifProfile):
+                products[-1] = with_one_mask(products[-1], audit.known)
             audit.taken.append((each, products[-1]))
             audit.known += rounding(each.product.layer, products[-1].layer, request.selection)
         self._dry.layers = [product.layer for product in products]

@@ -11,6 +11,7 @@ from rio_nsif.conversion.open import open_origin
 from rio_nsif.files.origins import Origin
 from rio_nsif.files.sources import name_of
 from rio_nsif.product.marking_tags import RECORD, record_text
+from rio_nsif.product.user_tags import HAS_RPCS
 from rio_nsif.reports.errors import naming
 from rio_nsif.reports.notes import unwarned
 
@@ -29,9 +30,9 @@ def serve(origin: Origin) -> Served:
         opened = open_origin(origin, stack)
         layer, security = opened.product.layer, opened.product.description.security
         marking = record_text(security) if security.restricts else None
-        if marking:  # so that a copy by any tool has it
-            tags = {**layer.tags.get("", {}), RECORD: marking}
-            layer = replace(layer, tags={**layer.tags, "": tags})
+        added = {RECORD: marking} if marking else {}  # so that a copy by any tool has it
+        added |= {HAS_RPCS: "YES"} if layer.rpc else {}
+        layer = replace(layer, tags={**layer.tags, "": {**layer.tags.get("", {}), **added}})
         files = _files(origin, opened)
         with naming(opened.product.name):
             return Served(Serving(layer, stack), marking, files, opened.images == (opened.number,))

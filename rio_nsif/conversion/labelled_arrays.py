@@ -10,10 +10,12 @@ from affine import Affine
 from rio_nsif.bridge.gdal_source import described_by
 from rio_nsif.pixels.chunked import is_chunked
 from rio_nsif.pixels.raster import Pixels
+from rio_nsif.product.facts import given
 from rio_nsif.product.layer import Layer, Product
 from rio_nsif.product.marking_tags import tag_statements
+from rio_nsif.product.user_tags import HAS_RPCS
 from rio_nsif.reports.errors import UsageError
-from rio_nsif.reports.notes import warn
+from rio_nsif.reports.notes import Notes, warn
 from rio_nsif.runtime.settings import ignoring
 
 _OF_BANDS = ("long_name", "units", "scale_factor", "add_offset", "scales", "offsets")
@@ -27,12 +29,16 @@ class Labelled(NamedTuple):
     transform: Affine | None = None
     nodata: float | None = None
 
-    def product(self, name: str, layer: Layer) -> Product:
+    def product(self, name: str, layer: Layer, notes: Notes) -> Product:
         """`layer` holds its data."""
         tags = {
             str(k): str(v) for k, v in self.attributes.items() if k not in _OF_BANDS + _OF_XARRAY
         }
         tags = {key: text for key, text in tags.items() if not key.startswith("STATISTICS_")}
+        if tags.pop(HAS_RPCS, None):
+            notes(
+                "an array has no RPCs, so its source's are lost; `convert` of the file keeps them"
+            )
         count = len(layer.bands)
         facts = zip(
             layer.bands,
@@ -49,6 +55,9 @@ class Labelled(NamedTuple):
         posts = tags.pop("AREA_OR_POINT", "").lower() == "point"
         layer = replace(layer, bands=bands, posts=posts, tags={"": tags}).with_named_roles()
         marking = tag_statements(tags).marking()
+        if given(marking):
+            cause = "xarray may keep only the first array's when several are combined"
+            notes(f"the array's attributes say {marking.banner}; {cause}")
         return Product(name, layer, replace(described_by(layer), security=marking))
 
     def _each(self, count: int, default: object, *keys: str) -> list[Any]:
@@ -61,9 +70,13 @@ class Labelled(NamedTuple):
         return [default] * count
 
 
-def labelled(array: Any) -> Labelled:
+def labelled(array: Any, notes: Notes) -> Labelled:
     attributes = dict(array.attrs)
     if not _has_grid(array):
+        if "spatial_ref" in array.coords:
+            notes(
+                "the array's x and y are not known, so it has no position; see rio.set_spatial_dims"
+            )
         return Labelled(_samples(array), attributes, nodata=attributes.get("_FillValue"))
     rio = array.rio
     with ignoring(UserWarning, "Transform that is non-rectilinear"):
@@ -74,17 +87,32 @@ def labelled(array: Any) -> Labelled:
             raise UsageError(
                 f"the array's {axis} is unevenly spaced; regrid it, or pass its .values"
             )
-    if transform.is_rectilinear and {rio.x_dim, rio.y_dim} <= set(array.coords):
-        afresh = rio.transform(recalc=True)  # the stored one is stale after a stride
-        transform = transform if afresh.almost_equals(transform, abs(transform.a) / 1e6) else afresh
-    if transform.is_identity and rio.get_gcps():
-        warn("the array's control points are not written; convert its file instead")
+    if not {rio.x_dim, rio.y_dim} <= set(array.coords):
+        if not transform.is_identity:
+            notes("the array has no x and y to check its transform by, which is stale after a cut")
+    elif transform.is_rectilinear:
+        transform = _by_coordinates(transform, array.coords[rio.x_dim], array.coords[rio.y_dim])
     data = _samples(array.transpose(..., rio.y_dim, rio.x_dim))
     nodata = None if rio.nodata is None else float(np.real(rio.nodata))
+    if rio.get_gcps() and (transform.is_identity or not rio.crs or rio.x_dim not in array.coords):
+        cause = "nothing shows whether it was cut, so its control points are not written"
+        notes(f"the array has no position: {cause}; `convert` of the file keeps them")
+        transform = Affine.identity()
     placed = not transform.is_identity
     return Labelled(
         data, attributes, rio.crs and rio.crs.to_wkt(), transform if placed else None, nodata
     )
+
+
+def _by_coordinates(stored: Affine, *axes: Any) -> Affine:
+    """The stored transform is stale after a stride. One sample alone keeps its stored size."""
+    terms = []
+    for axis, step in zip(axes, (stored.a, stored.e), strict=True):
+        centres = np.asarray(axis, float)
+        step = (centres[-1] - centres[0]) / (len(centres) - 1) if len(centres) > 1 else step
+        terms.append((float(step), float(centres[0] - step / 2)))
+    afresh = Affine(terms[0][0], 0, terms[0][1], 0, *terms[1])
+    return stored if afresh.almost_equals(stored, abs(stored.a) / 1e6) else afresh
 
 
 def _samples(array: Any) -> Any:

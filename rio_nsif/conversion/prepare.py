@@ -3,18 +3,21 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from rio_nsif.comparison.inventory import PIXELS
 from rio_nsif.conversion.samples import retyped, scaled
 from rio_nsif.geo.georeference import is_on_earth, read_crs, same_plane
 from rio_nsif.geo.vertical import vertical_datum, with_heights_of, with_vertical
 from rio_nsif.marking.value import Marking
 from rio_nsif.pixels.raster import check_size
 from rio_nsif.pixels.salvage import Salvaged
+from rio_nsif.pixels.views import BandMasks
 from rio_nsif.pixels.window import Window
 from rio_nsif.product.alpha import without_false_alpha
 from rio_nsif.product.description import Description
 from rio_nsif.product.facts import merged
 from rio_nsif.product.layer import Layer, Product
 from rio_nsif.product.request import Request
+from rio_nsif.reports.changes import Change
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
 
@@ -107,3 +110,12 @@ def _joined(blocks: Iterable[Window]) -> list[Window]:
             row, height = found[-1][1], height + found.pop()[3]
         found.append((col, row, width, height))
     return found
+
+
+def with_one_mask(product: Product, lost: list[Change]) -> Product:
+    """For formats with one mask for all bands. `lost` comes to say if the bands' masks differ."""
+    layer, change = product.layer, Change(PIXELS, "masks of single bands", "present", None)
+    if not layer.raster.masked or len(layer.bands) == 1 or "alpha" in layer.roles:
+        return product
+    raster = BandMasks(layer.raster, lambda: lost.extend([change] * (change not in lost)))
+    return replace(product, layer=replace(layer, raster=raster))

@@ -7,7 +7,7 @@ from typing import Any
 
 import rasterio
 from rasterio.env import env_ctx_if_needed
-from rasterio.errors import NotGeoreferencedWarning
+from rasterio.errors import NotGeoreferencedWarning, RasterioIOError
 from rasterio.io import DatasetReader
 from rasterio.profiles import Profile
 
@@ -75,7 +75,10 @@ class Reader(DatasetReader):  # type: ignore[misc]
     ) -> Any:
         """For a boundless read rasterio hands GDAL the dataset's name, so that must be the VRT."""
         is_boundless = keywords.get("boundless", any(arguments[boundless_at : boundless_at + 1]))
-        if self.closed or not is_boundless:
+        if self.closed:
+            raise RasterioIOError(f"Dataset is closed: {self._name}")
+        self.nsif_origin.check_unchanged()
+        if not is_boundless:
             return method(self, *arguments, **keywords)
         with hushed():
             plain = rasterio.open(self._served.serving.text, driver="VRT")

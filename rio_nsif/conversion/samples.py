@@ -52,7 +52,9 @@ def _held(value: float | None, dtype: SampleType, subject: str, mend: str) -> fl
 
 def scaled(layer: Layer, selection: Selection, threads: int, notes: Notes) -> Layer:
     """With --scale. Each band's scale and offset give the old values back."""
-    dtype, raster = np.dtype(str(selection.dtype)), layer.raster
+    dtype, raster = np.dtype(selection.dtype or layer.raster.dtype.name), layer.raster
+    if dtype.kind not in "ui" or dtype.itemsize > 4:
+        raise UsageError("--scale needs whole numbers to map onto, such as --dtype uint8")
     if raster.dtype.kind == "c" or any(band.tables for band in layer.bands):
         kind = "complex" if raster.dtype.kind == "c" else "indexes into a look-up table"
         raise UsageError(f"its samples are {kind}, which --scale would make meaningless")

@@ -67,6 +67,8 @@ class Writer(DatasetWriter):  # type: ignore[misc]
         self, arr: Any, indexes: Any = None, window: Any = None, masked: bool = False
     ) -> None:
         """As in rasterio, but a masked array keeps its mask when there is no nodata value."""
+        arr = arr.compute() if hasattr(arr, "__dask_graph__") else arr  # or its mask is lost
+        arr = arr.data if hasattr(arr, "dims") else arr
         keeps_mask = np.ma.isMaskedArray(arr) and (masked or self.nodata is None)
         with self._writing():
             super().write(np.ma.getdata(arr) if keeps_mask else arr, indexes, window)

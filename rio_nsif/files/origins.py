@@ -1,13 +1,14 @@
 """What a dataset of ours was opened from."""
 
 import os
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from rio_nsif.files.sources import ByteSource, is_local, name_of
 from rio_nsif.files.urls import scheme_of
-from rio_nsif.reports.errors import UsageError
+from rio_nsif.reports.errors import SourceError, UsageError
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,24 @@ class Origin:
     data: ByteSource | None = None
     image: int | None = None
     as_complex: bool = False
+    #: The file's size and time when it was opened, which any machine that shares it sees alike.
+    stamp: tuple[int, int] | None = None
+
+    def stamped(self) -> "Origin":
+        return replace(self, stamp=self.stamp or self._stamp_now())
+
+    def _stamp_now(self) -> tuple[int, int] | None:
+        with suppress(OSError, ValueError):
+            status = Path(self.path or "\0").stat()
+            return status.st_size, status.st_mtime_ns
+        return None
+
+    def check_unchanged(self) -> None:
+        """GDAL opens the file only when it reads it, and would give new pixels the old marking."""
+        if self.stamp and self._stamp_now() not in (self.stamp, None):
+            raise SourceError(
+                "it has changed since it was opened; open it again", name_of(self.given)
+            )
 
     @property
     def picks(self) -> bool:
@@ -32,6 +51,7 @@ class Origin:
     @property
     def source(self) -> Any:
         """As it was given, unless the working folder has changed or the dataset has closed."""
+        self.check_unchanged()
         is_stale = (
             whole_name(self.given) != self.path
             if isinstance(self.given, str)

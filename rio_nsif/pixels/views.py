@@ -69,6 +69,20 @@ class Mask(View):
         out[0] = base.valid((base.count, *out.shape[1:]), range(base.count), row, col).any(axis=0)
 
 
+class BandMasks(View):
+    """Tells `differ` if some bands of a pixel are void and others not, as their masks are read."""
+
+    def __init__(self, base: Raster, differ: Callable[[], None]) -> None:
+        super().__init__(base)
+        self._differ = differ
+
+    def valid(self, shape: Sequence[int], bands: Sequence[int], row: int, col: int) -> Pixels:
+        found = super().valid(shape, bands, row, col)
+        if found.strides[0] and (found != found[0]).any():
+            self._differ()
+        return found
+
+
 class Padded(View):
     """A raster filled out to a larger size: with `nodata`, or else with masked zeros."""
 

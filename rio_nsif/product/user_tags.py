@@ -7,8 +7,10 @@ from rio_nsif.product.marking_tags import PNG_WARNING, RECORD, XML_ITEM, plain_n
 
 TAG_PREFIX = "NITF_"  # as GDAL names them
 TRE_DOMAIN = "TRE"
+#: It tells an array that is read from a dataset of the RPCs that it does not get.
+HAS_RPCS = "SOURCE_HAS_RPCS"
 _OTHERS = re.compile(
-    rf"(?:{TAG_PREFIX}|TIFFTAG_|OVR_|STATISTICS_).*|SOURCE_NOTE|AREA_OR_POINT"
+    rf"(?:{TAG_PREFIX}|TIFFTAG_|OVR_|STATISTICS_).*|SOURCE_NOTE|{HAS_RPCS}|AREA_OR_POINT"
     rf"|{RECORD}|{PNG_WARNING}|{XML_ITEM}",
     re.S,
 )

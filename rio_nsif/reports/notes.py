@@ -23,6 +23,9 @@ class Notes:
     def __call__(self, note: str) -> None:
         self._notes[note] = None
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._notes)
+
     def publish(self) -> tuple[str, ...]:
         """Log the notes, which puts them on standard error unless the program says otherwise."""
         for note in self._notes:

@@ -10,9 +10,11 @@ import numpy as np
 import pytest
 import rasterio
 import rioxarray
+from rasterio.control import GroundControlPoint
 
 import rio_nsif
 from rio_nsif import Options, UsageError
+from tests.conversion.test_cuts import rpc_scene
 from tests.support import UTM, geotiff, noise
 from tests.support.geo import META
 
@@ -130,3 +132,37 @@ def test_memory_does_not_grow_with_the_image(tmp_path, way):
         return int(done.stdout) >> 10
 
     assert peak_megabytes(32768) - peak_megabytes(8192) < 60  # of 192 MB more
+
+
+@pytest.mark.parametrize("name", ["a.tif", "a.png"])
+def test_masks_of_single_bands_are_named_where_they_are_lost(tmp_path, name):
+    array = np.ma.masked_less(noise((3, 20, 20)), 50)
+    assert "masks of single bands" in " ".join(rio_nsif.write(array, tmp_path / name).notes)
+    with pytest.raises(rio_nsif.WriteError, match="single bands"):
+        rio_nsif.write(array, tmp_path / "b.tif", options=rio_nsif.Options(keep_all=True))
+
+
+def test_control_points_that_may_be_stale_are_named_and_not_written(tmp_path):
+    points = [GroundControlPoint(r, c, 3 + c / 1e3, 50 - r / 1e3) for r in (0, 40) for c in (0, 60)]
+    source = geotiff(
+        tmp_path / "g.tif", noise((40, 60)), crs="EPSG:4326", transform=None, gcps=points
+    )
+    with rioxarray.open_rasterio(source) as array:
+        written = rio_nsif.write(array[:, 10:, 20::2], tmp_path / "a.tif")
+    assert "control points are not written" in " ".join(written.notes)
+
+
+def test_an_array_says_what_it_cannot_know(tmp_path):
+    with rio_nsif.open(rpc_scene(tmp_path)) as dataset, rioxarray.open_rasterio(dataset) as array:
+        assert "no RPCs" in " ".join(rio_nsif.write(array, tmp_path / "a.ntf").notes)
+    with rioxarray.open_rasterio(geotiff(tmp_path / "s.tif", noise((9, 9)))) as array:
+        assert "stale" in " ".join(
+            rio_nsif.write(array.drop_vars(["x", "y"]), tmp_path / "b.tif").notes
+        )
+        rio_nsif.write(array[:, 5:6, ::2], tmp_path / "c.tif")
+        with pytest.raises(rio_nsif.UsageError, match="Dataset"):
+            rio_nsif.write(array.to_dataset(name="a"), tmp_path / "d.tif")
+    with rasterio.open(tmp_path / "c.tif") as made:
+        assert made.res == (20, 10)
+    with pytest.raises(rio_nsif.UsageError, match="from_gdal"):
+        rio_nsif.write(noise((9, 9)), tmp_path / "d.tif", transform=UTM["transform"].to_gdal())

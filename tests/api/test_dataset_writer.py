@@ -8,6 +8,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import dask.array
 import numpy as np
 import pytest
 import rasterio
@@ -372,3 +373,28 @@ def test_a_sensor_model_is_not_lost_without_a_word(tmp_path):
     with pytest.raises(UsageError, match="rpcs are incomplete"):
         out.close()
     assert (out.closed, names(tmp_path)) == (True, ["a.ntf"])
+
+
+def test_a_replaced_source_is_not_read_under_its_old_marking(tmp_path):
+    rio_nsif.write(noise((9, 9)), path := tmp_path / "a.ntf")
+    with rio_nsif.open(path) as dataset:
+        rio_nsif.write(
+            noise((9, 9)), path, options=rio_nsif.Options(marking="SECRET", overwrite=True)
+        )
+        for action in (
+            dataset.read,
+            lambda: rio_nsif.info(dataset),
+            lambda: pickle.loads(pickle.dumps(dataset)),
+        ):
+            with pytest.raises(rio_nsif.ReadError, match="has changed"):
+                action()
+
+
+def test_a_dask_window_keeps_its_mask_and_options_may_forbid_replacing(tmp_path):
+    size, path = {"width": 9, "height": 9, "count": 1, "dtype": "uint8"}, tmp_path / "a.tif"
+    with rio_nsif.open(path, "w", **size, **UTM) as out:
+        out.write(dask.array.ma.masked_less(dask.array.from_array(noise((9, 9))), 50), 1)
+    with rasterio.open(path) as made:
+        assert np.array_equal(made.read_masks(1) == 0, noise((9, 9)) < 50)
+    with pytest.raises(rio_nsif.WriteError, match="exists"):
+        rio_nsif.open(path, "w", **size, options=rio_nsif.Options(overwrite=False))
