@@ -86,5 +86,5 @@ def test_a_batch_goes_by_its_suffix(source):
 
 
 def test_a_geopackage_needs_a_position(tmp_path):
-    with pytest.raises(rio_nsif.UsageError, match="needs a grid"):
+    with pytest.raises(rio_nsif.UsageError, match="needs a north-up grid"):
         rio_nsif.write(noise((9, 9)), tmp_path / "a.gpkg")
