@@ -9,10 +9,13 @@ import click
 
 from rio_nsif.cli import nsif
 from rio_nsif.fields import Repeat, When
+from rio_nsif.inspection import tiff_pixels
 from rio_nsif.product.description import Description, meta_keys_of, table_type
 from rio_nsif.product.template import placeholder
 from rio_nsif.profiles import judge_tiff
+from rio_nsif.profiles.nga.profile import NGA_GEOTIFF
 from rio_nsif.profiles.registry import checked_profiles
+from rio_nsif.profiles.sidd.profile import SIDD_GEOTIFF
 from rio_nsif.tre.registry import BUILT_IN, layout_of
 
 FOLDER = Path(__file__).parent
@@ -34,7 +37,7 @@ def rule_sets():
     for profile in checked_profiles():
         for rules in profile.rule_sets():
             found[rules].append(profile.name)
-    return found | {judge_tiff.rule: []}
+    return found | {judge_tiff.rule: [], tiff_pixels.rule: [NGA_GEOTIFF.name, SIDD_GEOTIFF.name]}
 
 
 def rules():

@@ -52,6 +52,7 @@ def batch_validate(
     profile: str | None = None,
     schema: PathLike | None = None,
     strict: bool = False,
+    pixels: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -67,7 +68,9 @@ def batch_validate(
         Task(found.path, _anywhere(found.path))
         for found in _once(walk(PATHS.take(paths), extensions()))
     ]
-    work = partial(validate_one, {"profile": profile, "schema": _anywhere(schema)}, strict)
+    work = partial(
+        validate_one, {"profile": profile, "schema": _anywhere(schema), "pixels": pixels}, strict
+    )
     return _outcomes(work, tasks, [], _where(jobs, scheduler, progress))
 
 

@@ -4,6 +4,7 @@ import struct
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from rio_nsif.biif import codes
 from rio_nsif.biif.parsed import ParsedSegment
 from rio_nsif.fields import Binary, Record, Unsigned, Values
 from rio_nsif.reports.errors import ReadError
@@ -55,6 +56,13 @@ def read_mask(image: ParsedSegment) -> MaskTable:
     records = struct.unpack(f">{len(data) // RECORD_SIZE}I", data)
     split = count if present[0] else 0
     return MaskTable(head.values, records[:split], records[split:], length)
+
+
+def blocks_of(image: ParsedSegment) -> tuple[range, Sequence[int]]:
+    """Where an image's blocks lie in its file, after any table; and the table's block records."""
+    mask = read_mask(image) if codes.is_masked(image.fields["IC"]) else None
+    start = image.data_offset + (mask.head["IMDATOFF"] if mask else 0)
+    return range(start, image.data_offset + image.data_length), mask.blocks if mask else ()
 
 
 def mask_bytes(pad: bytes, pad_bits: int, blocks: Sequence[int], padded: Sequence[int]) -> bytes:

@@ -183,6 +183,7 @@ _VALIDATION = (
     profile_option(
         "What to check against; by default it is detected from the content.", checked=True
     ),
+    click.option("--pixels", is_flag=True, help="Decode every block too."),
     click.option("--strict", is_flag=True, help="Fail on warnings too."),
     click.option(
         "--schema", metavar="FILE.xsd", help="Check the NMIS or SIDD XML against this schema."

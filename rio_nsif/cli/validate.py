@@ -6,7 +6,7 @@ import rio_nsif
 from rio_nsif.archive.walk import files_in
 from rio_nsif.cli import shared, terminal
 from rio_nsif.files.sources import name_of
-from rio_nsif.reports.findings import unread
+from rio_nsif.reports.findings import UNDECODED, unread
 from rio_nsif.reports.wording import counted
 
 
@@ -15,7 +15,12 @@ from rio_nsif.reports.wording import counted
 @shared.validation_options
 @shared.json_option
 def validate(
-    paths: tuple[str, ...], profile: str | None, as_json: bool, strict: bool, schema: str | None
+    paths: tuple[str, ...],
+    profile: str | None,
+    as_json: bool,
+    strict: bool,
+    schema: str | None,
+    pixels: bool,
 ) -> None:
     """Check files, or all those of our formats in folders, and print every finding.
 
@@ -26,7 +31,7 @@ def validate(
     status = 0
     for path in files_in(paths):
         try:
-            report = rio_nsif.validate(path, profile=profile, schema=schema)
+            report = rio_nsif.validate(path, profile=profile, schema=schema, pixels=pixels)
         except rio_nsif.ReadError as error:
             terminal.complain(error)
             status = terminal.FAILED
@@ -46,7 +51,8 @@ def _print(report: rio_nsif.Report) -> None:
     verdict = "conforms to" if report.valid else "does not conform to"
     counts = f"{counted(len(report.errors), 'error')}, {counted(len(report.warnings), 'warning')}"
     verdict = f"{verdict} profile {report.profile}" if report.profile else "claims no profile"
-    terminal.say(f"{report.path}: {verdict} ({counts})")
+    depth = "; its pixels were not decoded" * (report.valid and UNDECODED in report.unchecked)
+    terminal.say(f"{report.path}: {verdict} ({counts}){depth}")
     for finding in report.findings:
         terminal.say(f"  {finding}")
     for words in report.unchecked:

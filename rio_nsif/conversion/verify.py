@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
-from rio_nsif.biif import codes
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.comparison.opened import Opened
 from rio_nsif.comparison.samples import sample_errors, shape_of
 from rio_nsif.conversion.open import open_image
 from rio_nsif.nsif.read.product import is_plumbing, read_layer
+from rio_nsif.nsif.samples import is_lossy
 from rio_nsif.nsif.segments import pick_image, raster_size, split_images
 from rio_nsif.pixels.raster import ComplexParts, View
 from rio_nsif.product.layer import Layer
@@ -93,8 +93,4 @@ def _is_lossy(output: Opened) -> bool:
     if output.dataset:
         coding = output.dataset.tags(ns="IMAGE_STRUCTURE").get("COMPRESSION", "")
         return any(name in f"{coding} {output.dataset.driver}".upper() for name in _LOSSY_CODINGS)
-    fields = output.parts[0].fields
-    is_exact = (fields.get("COMRAT") or "").startswith("N")
-    return codes.unmasked(fields["IC"]) in ("C3", "I1") or (
-        codes.unmasked(fields["IC"]) == "C8" and not is_exact
-    )
+    return is_lossy(output.parts[0].fields)

@@ -9,7 +9,7 @@ from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.files.sources import PathLike
 from rio_nsif.marking.value import Marking
 from rio_nsif.nsif.rules import RULES
-from rio_nsif.nsif.rules.checked_file import CheckedFile
+from rio_nsif.nsif.rules.checked_file import CheckedFile, Depth
 from rio_nsif.product.profile import Profile
 from rio_nsif.product.request import Encoding, Pyramid, Request, options_in
 from rio_nsif.reports.findings import Finding, Report, RuleSet, verdict
@@ -67,12 +67,14 @@ class NsifProfile(Profile):
     def rule_sets(self) -> tuple[RuleSet, ...]:
         return (*RULES, *self.rules())
 
-    def judge(self, file: ParsedFile, schema: PathLike | None = None) -> Report:
-        checked = CheckedFile(file, self.versions, digest=self.digest, schema=schema)
+    def judge(
+        self, file: ParsedFile, schema: PathLike | None = None, depth: Depth = Depth.HEADERS
+    ) -> Report:
+        checked = CheckedFile(file, self.versions, digest=self.digest, schema=schema, depth=depth)
         findings, unchecked = verdict(self.rule_sets(), checked)
         findings = [finding for finding in findings if finding.rule not in self.waives]
         findings.sort(key=lambda finding: file.size if finding.offset is None else finding.offset)
-        return Report(file.name, self.name, findings, unchecked)
+        return Report(file.name, self.name, findings, (*unchecked, *checked.skipped))
 
 
 @dataclass(frozen=True)

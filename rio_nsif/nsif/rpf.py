@@ -3,12 +3,13 @@ start of the file, so they must move when anything before them does.
 """
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from rio_nsif.biif.extension import HEAD_SIZE, tagged
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.files.sources import Span, Spliced
+from rio_nsif.pixels.codecs.vq_header import Starts
 
 HEADER, FRAME, ATTRIBUTES = "RPFHDR", "RPFIMG", "RPFDES"
 #: The identifiers of components.
@@ -118,3 +119,12 @@ def with_offsets_moved(old: ParsedFile, new: ParsedFile) -> Spliced | None:
         runs += [Span(new.source, end, at - end), struct.pack(f"{order}I", to)]
         end = at + _OFFSET_BYTES
     return Spliced(new.name, [*runs, Span(new.source, end, new.size - end)]) if runs else None
+
+
+def vq_starts(listed: Mapping[int | None, int], plain: int) -> Starts:
+    """Where the parts of a VQ header are: as a frame lists them, or else in order from `plain`."""
+    return (
+        Starts(*(listed[n] for n in (DISPLAY, COMPRESSION, LOOKUP_TABLES)))
+        if listed
+        else Starts.in_order(plain)
+    )

@@ -8,7 +8,7 @@ from concurrent.futures import Future
 from rio_nsif.pixels.decoder import recorded
 from rio_nsif.pixels.layout import BlockLayout
 from rio_nsif.pixels.raster import Pixels, Raster, SampleType
-from rio_nsif.reports.errors import ReadError, SourceError
+from rio_nsif.reports.errors import ReadError, SourceError, UndecodableError
 
 MAX_BLOCK_BYTES = 1 << 30
 _CACHE_BYTES = 96 << 20
@@ -37,7 +37,9 @@ class CodedRaster(Raster):
         size = min(layout.block_height, self.height) * min(layout.block_width, self.width)
         size *= layout.unit_bands * dtype.itemsize
         if size > MAX_BLOCK_BYTES:
-            raise ReadError(f"one block would take {size:,} bytes to decode, which is too many")
+            raise UndecodableError(
+                f"one block would take {size:,} bytes to decode, which is too many"
+            )
         self._capacity = max(layout.bands // layout.unit_bands, _CACHE_BYTES // size, 2)
         self._cache: OrderedDict[int, Future[Pixels]] = OrderedDict()
         self._lock = threading.Lock()
@@ -89,7 +91,7 @@ class CodedRaster(Raster):
         cols = min(layout.block_width, self.width - across * layout.block_width)
         try:
             samples = self._decode(unit)
-        except SourceError:
+        except (SourceError, UndecodableError):
             raise
         except ReadError as error:
             raise self._fail(f"block {unit + 1}: {error.message}") from None

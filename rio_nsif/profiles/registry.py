@@ -124,8 +124,8 @@ def plain_profile_of(dialect: Dialect) -> NsifProfile:
 
 def passed_over(file: ParsedFile, detected: NsifProfile) -> Iterator[str]:
     """The profiles that a file comes near, and was not judged by."""
-    if detected is NSIF and looks_like_iif(file):
-        yield "DIGEST IIF, whose extensions it has but which it breaks; see --profile iif"
+    if detected in (NSIF, NITF) and looks_like_iif(file):
+        yield "DIGEST IIF, whose extensions it has but which it does not claim; see --profile iif"
     for each in _house:
         if isinstance(each, NsifProfile) and each is not detected and each.recognises(file):
             yield f"the profile {each.name}, which recognises it too; see --profile {each.name}"

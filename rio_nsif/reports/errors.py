@@ -24,6 +24,10 @@ class SourceError(ReadError):
     """The bytes could not be had. That says nothing of whether they are sound."""
 
 
+class UndecodableError(ReadError):
+    """We have no decoder for it. That says nothing of whether it is sound."""
+
+
 class WriteError(NsifError):
     """The output cannot be written, or would not conform."""
 

@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 from rio_nsif.reports.errors import FieldError
 
 Severity = Literal["error", "warning"]
+UNDECODED = "the pixels, which were not decoded; --pixels decodes every block"
 Check = TypeVar("Check", bound=Callable[..., Iterable["Fault"]])
 Tell = TypeVar("Tell", bound=Callable[..., Iterable[str]])
 
@@ -88,6 +89,10 @@ class Rule(NamedTuple):
     check: Callable[..., Iterable[Fault]]
     each: Callable[[Any], Iterable[Any]] | None
 
+    def finding(self, fault: Fault) -> Finding:
+        severity = "warning" if fault.minor else self.severity
+        return Finding(self.id, severity, *fault[:4], fault.clause or self.clause)
+
 
 class RuleSet:
     """The rules of one topic. Use it as a decorator; a check's docstring states its rule."""
@@ -127,9 +132,7 @@ class RuleSet:
                 items[rule.each] = [(checked, item) for item in rule.each(checked)]
             for arguments in items[rule.each]:
                 try:
-                    for fault in rule.check(*arguments):
-                        severity = "warning" if fault.minor else rule.severity
-                        yield Finding(rule.id, severity, *fault[:4], fault.clause or rule.clause)
+                    yield from map(rule.finding, rule.check(*arguments))
                 except FieldError:  # an unusable field has a finding of its own
                     continue
 

@@ -43,7 +43,7 @@ def full():
     builder.add_image(noise((3, 10, 10)), IALVL=1)
     builder.add_graphic(b"\0\x20\0\x40", SBND2=(5, 5))
     builder.add_text("one\ntwo")
-    builder.add_des(b"data", DESID="OURS", DESSHF=b"user")
+    builder.add_des(b"data", DESID="CSATTA DES", DESSHF=b"user")
     return built(builder)
 
 
@@ -179,6 +179,13 @@ GEOLOB = make_tre("GEOLOB", {"ARV": 360, "BRV": 360, "LSO": 0, "PSO": 0})
 ONE, TWO = "image 1", "image 2"
 # The rule, its severity here, the field that it must name, and the file.
 CASES = [
+    ("mask-order", E, "BMR2", in_data(ONE, 11, struct.pack(">2I", 25, 0), masked)),
+    ("text-message", W, "TXTFMT", changed("text 1", TXTFMT="MTF")),
+    ("des-unregistered", W, "DESID", changed("des 1", DESID="OURS")),
+    ("security-lists", E, "FSREL", marked(FSREL="US,UK")),
+    ("security-lists", E, "FSCODE", marked(FSCODE="SI/TK")),
+    ("igeolo-shape", W, "IGEOLO", changed(ONE, IGEOLO=NW + NW + SE + SW)),
+    ("igeolo-shape", W, "IGEOLO", changed(ONE, IGEOLO=NW + NE + "510045N0030015E" + SW)),
     ("field-blank", E, "OSTAID", changed(OSTAID="")),
     ("field-charset", E, "FTITLE", changed(FTITLE="a\x85")),
     ("field-charset", E, "IID1", changed(ONE, IID1="é")),

@@ -8,7 +8,7 @@ import pytest
 
 import rio_nsif
 from rio_nsif import make_tre
-from rio_nsif.nsif.rules import geometry, geosde
+from rio_nsif.nsif.rules import geometry, geosde, meanings
 from rio_nsif.nsif.write import output
 from rio_nsif.profiles.iif import rules as iif
 from tests.support import built, findings, needs_corpus, noise, patched
@@ -21,7 +21,7 @@ IGEOLO = "315000055699995315000955699995315000955699905315000055699905"
 METRES = {"UNIAAH": "M", "AAH": 5}
 GOOD = {
     "GEOPSB": {"GRD": "UT", "ZNA": 31},
-    "PRJPSB": {"parameters": [3, 0.9996], "XOR": X},
+    "PRJPSB": {"parameters": [3, 0.9996, 0], "XOR": X},
     "MAPLOB": {"LOD": 10, "LAD": 10, "LSO": X, "PSO": Y},
     "ACCPOB": {"regions": [METRES]},
     "SNSPSB": {"scenes": [SCENE]},
@@ -41,6 +41,18 @@ def points(*pixels, names="ABCD", z=None):
     return REGISTERED | {"REGPTB": {"points": listed}}
 
 
+def moved(index, **fields):
+    """Four registration points, of which one is changed."""
+    names, changes = ("PID", "LON", "LAT", "ZVL", "DIX", "DIY"), points(*TRIANGLE, (7, 5))
+    listed = changes["REGPTB"]["points"]
+    listed[index] = dict(zip(names, listed[index], strict=True)) | fields
+    return changes
+
+
+def scene(**fields):
+    return {"SNSPSB": {"scenes": [SCENE | fields]}}
+
+
 def grids(*entries, bands="CG", east=0):
     cols, rows = np.meshgrid([5, 95], [5, 95])
     fields = {"IID1": "GRID", "ICAT": "LOCG", "ISUBCAT1": f"{bands}X", "ISUBCAT2": f"{bands}Y"}
@@ -50,7 +62,7 @@ def grids(*entries, bands="CG", east=0):
 
 
 def sheet(patch=None, **fields):
-    sourcb = {"IS_SCA": 1, "CPATCH": patch, "sources": [SHEET | fields]}
+    sourcb = {"IS_SCA": 1, "CPATCH": patch, "sources": [SHEET | GOOD["PRJPSB"] | fields]}
     return {"ICAT": "MAP", "SNSPSB": None, "SOURCB": sourcb}
 
 
@@ -95,9 +107,42 @@ NO_CORNERS = {"ICORDS": None, "IGEOLO": None}
 WEST, EAST = METRES | ring(right=4), METRES | ring(left=4)
 BOW_TIE = {"points": [ring()["points"][index] for index in (0, 2, 1, 3, 4)]}
 TRIANGLE = (0, 0), (9, 0), (0, 9)
+TWO_MEANINGS = ATTRIBUTE | {"values": [{"VAL": "1", "DESC": words} for words in ("Sand", "Clay")]}
 
 # The rule, its severity, words of its message, and what is wrong with the file.
 CASES = [
+    ("accuracy-overlap", "warning", "overlaps", {"ACCPOB": {"regions": [WEST, METRES | ring(2)]}}),
+    ("boundary-data", "error", "leaves out data", {"BNDPLB": ring(right=4)}),
+    ("registration-agree", "error", "in another place", moved(3, DIX=0, DIY=0)),
+    ("registration-agree", "error", "another pixel", moved(3, LON=X + 5, LAT=Y - 5)),
+    ("registration-agree", "warning", "folds", moved(3, LON=X + 20, LAT=Y - 20)),
+    ("geosde-names", "error", "that of EUR", {"GEOPSB": {"DAG": "European 1950"}}),
+    ("geosde-names", "error", "that of CC", {"GEOPSB": {"ELL": "Clarke 1866"}}),
+    ("geosde-names", "error", "that of MC", {"PRJPSB": GOOD["PRJPSB"] | {"PRN": "Mercator"}}),
+    ("geosde-names", "warning", "no name that is known", {"GEOPSB": {"DAG": "Ours"}}),
+    ("geosde-names", "error", "that of NAS", sheet(DAG="NAD27", legends=["KEY"])),
+    ("projection-parameters", "error", "TC takes 3", {"PRJPSB": {"parameters": [3, 1, 0, 7]}}),
+    ("projection-parameters", "warning", "TC takes 3", {"PRJPSB": {"parameters": [3]}}),
+    ("projection-parameters", "error", "scale factor", {"PRJPSB": {"parameters": [3, 96, 0]}}),
+    ("geosde-quantities", "error", "a unit of angle", scene(UNIALT="DEG", ALT=7)),
+    ("geosde-quantities", "warning", "no unit that is known", scene(UNINOA="XYZ", NOA=7)),
+    ("geosde-angles", "error", "beyond 90", scene(UNISAE="DEG", SAZ=10, SEL=91)),
+    ("geosde-scales", "warning", "REX1 is 0", scene(REX=0)),
+    (
+        "geosde-scales",
+        "error",
+        "IS_SCA is 0",
+        sheet() | {"SOURCB": {"IS_SCA": 0, "sources": [SHEET]}},
+    ),
+    (
+        "geosde-positions",
+        "error",
+        "not on the earth",
+        DEGREES | {"BNDPLB": {"points": box(0, 0, 1, 95)}},
+    ),
+    ("source-dates", "warning", "after the file's", sheet(CDV="29990101")),
+    ("source-dates", "warning", "before the sheet's", sheet(CDV27="18000101")),
+    ("attribute-unique", "error", "another meaning", {"FACCBB": {"attributes": [TWO_MEANINGS]}}),
     ("geosde-placement", "error", "expected XHD", {"GEOPSB": None, "more": [("GEOPSB", "IXSHD")]}),
     ("geosde-placement", "error", "in UDID", {"MAPLOB": None, "more": [("MAPLOB", "UDID")]}),
     ("geosde-together", "error", "parted", {"filler": 99_500}),
@@ -184,7 +229,7 @@ CASES = [
     ("iif-matrix", "error", "unit of length", {"ICAT": "DTEM"}),
     ("iif-matrix", "warning", "is 'DEG'", {"ICAT": "DTEM", "ISUBCAT1": "DEG"}),
 ]
-RULES = {rule.id for module in (geosde, geometry, iif) for rule in module.rule.rules}
+RULES = {rule.id for module in (geosde, geometry, meanings, iif) for rule in module.rule.rules}
 
 
 @pytest.fixture(autouse=True)
@@ -229,7 +274,11 @@ def test_a_sound_file_has_no_finding(changes):
 
 
 def test_a_polygon_with_no_place_in_the_system_is_passed_over():
-    changes = {"GEOPSB": {}, "PRJPSB": {"PCO": "OD", "parameters": [0, 90]}, "MAPLOB": None}
+    changes = {
+        "GEOPSB": {},
+        "PRJPSB": {"PRN": "Orthographic", "PCO": "OD", "parameters": [0, 90]},
+        "MAPLOB": None,
+    }
     found = findings(made(changes | {"BNDPLB": {"points": box(0, 0, 1e8, 1e8)}}), "nsif")
     assert [finding.rule for finding in found] == ["geosde-location"]
 

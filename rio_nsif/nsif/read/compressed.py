@@ -18,7 +18,7 @@ from rio_nsif.pixels.coded import CodedRaster, Decode
 from rio_nsif.pixels.gdal_twin import GdalWindows
 from rio_nsif.pixels.layout import BlockLayout
 from rio_nsif.pixels.raster import Pixels, Raster, SampleType, View
-from rio_nsif.reports.errors import ReadError
+from rio_nsif.reports.errors import ReadError, UndecodableError
 from rio_nsif.reports.notes import warn
 
 _LARGEST_OWN_TILE = 128 << 20  # beyond this, GDAL decodes just the window that is asked for
@@ -68,10 +68,10 @@ def coded_raster(
 ) -> Coded:
     try:
         if (reader := _READERS.get(codes.unmasked(image.fields["IC"]))) is None:
-            raise ReadError("there is no decoder for it")
+            raise UndecodableError("there is no decoder for it")
         return reader(_Data(image, layout, dtype, mask, pad))
     except ReadError as error:
-        raise ReadError(_failure(image, error.message)) from None
+        raise type(error)(_failure(image, error.message)) from None
 
 
 def _failure(image: ParsedSegment, cause: str) -> str:
@@ -85,7 +85,7 @@ def _bilevel(data: _Data) -> Coded:
 
     layout = data.layout
     if layout.bands > 1 or (layout.blocks > 1 and not data.offsets):
-        raise ReadError("it has several bands or blocks, and nothing says where each starts")
+        raise UndecodableError("it has several bands or blocks, and nothing says where each starts")
     starts = data.offsets or [data.start]
     ends = sorted({*starts, data.end})
 
@@ -104,12 +104,10 @@ def _bilevel(data: _Data) -> Coded:
 def _vector_quantised(data: _Data) -> Coded:
     layout = data.layout
     header = data.image.data_offset + (data.mask.length if data.mask else 0)
-    listed, starts = rpf.frame_parts(data.image), vq.Starts.in_order(header)
-    if listed:
-        starts = vq.Starts(*(listed[n] for n in (rpf.DISPLAY, rpf.COMPRESSION, rpf.LOOKUP_TABLES)))
-    book = vq.read_codebook(data.source, starts, data.end)
+    listed = rpf.frame_parts(data.image)
+    book = vq.read_codebook(data.source, rpf.vq_starts(listed, header), data.end)
     if layout.bands > 1:
-        raise ReadError("it has several bands")
+        raise UndecodableError("it has several bands")
     shape = layout.block_height, layout.block_width
     first, length = listed.get(rpf.CODES, max(data.start, book.end)), book.block_bytes(*shape)
     # IMDATOFF points past the tables, or in some files at the header that they follow.
@@ -172,7 +170,7 @@ def _has_own_tables(streams: jpeg.Streams) -> bool:
 
 def _enlarged(samples: Pixels, layout: BlockLayout) -> Pixels:
     if samples.dtype != np.uint8:
-        raise ReadError("its samples have more than 8 bits")
+        raise UndecodableError("its samples have more than 8 bits")
     size = layout.block_width, layout.block_height
     resized = (Image.fromarray(band).resize(size, Image.Resampling.LANCZOS) for band in samples)
     return np.stack([np.asarray(band) for band in resized])

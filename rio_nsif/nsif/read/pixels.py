@@ -53,7 +53,8 @@ def _decoder(image: ParsedSegment, lazy: bool) -> tuple[Raster, float | None]:
         lenient = codes.unmasked(image.fields["IC"]) in ("C1", "C3")
         return GdalTwin(raster, name, lenient=lenient) if name else raster, pad
     except (FieldError, ReadError) as error:
-        raise ReadError(f"{image}: {error.message}", image.source.name) from None
+        kind = type(error) if isinstance(error, ReadError) else ReadError
+        raise kind(f"{image}: {error.message}", image.source.name) from None
 
 
 def _has_mask_table(image: ParsedSegment) -> bool:

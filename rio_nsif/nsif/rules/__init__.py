@@ -6,13 +6,19 @@ from rio_nsif.nsif.rules import (
     geometry,
     geosde,
     images,
+    jpeg_streams,
     lengths,
     levels,
     masks,
+    meanings,
+    other_streams,
+    pixels,
     security,
     segments,
     streams,
+    wavelet_streams,
 )
 
 _TOPICS = (fields, lengths, segments, images, masks, streams, levels, security, corners)
-RULES = tuple(topic.rule for topic in (*_TOPICS, geosde, geometry))
+_OF_DATA = (jpeg_streams, wavelet_streams, other_streams, pixels)
+RULES = tuple(topic.rule for topic in (*_TOPICS, geosde, geometry, meanings, *_OF_DATA))

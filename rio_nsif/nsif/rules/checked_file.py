@@ -1,10 +1,11 @@
 """A file under judgement, with what several rules need of it, and how to point at its fields."""
 
 from collections.abc import Callable, Iterator, Sequence
+from enum import IntEnum
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
-from rio_nsif.biif import layouts
+from rio_nsif.biif import codes, layouts
 from rio_nsif.biif.dialect import Dialect
 from rio_nsif.biif.extension import Tre, reading_of, whole_fields
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment, kind_of
@@ -21,6 +22,15 @@ if TYPE_CHECKING:
 
 HEADER = "file header"
 Owner = ParsedFile | ParsedSegment
+Found = TypeVar("Found")
+
+
+class Depth(IntEnum):
+    """How far a file is read. A write or an edit looks only at headers, and so stays quick."""
+
+    HEADERS = 0
+    STREAMS = 1
+    PIXELS = 2
 
 
 class OwnedTre(NamedTuple):
@@ -67,12 +77,22 @@ class CheckedFile:
         *,
         digest: bool = False,
         schema: PathLike | None = None,
+        depth: Depth = Depth.HEADERS,
     ) -> None:
+        self.depth = depth
+        #: What rules have worked out for each other, and what they had to leave unchecked.
+        self._found: dict[object, Any] = {}
+        self.skipped: list[str] = []
         self.file, self.versions, self.digest, self.schema = file, versions, digest, schema
         self.dialect = file.dialect
         self.segments = [segment for segment in file.segments if is_whole(segment)]
         self.owners: list[Owner] = [file, *self.segments]
         self.tres = [OwnedTre(owner, tre) for owner in self.owners for tre in owner.tres]
+
+    def once(self, work: "Callable[[CheckedFile], Found]") -> Found:
+        if work not in self._found:
+            self._found[work] = work(self)
+        return cast(Found, self._found[work])
 
     def sound(self, *tags: str, of: Owner | None = None) -> list[OwnedTre]:
         """The TREs with these tags whose bytes fill their layout."""
@@ -119,6 +139,25 @@ class CheckedFile:
 
 def images(checked: CheckedFile) -> list[ParsedSegment]:
     return [segment for segment in checked.segments if segment.kind == "image"]
+
+
+def is_cut_off(segment: ParsedSegment) -> bool:
+    return segment.data_offset + segment.data_length > segment.source.size
+
+
+def coded_images(checked: CheckedFile, *compressions: str) -> list[ParsedSegment]:
+    """Those whose streams are to be walked. One that is cut off has a finding of its own."""
+    chosen = (i for i in images(checked) if codes.unmasked(i.fields["IC"]) in compressions)
+    return [i for i in chosen if not is_cut_off(i)] if checked.depth >= Depth.STREAMS else []
+
+
+def is_far(checked: CheckedFile) -> bool:
+    """Whether bytes are dear: the file is remote, and its pixels are not asked for."""
+    return hasattr(checked.file.source, "url") and checked.depth < Depth.PIXELS
+
+
+def in_data(image: ParsedSegment, offset: int, message: str) -> Fault:
+    return Fault(str(image), "IC", offset, message)
 
 
 def current_images(checked: CheckedFile) -> list[ParsedSegment]:

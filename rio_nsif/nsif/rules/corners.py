@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from rio_nsif.biif.extension import tagged
 from rio_nsif.biif.parsed import ParsedSegment
 from rio_nsif.geo.igeolo import SOUTHERN_ORIGIN, UPS_ZONE, Corner, parse_corners
 from rio_nsif.nsif.rules.checked_file import CheckedFile, at, images
 from rio_nsif.reports.errors import FieldError
 from rio_nsif.reports.findings import Fault, RuleSet
+from rio_nsif.tre.registry import LOCATION_TAGS
 
 rule = RuleSet("Corners")
 _TABLE = "STANAG 4545 Table C-1-3"
@@ -41,7 +43,7 @@ def corners_share_a_zone(checked: CheckedFile, image: ParsedSegment) -> Iterator
 
 @rule("igeolo-shape", _TABLE, each=_with_corners)
 def corners_make_a_quadrilateral(checked: CheckedFile, image: ParsedSegment) -> Iterator[Fault]:
-    """The corners go round the image in order. Ones that enclose nothing are a warning."""
+    """The corners go round the image in order. Ones that make no convex shape are a warning."""
     corners = _corners(image)
     if len({abs(corner.zone) for corner in corners}) > 1:
         return
@@ -54,6 +56,29 @@ def corners_make_a_quadrilateral(checked: CheckedFile, image: ParsedSegment) -> 
         yield at(image, "IGEOLO", "is all zeros; without a position, leave ICORDS blank").softened()
     elif not any(map(any, readings)) and _is_long_line(_planes(corners)[0], unit, image):
         yield at(image, "IGEOLO", "has its corners on one line").softened()
+    elif flaw := _degenerate(checked, image, corners, readings):
+        yield at(image, "IGEOLO", flaw).softened()
+
+
+def _degenerate(
+    checked: CheckedFile, image: ParsedSegment, corners: Sequence[Corner], readings: list[list[int]]
+) -> str | None:
+    """Rounding may do this to a small image, which then has a finer position beside IGEOLO."""
+    if all(1 in turns and -1 in turns for turns in readings):
+        return "has a corner that points inwards"
+    points, unit = _planes(corners)[0], max(corner.unit for corner in corners)
+    sides = [math.dist(point, points[index - 1]) for index, point in enumerate(points)]
+    if not any(sides):
+        is_placed = checked.file.des or tagged(
+            image.tres, *LOCATION_TAGS, "RPC00A", "RPC00B", "BLOCKA"
+        )
+        return None if is_placed else "has all its corners in one place"
+    if not corners[0].zone and (max(abs(c.y) for c in corners) >= 90 or len(readings) > 1):
+        return None  # at a pole, and round the world, corners do meet
+    if any(not side and sides[index - 2] > 20 * unit for index, side in enumerate(sides)):
+        return "has two corners in one place"
+    has_flat = readings[0].count(0) == 1 and min(sides) > 20 * unit
+    return "has three corners on one line" if has_flat else None
 
 
 def _planes(corners: Sequence[Corner]) -> list[list[Point]]:

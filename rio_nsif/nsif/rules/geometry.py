@@ -4,13 +4,21 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from rio_nsif.nsif.rules.checked_file import CheckedFile, OwnedTre, about, at, fields_of, having
+from rio_nsif.nsif.rules.checked_file import (
+    CheckedFile,
+    Depth,
+    OwnedTre,
+    about,
+    at,
+    fields_of,
+    having,
+)
 from rio_nsif.nsif.rules.geosde import POLYGON_TABLES, in_its_table, rings
 from rio_nsif.nsif.segments import image_named
 from rio_nsif.reports.findings import Fault, RuleSet
 from rio_nsif.tre.accuracy import MEASURES_OF
 from rio_nsif.tre.registry import ACCURACY_TAGS, GEOSDES
-from rio_nsif.tre.spatial import table
+from rio_nsif.tre.spatial import UNITS_PER_DEGREE, table
 
 if TYPE_CHECKING:
     from rio_nsif.nsif.rules.image_plane import ImagePlane
@@ -107,6 +115,35 @@ def accuracy_covers_the_image(checked: CheckedFile, placed: "PlacedImage") -> It
             yield about(tres[0], message)
 
 
+@rule("accuracy-overlap", "DIGEST Annex D, D1.3.1", "warning", each=_placed)
+def accuracy_regions_do_not_overlap(checked: CheckedFile, placed: "PlacedImage") -> Iterator[Fault]:
+    """No part of the image has two accuracy regions of one sense. Real ECRG frames do."""
+    present = checked.sound(*ACCURACY_TAGS, of=placed.image)
+    for measure in ("AAH", "AAV"):
+        tres = [held for held in present if measure in MEASURES_OF[held.tre.tag]]
+        regions = [(held, r) for held in tres for r in held.fields["regions"] if r["points"]]
+        if len(regions) < 2:
+            continue
+        if (index := _plane(placed).first_overlap([r["points"] for _, r in regions])) is not None:
+            held, region = regions[index]
+            yield at(held, "NUM_PTS", "starts a region that overlaps an earlier one", region)
+            return
+
+
+@rule("boundary-data", table("D1-9"), each=_placed)
+def boundary_holds_the_data(checked: CheckedFile, placed: "PlacedImage") -> Iterator[Fault]:
+    """Outside BNDPLB there are only pad pixels, or one fill value.
+
+    A lattice of pixels is looked at; in a compressed image, only under --pixels.
+    """
+    for held in checked.sound("BNDPLB", of=placed.image)[: checked.depth >= Depth.STREAMS]:
+        from rio_nsif.nsif.rules.left_out import data_outside
+
+        area = _plane(placed).in_pixels(held.fields["points"])
+        if area and (pixel := data_outside(checked, placed.image, area)):
+            yield about(held, f"it leaves out data, as at column {pixel[0]} and row {pixel[1]}")
+
+
 @rule("grid-extent", "DIGEST Annex D, D1.2.4", each=having("GRDPSB"))
 def grids_span_the_image(checked: CheckedFile, held: OwnedTre) -> Iterator[Fault]:
     """A location grid has nodes on both sides of every pixel."""
@@ -148,3 +185,17 @@ def points_fix_the_image(checked: CheckedFile, held: OwnedTre) -> Iterator[Fault
         fault = at(held, "NUM_PTS", f"is {len(points)}, and no three of them make a triangle")
         others = checked.sound("GEOLOB", "MAPLOB", "GRDPSB", of=held.owner)
         yield fault.softened(bool(others) or len(points) < 3)
+
+
+@rule("registration-agree", "DIGEST Annex D, D1.2.2", each=having("REGPTB"))
+def points_do_not_contradict(checked: CheckedFile, held: OwnedTre) -> Iterator[Fault]:
+    """No pixel is in two places, nor two pixels in one. A fold in the image is a warning."""
+    from rio_nsif.nsif.rules.registration import contradiction
+
+    names, points = ("DIX", "DIY", "LON", "LAT"), held.fields["points"]
+    rows = [[point.number(name) for name in names] for point in points]
+    unit = next((each.fields["UNI"] for each in checked.sound("GEOPSB")), "DEG")
+    if found := contradiction(rows, UNITS_PER_DEGREE.get(unit)):
+        yield at(held, "PID", f"is a point that {found.words}", points[found.point]).softened(
+            found.minor
+        )

@@ -39,6 +39,16 @@ class ImagePlane:
         vertices = shapely.points(shapely.get_coordinates(area))
         return float(shapely.distance(vertices, self.frame).max(initial=0))
 
+    def first_overlap(self, rings: Sequence[Sequence[Values]]) -> int | None:
+        """The first ring that shares more than an edge with an earlier one, on the image."""
+        covered: BaseGeometry = shapely.Polygon()
+        for index, ring in enumerate(rings):
+            if area := self.in_pixels(ring):
+                if not (area & covered & self.frame).buffer(-0.5).is_empty:
+                    return index
+                covered |= area
+        return None
+
     def uncovered(self, areas: Sequence[BaseGeometry]) -> float:
         """How many pixels into the widest gap that areas leave on the image one can get."""
         covered = shapely.union_all(areas)

@@ -103,3 +103,16 @@ def pad_records_are_true(checked: CheckedFile, masked: Masked) -> Iterator[Fault
     if wrong := [(n, offset) for n, offset in padded if n < len(starts) and offset != starts[n]]:
         index, offset = wrong[0]
         yield _record(masked, "TMR", index, f"is {offset}; its block is at {starts[index]}")
+
+
+@rule("mask-order", "STANAG 4545 Annex C, 17b(2) and 17c", each=_masks)
+def blocks_are_recorded_by_rows(checked: CheckedFile, masked: Masked) -> Iterator[Fault]:
+    """Each band's recorded blocks follow one another in the order of their records."""
+    image, mask = masked
+    blocks = block_layout(image.fields).blocks or 1
+    present = [(index, offset) for index, offset in enumerate(mask.blocks) if offset != ABSENT]
+    for (before, earlier), (index, offset) in pairwise(present):
+        if index // blocks == before // blocks and offset <= earlier:
+            words = f"is {offset}, which is not after the {earlier} of the block before it"
+            yield _record(masked, "BMR", index, words)
+            return

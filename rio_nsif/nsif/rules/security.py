@@ -1,5 +1,6 @@
 """Security fields against each other, and segments against the file."""
 
+import re
 from collections.abc import Iterator
 
 from rio_nsif.biif.parsed import ParsedFile, kind_of
@@ -59,6 +60,18 @@ def declassification_is_complete(checked: CheckedFile, marked: Marked) -> Iterat
             yield _at(owner, suffix, f"is blank, but {name} is {kind}").softened(suffix == "DCXM")
         elif kind not in kinds and suffix in security and suffix in _TYPES_OF:
             yield _at(owner, suffix, f"is set, but {name} is not {listing(kinds)}").softened()
+
+
+@rule("security-lists", _TABLE, each=_markings)
+def lists_are_parted_by_spaces(checked: CheckedFile, marked: Marked) -> Iterator[Fault]:
+    """Nothing but a space separates codewords, or the countries of a release list."""
+    owner, security = marked
+    for suffix in ("CODE", "REL"):
+        if mark := re.search(
+            r"[,;/|+&]|(?<=\b[A-Z]{2})[-.:_](?=[A-Z]{2}\b)" if suffix == "REL" else r"[,;/|]",
+            security.get(suffix, ""),
+        ):
+            yield _at(owner, suffix, f"has {mark[0]!r} in its list; expected a space")
 
 
 @rule("security-downgrade", _TABLE, each=_markings)

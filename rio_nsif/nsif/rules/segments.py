@@ -12,6 +12,10 @@ from rio_nsif.nsif.rules.checked_file import HEADER, CheckedFile, Owner, at, fie
 from rio_nsif.reports.findings import Fault, RuleSet
 
 rule = RuleSet("Segments and overflow")
+_REGISTERED = {TRE_OVERFLOW, STREAMING_FILE_HEADER} | set(
+    """XML_DATA_CONTENT SICD_XML SIDD_XML CSATTA CSATTB CSEPHB CSSFAB CSCSDB CSSHPA CSSHPB LIDARA
+    EXT_DEF_CONTENT MRGXMA WEATHER_DATA MOVING_TARGET_REPORT WBRD_Frame""".split()
+)
 
 
 def _current(checked: CheckedFile, kind: str) -> list[ParsedSegment]:
@@ -67,6 +71,15 @@ def des_subheader_suits_its_type(checked: CheckedFile, des: ParsedSegment) -> It
         yield from _binary_user_fields(des, "DESSHF")
 
 
+@rule(
+    "des-unregistered", "STANAG 4545 Annex C, 27b(1)", "warning", each=lambda s: _current(s, "des")
+)
+def des_is_registered(checked: CheckedFile, des: ParsedSegment) -> Iterator[Fault]:
+    """A DES is of a registered type. The register is not public, so this knows only the usual."""
+    if (name := des.fields["DESID"]) and name.removesuffix(" DES") not in _REGISTERED:
+        yield at(des, "DESID", f"is {name!r}, which is no registered type that is known here")
+
+
 def _binary_user_fields(segment: ParsedSegment, name: str) -> Iterator[Fault]:
     if strays := BCS_A.strays(segment.fields[name]):
         yield at(segment, name, f"holds byte 0x{strays[0]:02X}, outside BCS-A").softened()
@@ -108,6 +121,13 @@ def lines_end_in_pairs(checked: CheckedFile, segment: ParsedSegment) -> Iterator
     if segment.fields["TXTFMT"] != "MTF" and (offset := data.find(b"\n")) >= 0:
         message = "a line ends with a lone CR or LF; expected the pair"
         yield Fault(str(segment), "TXTFMT", segment.data_offset + offset, message)
+
+
+@rule("text-message", "STANAG 4545 Annex C, 25b", "warning", each=lambda s: _current(s, "text"))
+def message_text_has_sets(checked: CheckedFile, segment: ParsedSegment) -> Iterator[Fault]:
+    """A text in the message text format has sets, which end in two slashes."""
+    if segment.fields["TXTFMT"] == "MTF" and b"//" not in segment.read():
+        yield at(segment, "TXTFMT", "is MTF, but the text holds no set, which would end in //")
 
 
 @rule("graphic-bounds", "STANAG 4545 Annex C, 22", each=lambda s: _current(s, "graphic"))

@@ -8,7 +8,7 @@ from rio_nsif.biif import codes
 from rio_nsif.biif.mask import ABSENT, read_mask
 from rio_nsif.biif.parsed import ParsedSegment
 from rio_nsif.files.sources import ByteSource, Spliced
-from rio_nsif.nsif.rules.checked_file import CheckedFile, at, images
+from rio_nsif.nsif.rules.checked_file import CheckedFile, at, images, is_cut_off
 from rio_nsif.nsif.samples import block_layout
 from rio_nsif.pixels.codecs.frames import JpegFrame, WaveletFrame, jpeg_frame, wavelet_frame
 from rio_nsif.reports.errors import FieldError, ReadError
@@ -34,10 +34,6 @@ class Opening(NamedTuple):
     frame: JpegFrame | WaveletFrame | ReadError
 
 
-def _is_cut_off(segment: ParsedSegment) -> bool:
-    return segment.data_offset + segment.data_length > segment.source.size
-
-
 def _first_stream(image: ParsedSegment) -> tuple[int, int] | None:
     """Its offset in the data and its block, unless every block is empty."""
     if not codes.is_masked(image.fields["IC"]):
@@ -51,7 +47,7 @@ def _first_stream(image: ParsedSegment) -> tuple[int, int] | None:
 
 def _opening(image: ParsedSegment) -> Opening | None:
     reader = _READERS.get(codes.unmasked(image.fields["IC"]))
-    if reader is None or _is_cut_off(image) or (first := _first_stream(image)) is None:
+    if reader is None or is_cut_off(image) or (first := _first_stream(image)) is None:
         return None
     source, start = image.source, image.data_offset + first[0]
     end = image.data_offset + image.data_length
@@ -163,7 +159,7 @@ def _metafiles(checked: CheckedFile) -> list[ParsedSegment]:
 @rule("graphic-format", "STANAG 4545 Annex C, 21", each=_metafiles)
 def graphic_is_a_metafile(checked: CheckedFile, graphic: ParsedSegment) -> Iterator[Fault]:
     """A graphic's data opens with the BEGIN METAFILE element of binary CGM."""
-    if _is_cut_off(graphic):
+    if is_cut_off(graphic):
         return
     word = graphic.source.read(graphic.data_offset, min(2, graphic.data_length))
     if len(word) < 2 or int.from_bytes(word) >> 5 != _BEGIN_METAFILE:

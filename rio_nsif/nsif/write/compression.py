@@ -221,7 +221,7 @@ class Wavelet(Compression):
 
         layers = {
             "ORIG": 0 if layout.block_width == layout.block_height == 1024 else 8,
-            "NLEVELS_O": npje.LEVELS,
+            "NLEVELS_O": npje.levels(layout),
             "NBANDS_O": layout.bands,
             "layers": [{"LAYER_ID": n, "BITRATE": round(r, 6)} for n, r in enumerate(rates)],
         }

@@ -1,6 +1,5 @@
 """JPEG streams as NSIF holds them (MIL-STD-188-198A): one to a block, with an APP6 in the first."""
 
-import re
 import struct
 import tempfile
 import threading
@@ -26,17 +25,16 @@ from rio_nsif.pixels.codecs.jpeg_markers import (
     JFIF,
     LOSSLESS_FRAMES,
     SOI,
+    markers,
 )
 from rio_nsif.pixels.coded import planes
 from rio_nsif.pixels.layout import BlockLayout
 from rio_nsif.pixels.raster import Pixels
-from rio_nsif.reports.errors import ReadError
+from rio_nsif.reports.errors import ReadError, UndecodableError
 
 DEFAULT_QUALITY = 85
 MONO, RGB, YCBCR = range(3)  # APP6's colour codes
 _START = bytes((0xFF, SOI))
-_MARKER = re.compile(rb"\xff[^\x00\x01\xd0-\xd7\xff]")
-_CHUNK_BYTES = 256 << 10
 # The 8-bit general-purpose tables for quality levels 1 to 5, in zigzag order; a*n is n of a.
 _DEFAULT_TABLES = (
     "8 72*9 78 74 76 74 78 89 81 84 84 81 89 106 93 94 99 94 93 106 129 111 108 116 116 108 111 "
@@ -72,34 +70,11 @@ def _segment(marker: int, body: bytes) -> bytes:
     return struct.pack(">BBH", 0xFF, marker, len(body) + 2) + body
 
 
-def _markers(source: ByteSource, start: int, end: int) -> Iterator[tuple[int, int, bytes]]:
-    """Each marker's position, code and body, past fill bytes and coded data."""
-    chunk, base, at = b"", start, start
-    while at < end - 1:
-        found = _MARKER.search(chunk, at - base)
-        if found is None:
-            at = base = max(at, base + len(chunk) - 1)
-            if len(chunk := source.read(base, min(_CHUNK_BYTES, end - base))) < 2:
-                return
-            continue
-        at, code, body = base + found.start(), found[0][1], b""
-        if code not in (SOI, EOI):
-            length = max(0, int.from_bytes(_part(source, chunk, base, at + 2, 2)) - 2)
-            body = _part(source, chunk, base, at + 4, length)
-        yield at, code, body
-        at += 2 if code in (SOI, EOI) else 4 + len(body)
-
-
-def _part(source: ByteSource, chunk: bytes, base: int, at: int, length: int) -> bytes:
-    held = chunk[at - base : at - base + length]
-    return held if len(held) == length else source.read(at, length)
-
-
 def _streams(source: ByteSource, start: int, end: int) -> Iterator[Stream]:
     """The whole streams in a range, in order."""
     first, tables, app6 = None, {DQT: bytearray(), DHT: bytearray()}, None
     frame: tuple[int, int, int, int, bool] | None = None
-    for at, code, body in _markers(source, start, end):
+    for at, code, body in markers(source, start, end):
         if code == SOI:
             if first is not None:
                 return
@@ -151,7 +126,7 @@ def default_tables(first: Stream, rate: str) -> bytes:
     """The quantisation that APP6, or failing that COMRAT, names for a stream that has none."""
     level = first.quality or (int(rate[-1]) if rate[-1:] in tuple("12345") else 0)
     if first.bits != 8 or not 1 <= level <= len(_DEFAULT_TABLES) or rate[:2] in ("01", "02", "03"):
-        raise ReadError(
+        raise UndecodableError(
             f"it has no quantisation table, and none is known for COMRAT {rate!r} "
             f"at {first.bits} bits"
         )

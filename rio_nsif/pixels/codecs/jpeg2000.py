@@ -13,7 +13,7 @@ from rio_nsif.pixels.codecs.codestream import EOC, PLM, PPM, SOC, SOT, TILE_HEAD
 from rio_nsif.pixels.coded import planes
 from rio_nsif.pixels.layout import BlockLayout
 from rio_nsif.pixels.raster import Pixels, SampleType
-from rio_nsif.reports.errors import ReadError, SourceError
+from rio_nsif.reports.errors import ReadError, SourceError, UndecodableError
 from rio_nsif.runtime.settings import overheard
 
 _MOST_MARGIN = 2
@@ -42,7 +42,7 @@ class Tiles:
         if x.tiles * y.tiles > codestream.MAX_TILES or not all(self.shape):
             raise ReadError("its SIZ marker is damaged")
         if x.tiles * y.tiles > 1 and max(x.step, y.step) > 1:
-            raise ReadError("it is both tiled and subsampled")
+            raise UndecodableError("it is both tiled and subsampled")
         self.margin = (0, 0) if self._whole else (y.start - y.tile_start, x.start - x.tile_start)
         height, width = self.shape[1] + self.margin[0], self.shape[2] + self.margin[1]
         blocks = (width, height, "B", 1, 1)
@@ -75,7 +75,9 @@ class Tiles:
 
         y, x = self._axes
         if max(y.end // self.shape[1], x.end // self.shape[2]) > _MOST_MARGIN:
-            raise ReadError("its components differ in spacing, and it lies far from its origin")
+            raise UndecodableError(
+                "its components differ in spacing, and it lies far from its origin"
+            )
         try:
             samples = openjpeg.decode(data, j2k_format=0)
         except (RuntimeError, ValueError) as error:

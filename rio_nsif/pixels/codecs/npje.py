@@ -40,6 +40,11 @@ def layer_rates(bits: int, quality: int | None) -> list[float]:
     return [*(rate for rate in LAYER_RATES if rate < last), last]
 
 
+def levels(layout: BlockLayout) -> int:
+    """Of the wavelet. GDAL keeps two pixels of a tile at the coarsest, or else uses no level."""
+    return min(LEVELS, min(layout.block_width, layout.block_height).bit_length() - 2)
+
+
 class Npje:
     def __init__(
         self, layout: BlockLayout, dtype: SampleType, quality: int | None, *, colour: bool
@@ -53,7 +58,7 @@ class Npje:
             "BLOCKYSIZE": layout.block_height,
             "BLOCKSIZE_STRICT": "YES",
             "PROGRESSION": "LRCP",
-            "RESOLUTIONS": LEVELS + 1,
+            "RESOLUTIONS": levels(layout) + 1,
             "PRECINCTS": "",
             "PLT": "YES",
             "REVERSIBLE": "YES" if quality is None else "NO",

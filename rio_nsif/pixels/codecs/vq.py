@@ -4,27 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rio_nsif.fields import Record, Values
 from rio_nsif.files.sources import ByteSource
-from rio_nsif.pixels.codecs.vq_header import HEAD, SIDES, TABLE
+from rio_nsif.pixels.codecs.vq_header import Starts, read_header
 from rio_nsif.pixels.decoder import unpacked
 from rio_nsif.pixels.raster import Pixels
 from rio_nsif.reports.errors import ReadError
-
-_CODING_START, _LOOKUP_START = 9, 15  # where CAI and CLOTO are
-_LONGEST_RECORD = 32
-
-
-class Starts(NamedTuple):
-    """Where the three parts of the header are. RPF may store them in any order."""
-
-    display: int
-    coding: int
-    tables: int
-
-    @staticmethod
-    def in_order(start: int) -> "Starts":
-        return Starts(start, start + _CODING_START, start + _LOOKUP_START)
 
 
 class Codebook(NamedTuple):
@@ -51,34 +35,11 @@ class Codebook(NamedTuple):
 
 
 def read_codebook(source: ByteSource, starts: Starts, end: int) -> Codebook:
-    def piece(at: int, length: int) -> bytes:
-        return source.read(at, max(0, min(length, end - at)))
-
-    def record(layout: Record, data: bytes) -> Values:
-        parsed = layout.parse(data)
-        if parsed.problem:
-            raise ReadError("its header is cut off")
-        return parsed.values
-
-    sizes = _CODING_START, _LOOKUP_START - _CODING_START, _LONGEST_RECORD
-    head, base = record(HEAD, b"".join(map(piece, starts, sizes))), starts.tables
-    if head["NCLT"] not in (1, 4) or not 0 < head["ICBL"] <= 32:
-        raise ReadError(f"its header has {head['NCLT']} tables and {head['ICBL']}-bit codes")
-    places = (base + head["CLOTO"] + n * head["CLTDL"] for n in range(head["NCLT"]))
-    found = (record(TABLE, piece(at, _LONGEST_RECORD)) for at in places)
-    tables = sorted(found, key=lambda table: table["CLTI"])
-    side = SIDES.get(tuple((table["CLTI"], table["NVCLR"]) for table in tables))
-    count, bits = tables[0]["NCLR"], tables[0]["CLVBL"]
-    alike = all((table["NCLR"], table["CLVBL"]) == (count, bits) for table in tables)
-    if side is None or not alike or not 0 < bits <= 16 or not count:
-        raise ReadError("its tables do not make up kernels of 2 by 2 or 4 by 4 pixels")
-    parts, last = [], base
-    for table in tables:
-        at, values = base + table["CLTO"], count * table["NVCLR"]
-        length = -(-values * bits // 8)
-        if at + length > end:
-            raise ReadError("its tables are cut off")
-        dtype = np.dtype("uint8" if bits <= 8 else "uint16")
-        parts.append(unpacked(source.read(at, length), 0, values, bits, dtype).reshape(count, -1))
-        last = max(last, at + length)
-    return Codebook(np.hstack(parts).reshape(count, side, side), head["ICBL"], last)
+    header = read_header(source, starts, end)
+    count, bits = header.tables[0]["NCLR"], header.tables[0]["CLVBL"]
+    dtype, parts = np.dtype("uint8" if bits <= 8 else "uint16"), []
+    for table, span in zip(header.tables, header.spans, strict=True):
+        data = source.read(span.start, len(span))
+        parts.append(unpacked(data, 0, count * table["NVCLR"], bits, dtype).reshape(count, -1))
+    kernels = np.hstack(parts).reshape(count, header.side, header.side)
+    return Codebook(kernels, header.head["ICBL"], header.end)

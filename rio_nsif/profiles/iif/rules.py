@@ -3,7 +3,12 @@
 import re
 from collections.abc import Iterator
 
-from rio_nsif.biif.codes import LATER_COMPRESSIONS, RESERVED_COMPRESSIONS, unmasked
+from rio_nsif.biif.codes import (
+    LATER_COMPRESSIONS,
+    RESERVED_COMPRESSIONS,
+    WAVELET_COMPRESSIONS,
+    unmasked,
+)
 from rio_nsif.biif.dialect import STREAMING_FILE_HEADER
 from rio_nsif.biif.extension import first_fields, tagged
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
@@ -51,22 +56,31 @@ def layers(file: ParsedFile) -> list[ParsedSegment]:
 
 
 def claims_iif(file: ParsedFile) -> bool:
-    """Whether a file says that it is IIF, or looks like IIF and breaks none of its own rules."""
+    """Whether a file says that it is IIF, or has its marks and breaks none of its own rules.
+
+    Plain NSIF with a full description has the extensions too, but no boundary.
+    """
     if file.header["OSTAID"] == IIF_STATION:
         return True
-    findings = rule.judge(CheckedFile(file)) if looks_like_iif(file) else None
-    return findings is not None and all(found.severity != "error" for found in findings)
+    if not looks_like_iif(file):
+        return False
+    is_bounded = all(tagged(image.tres, "BNDPLB") for image in layers(file))
+    is_marked = is_bounded or file.name.lower().endswith(".iif")
+    return is_marked and all(found.severity != "error" for found in rule.judge(CheckedFile(file)))
 
 
 def looks_like_iif(file: ParsedFile) -> bool:
-    """Whether it is NSIF with the extensions that set IIF apart, which plain NSIF may have too."""
+    """Whether it has the extensions that set IIF apart. ECRG has them too, with JPEG 2000."""
     found = layers(file)
     described = (
         tagged(image.tres, *ACCURACY_TAGS)
         and tagged(image.tres, *CATEGORIES[image.fields["ICAT"]].sources)
         for image in found
     )
-    return file.dialect.first_edition and bool(found) and all(described)
+    is_wavelet = any(
+        unmasked(image.fields.get("IC", "")) in WAVELET_COMPRESSIONS for image in found
+    )
+    return not (file.dialect.legacy or is_wavelet) and bool(found) and all(described)
 
 
 def _layers(checked: CheckedFile) -> list[ParsedSegment]:

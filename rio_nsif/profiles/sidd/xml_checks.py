@@ -31,10 +31,10 @@ def content_problems(data: bytes) -> Iterator[tuple[str, bool]]:
         yield error.message, False
 
 
-def _schema_for(root: Element, given: PathLike | None) -> PathLike | None:
+def _schema_for(root: Element, given: PathLike | None, of: str) -> PathLike | None:
     """Raises UsageError if the extra would be asked for one, and is not installed."""
     kind, namespace = local_name(root), namespace_of(root)
-    if given and kind == "SIDD":
+    if given and kind == of:
         return given
     if kind not in DRAFT_DES:
         return None
@@ -43,16 +43,19 @@ def _schema_for(root: Element, given: PathLike | None) -> PathLike | None:
     return str(listed[namespace]["schema"]) if namespace in listed else None
 
 
-def schema_problems(data: bytes, given: PathLike | None) -> list[str]:
+def schema_problems(data: bytes, given: PathLike | None, of: str = "SIDD") -> list[str]:
+    """`given` is the user's schema, for a document whose root is `of`."""
     try:
         root = parse_xml(data)
-        schema = _schema_for(root, given)
+        schema = _schema_for(root, given, of)
     except (ReadError, UsageError):
         return []
     return schema_errors(root, schema) if schema else []
 
 
-def unchecked(documents: Sequence[bytes], given: PathLike | None) -> tuple[str, ...]:
+def unchecked(
+    documents: Sequence[bytes], given: PathLike | None, of: str = "SIDD"
+) -> tuple[str, ...]:
     """A statement for each namespace that no schema was at hand for."""
     found: dict[str, None] = {}
     for data in documents:
@@ -60,9 +63,9 @@ def unchecked(documents: Sequence[bytes], given: PathLike | None) -> tuple[str, 
             root = parse_xml(data)
         except ReadError:
             continue
-        mend = "; --schema names your own" * (local_name(root) == "SIDD")
+        mend = "; --schema names your own" * (local_name(root) == of)
         try:
-            if _schema_for(root, given):
+            if _schema_for(root, given, of):
                 continue
         except UsageError as error:
             mend = f"; {error.message}" * (namespace_of(root) in SPECIFICATIONS) or mend

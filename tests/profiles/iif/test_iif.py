@@ -307,3 +307,15 @@ def test_plain_nsif_with_the_extensions_of_iif_is_not_held_to_its_rules(tmp_path
     assert [found.rule for found in rio_nsif.validate(path, profile="iif").errors] == [
         "iif-category"
     ]
+
+
+@pytest.mark.parametrize(
+    ("made", "version", "expected"),
+    [("iif", b"NSIF01.00", "iif"), ("iif", b"NITF02.10", "iif"), ("nsif", b"NSIF01.00", "nsif")],
+)
+def test_iif_is_told_by_its_marks_and_not_by_a_full_description(made, version, expected, tmp_path):
+    path, meta = tmp_path / "a.nsf", FIXTURES / "scene.toml"
+    rio_nsif.convert(FIXTURES / "scene.tif", path, profile=made, meta=meta)
+    path.write_bytes(version + path.read_bytes()[len(version) :])
+    report = rio_nsif.validate(path)
+    assert (report.profile, report.errors) == (expected, [])

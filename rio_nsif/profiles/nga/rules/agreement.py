@@ -34,38 +34,52 @@ rule = RuleSet("NMIS against the tags")
 _FARTHEST = 1e9  # no grid on the earth has a greater term
 
 
-@rule("nmis-marking", clause("7.3 and B.4.2"), each=documents)
-def markings_agree(checked: CheckedTiff, document: Document) -> Iterator[Fault]:
-    """The banner, the root and the resource have one classification.
-
-    The banner and the root have every caveat of the document.
-    """
-    root = document.root
+def _levels(constraints: Element) -> set[str | None]:
     levels = {code: level for level, code in CLASSIFICATION_CODES.items()}
-    found = [_ism(root).classification]
+    coded = (code.get("codeListValue", "") for code in find_all(constraints, "classification/*"))
+    marks = (_ism(mark).classification for mark in find_all(constraints, "capcoMarking"))
+    return {*map(levels.get, coded), *marks}
+
+
+def _highest(root: Element) -> str | None:
+    stated = (
+        level for each in find_all(root, ".//MD_SecurityConstraints") for level in _levels(each)
+    )
+    return max([_ism(root).classification, *stated], key=rank)
+
+
+def marking_faults(document: Document) -> Iterator[Fault]:
+    """Those within the document."""
+    root = document.root
     for constraints in find_all(root, ".//MD_SecurityConstraints"):
-        stated = {
-            levels.get(code.get("codeListValue", ""))
-            for code in find_all(constraints, "classification/*")
-        }
-        stated |= {_ism(mark).classification for mark in find_all(constraints, "capcoMarking")}
+        stated = _levels(constraints)
         classified = any(
             code.get("codeListValue") == CLASSIFIED
             for code in find_all(constraints, "classification/*")
         )
         if len(stated - {None}) > 1 or (classified and "U" in stated):
             yield document.fault(constraints, "has a classification and a capcoMarking that differ")
-        found += stated
-    highest = max(found, key=rank)
-    if 0 <= rank(found[0]) < rank(highest):
+    own, highest = _ism(root).classification, _highest(root)
+    if 0 <= rank(own) < rank(highest):
         yield document.fault(
-            root, f"is {found[0]}, below the {highest} of its content", "ism:classification"
+            root, f"is {own}, below the {highest} of its content", "ism:classification"
         )
     marks = [_ism(mark) for mark in find_all(root, ".//capcoMarking")]
     if lacked := {word for mark in marks for word in lacking_caveats(_ism(root), mark)}:
         yield document.fault(
             root, f"lacks {listing(sorted(lacked), 'and')}, which a capcoMarking has"
         )
+
+
+@rule("nmis-marking", clause("7.3 and B.4.2"), each=documents)
+def markings_agree(checked: CheckedTiff, document: Document) -> Iterator[Fault]:
+    """The banner, the root and the resource have one classification.
+
+    The banner and the root have every caveat of the document.
+    """
+    yield from marking_faults(document)
+    root, highest = document.root, _highest(document.root)
+    marks = [_ism(mark) for mark in find_all(root, ".//capcoMarking")]
     image = checked.tiff.directories[0]
     banner = split_banner(image.text(Tag.ImageDescription))[0]
     if banner and highest and 0 <= rank(banner.classification) != rank(highest):
