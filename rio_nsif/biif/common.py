@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from rio_nsif.biif.dialect import OVERFLOW_FIELD_SIZE, Area, Dialect
+from rio_nsif.biif.unknown_time import HYPHENS, StandIn
 from rio_nsif.fields import Binary, Date, Integer, Text, When
 from rio_nsif.fields.charsets import ANY, ECS_A
 from rio_nsif.fields.kinds import Scope
@@ -25,9 +26,9 @@ def timestamp(name: str, title: str, dialect: Dialect) -> Item:
     return Date(name, 14, title, hyphens=not first, zeros=first and name != "FDT")
 
 
-def unknown_time(dialect: Dialect) -> str:
-    """Edition 1 has only the default of any numeric field (Annex C, 7c); later ones, hyphens."""
-    return ("0" if dialect.first_edition else "-") * 14
+def unknown_time(dialect: Dialect) -> StandIn | str:
+    """For a draft's IDATIM. A stand-in gets its digits once FDT is settled."""
+    return StandIn(b"0" * len(HYPHENS)) if dialect.first_edition else HYPHENS
 
 
 def encryption() -> Integer:

@@ -5,6 +5,7 @@ from rio_nsif.biif.draft import Copied, Draft, DraftSegment
 from rio_nsif.biif.originals import Originals
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment, kind_of
 from rio_nsif.biif.reader import overflow_owner
+from rio_nsif.biif.unknown_time import StandIn, is_stand_in
 from rio_nsif.fields.values import editable
 
 
@@ -24,6 +25,8 @@ def segment_draft(file: ParsedFile, segment: ParsedSegment) -> DraftSegment:
     data = Copied(segment.source, segment.data_offset, segment.data_length)
     fields = editable(segment.fields, raw=True)
     Originals(file, segment).attach(fields)
+    if is_stand_in(file.header, segment.fields.get("IDATIM")):
+        fields["IDATIM"] = StandIn(fields["IDATIM"])
     return DraftSegment(kind_of(segment), fields, data, list(segment.tres), origin=segment)
 
 

@@ -57,10 +57,15 @@ def read_mask(image: ParsedSegment) -> MaskTable:
     return MaskTable(head.values, records[:split], records[split:], length)
 
 
-def mask_bytes(pad: bytes, pad_bits: int, blocks: Sequence[int], padded: Sequence[int]) -> bytes:
-    """A table with block records, and with pad pixel records if there are any."""
+def mask_bytes(
+    pad: bytes, pad_bits: int, blocks: Sequence[int], padded: Sequence[int], gap: int = 0
+) -> bytes:
+    """A table with block records, and with pad pixel records if there are any.
+
+    `gap` counts the bytes between it and the first block.
+    """
     records = struct.pack(f">{len(blocks) + len(padded)}I", *blocks, *padded)
     values = {"BMRLNTH": RECORD_SIZE, "TPXCDLNTH": pad_bits, "TPXCD": pad}
     values["TMRLNTH"] = RECORD_SIZE if padded else 0
     head_length = len(MASK_HEAD.build({"IMDATOFF": 0, **values}))
-    return MASK_HEAD.build({"IMDATOFF": head_length + len(records), **values}) + records
+    return MASK_HEAD.build({"IMDATOFF": head_length + len(records) + gap, **values}) + records

@@ -21,7 +21,7 @@ from rio_nsif.files.sources import PathLike, PathSource, SourceFile, is_local, n
 from rio_nsif.files.text import is_metadata
 from rio_nsif.files.urls import gdal_name
 from rio_nsif.geo.georeference import Georeference
-from rio_nsif.geo.vertical import GEOIDS, vertical_datum, with_vertical
+from rio_nsif.geo.vertical import GEOIDS, is_hydrographic, vertical_datum, with_vertical
 from rio_nsif.geotiff.side_cars import documents_beside
 from rio_nsif.marking.tiff import split_description
 from rio_nsif.marking.value import Marking
@@ -35,11 +35,11 @@ from rio_nsif.product.layer import Band, Layer, Product
 from rio_nsif.product.user_tags import TAG_PREFIX, TRE_DOMAIN, is_users
 from rio_nsif.profiles.nga import nmis
 from rio_nsif.profiles.nga.raster_limits import without_false_colours
-from rio_nsif.profiles.nga.tables import OLDER_VERTICAL_CODES, VERTICALS
+from rio_nsif.profiles.nga.tables import HYDROGRAPHIC_CITATION, OLDER_VERTICAL_CODES, VERTICALS
 from rio_nsif.reports.errors import ReadError, UsageError
 from rio_nsif.reports.wording import printable
 from rio_nsif.runtime.settings import ignoring
-from rio_nsif.tiff.geokeys import Key, read_keys
+from rio_nsif.tiff.geokeys import USER_DEFINED, Key, read_keys
 from rio_nsif.tiff.ifd import Tag
 from rio_nsif.tiff.reader import Tiff
 
@@ -175,7 +175,7 @@ def _nmis_documents(dataset: DatasetReader, tags: Mapping[str, str]) -> tuple[by
 def _with_older_vertical(
     position: Georeference, source: GdalSource, dataset: DatasetReader
 ) -> Georeference:
-    """GDAL does not know every vertical code of the NGA profile's Table C.2.2."""
+    """GDAL does not know every vertical code of the NGA profile's Table C.2.2, or its citations."""
     if not position.crs or vertical_datum(position.crs) in GEOIDS:
         return position
     with suppress(ReadError):
@@ -184,6 +184,9 @@ def _with_older_vertical(
         code = OLDER_VERTICAL_CODES.get(keys.get(Key.VerticalCSTypeGeoKey, 0))
         for datum in (name for name, vertical in VERTICALS.items() if vertical.code == code):
             return replace(position, crs=with_vertical(position.crs, datum))
+        cited = str(keys.get(Key.VerticalCitationGeoKey)).removesuffix(HYDROGRAPHIC_CITATION)
+        if keys.get(Key.VerticalCSTypeGeoKey) == USER_DEFINED and is_hydrographic(cited):
+            return replace(position, crs=with_vertical(position.crs, cited))
     return position
 
 

@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from rio_nsif.biif.unknown_time import is_stand_in
 from rio_nsif.reports.wording import counted, printable
 
 Json = Mapping[str, Any]
@@ -124,7 +125,10 @@ def _image(image: Json, found: Json) -> Iterator[str]:
     yield from _row(
         "Storage", f"{image['compression']} ({coding}), IMODE {fields['IMODE']}, {blocks}"
     )
-    yield from _row("Collected", _time(fields["IDATIM"]))
+    repeats = is_stand_in(found["header"], fields["IDATIM"])
+    yield from _row(
+        "Collected", "unknown (IDATIM repeats FDT)" if repeats else _time(fields["IDATIM"])
+    )
     yield from _row("Source", fields["ISORCE"])
     if len(found["images"]) + len(found["graphics"]) > 1:
         attached = f"attached to level {fields['IALVL']}" if fields["IALVL"] else "unattached"

@@ -169,10 +169,10 @@ class Conversion:
     def _audit(self, stated: Description) -> Audit:
         assurance = self.request.assurance
         if is_stream(self.target) and (
-            assurance.verify or (assurance.keep_all and _may_be_lossy(self.request))
+            assurance.verify or (assurance.keep_all and self.request.encoding.may_be_lossy)
         ):
             raise UsageError("a stream cannot be read back and checked; name a file", self.name)
-        if assurance.dry_run and (assurance.verify or _may_be_lossy(self.request)):
+        if assurance.dry_run and (assurance.verify or self.request.encoding.may_be_lossy):
             self._notes("a dry run codes no samples, so their error is not known")
         rest = self._notes, self.run.threads, self._intake.watched
         self._dry.audit = Audit(
@@ -317,7 +317,3 @@ class Conversion:
             write_job(replace(job, others=tuple(products[1:])), opened[0])
         if is_stream(self.target):
             audit.check_sources()
-
-
-def _may_be_lossy(request: Request) -> bool:
-    return request.encoding.compress == "jpeg" or bool(request.encoding.quality)

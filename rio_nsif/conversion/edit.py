@@ -26,6 +26,7 @@ from rio_nsif.nsif.edit.repair import mend_fields
 from rio_nsif.nsif.security import file_marking, own_marking
 from rio_nsif.nsif.segments import parse, pick_image
 from rio_nsif.nsif.write.set_fields import STORAGE_FIELDS
+from rio_nsif.nsif.write.times import settle_times
 from rio_nsif.product.description import Description
 from rio_nsif.product.edits import Edits
 from rio_nsif.product.facts import given
@@ -106,6 +107,7 @@ def _edit_biif(data: ByteSource, edits: Edits, stated: Description, notes: Notes
         return found
 
     apply_edits(file, draft, edits, stated, notes, image_of)
+    settle_times(draft, notes)
     wrong_level = any(finding.field == "CLEVEL" for finding in before.findings)
     revision = revise(file, draft, Mend(edits.repair, edits.repair and wrong_level))
     new, revised = parse(revision.data), revision.data
@@ -115,6 +117,11 @@ def _edit_biif(data: ByteSource, edits: Edits, stated: Description, notes: Notes
     findings = profile.judge(new).findings
     known = {(finding.rule, finding.field) for finding in before.findings}
     restored = [change.field for change in changes if change.field in STORAGE_FIELDS]
+    if any(
+        key.rpartition(".")[2].strip().upper() == "IC"
+        for key in (*edits.fields, *(stated.fields or ()))
+    ):
+        raise UsageError("IC follows from the file's content, and cannot be set; see `convert`")
     for found in (each for each in findings if (each.rule, each.field) not in known):
         if restored and found.severity == "error":
             raise UsageError(

@@ -10,7 +10,9 @@ from rio_nsif.comparison.samples import sample_errors, shape_of
 from rio_nsif.conversion.open import open_image
 from rio_nsif.nsif.read.product import is_plumbing, read_layer
 from rio_nsif.nsif.segments import pick_image, raster_size, split_images
+from rio_nsif.nsif.write.representation import left_justified, storable
 from rio_nsif.pixels.raster import ComplexParts, View
+from rio_nsif.pixels.revalued import Coloured
 from rio_nsif.product.layer import Layer
 from rio_nsif.product.request import Assurance
 from rio_nsif.reports.errors import ReadError, WriteError
@@ -36,6 +38,9 @@ class Verifier:
             return
         if meant.raster.dtype.kind == "c" != layer.raster.dtype.kind:
             meant = replace(meant, raster=ComplexParts(meant.raster))
+        if layer.is_left_justified and not meant.is_left_justified:
+            meant = storable(meant, self.threads, Notes())  # as a void may overstep ABPP
+            meant = left_justified(meant, output.parts[0].fields)
         if meant.size[0] <= layer.size[0] and meant.size[1] <= layer.size[1] and output.tiff:
             layer = replace(layer, raster=View(layer.raster, window=(0, 0, *meant.size)))
         if (found := shape_of(layer.raster)) != (wanted := shape_of(meant.raster)):
@@ -51,9 +56,17 @@ class Verifier:
             raise WriteError(
                 f"--keep-all refuses it: in image {errors.image}, {errors}", self.target
             )
-        if is_wrong and not (is_lossy and (errors.psnr is None or errors.psnr >= _LEAST_PSNR)):
+        if is_wrong and not (is_lossy and self._is_near(meant, layer, errors)):
             raise self._refusal(f"in image {errors.image}, {errors}")
         self._found.append(errors)
+
+    def _is_near(self, meant: Layer, found: Layer, errors: SampleErrors) -> bool:
+        """Indices that are far apart may be shown alike, so they are judged by their colours."""
+        tables = meant.bands[0].tables
+        if tables and meant.raster.dtype == found.raster.dtype == "uint8" and len(meant.bands) == 1:
+            shown = (Layer(Coloured(each.raster, tables), ()) for each in (meant, found))
+            errors = sample_errors(next(shown), next(shown), self.threads)
+        return errors.psnr is None or errors.psnr >= _LEAST_PSNR
 
     def copy(
         self, old: ParsedFile, made: Callable[[], Layer], first: Opened, image: int | None
@@ -95,6 +108,6 @@ def _is_lossy(output: Opened) -> bool:
         return any(name in f"{coding} {output.dataset.driver}".upper() for name in _LOSSY_CODINGS)
     fields = output.parts[0].fields
     is_exact = (fields.get("COMRAT") or "").startswith("N")
-    return codes.unmasked(fields["IC"]) in ("C3", "I1") or (
+    return codes.unmasked(fields["IC"]) in ("C3", "C4", "I1") or (
         codes.unmasked(fields["IC"]) == "C8" and not is_exact
     )

@@ -5,16 +5,26 @@ from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from rio_nsif.fields.kinds import Binary, Field, Raw, Scope, Size
+from rio_nsif.fields.kinds import Binary, Field, Raw, Scope, Size, Text
 from rio_nsif.fields.values import Slot, Values, slots, stores_of
 from rio_nsif.reports.errors import FieldError
-from rio_nsif.reports.wording import suggestion
+from rio_nsif.reports.wording import listing, suggestion
 
 
 class When:
-    """Fields that are present only if `test` holds for the values before them."""
+    """Fields that are present only if `test` holds for the values before them.
 
-    def __init__(self, words: str, test: Callable[[Scope], object], *items: "Item") -> None:
+    Giving one of them sets the earlier fields in `implies`, unless those are given too.
+    """
+
+    def __init__(
+        self,
+        words: str,
+        test: Callable[[Scope], object],
+        *items: "Item",
+        implies: Mapping[str, object] | None = None,
+    ) -> None:
+        self.implies = implies or {}
         self.words = words
         self.test = test
         self.items = items
@@ -94,12 +104,19 @@ class Address(NamedTuple):
 
     field: Field
     loops: tuple[tuple[str, int], ...]
+    #: For each loop, what says how often it repeats.
+    counts: tuple[Size, ...] = ()
 
-    def assign(self, values: dict[str, Any], value: object) -> None:
-        for name, number in self.loops:
+    def assign(self, values: dict[str, Any], value: object, *, recount: bool = False) -> None:
+        """With `recount`, a count or length that this outdates is left to follow from the rest."""
+        for (name, number), count in zip(self.loops, self.counts, strict=True):
             entries = values.setdefault(name, [])
+            if recount and number > len(entries) and isinstance(count, str):
+                values.pop(count, None)
             entries.extend({} for _ in range(number - len(entries)))
             values = entries[number - 1]
+        if recount and isinstance(self.field.size, str) and isinstance(self.field, Text):
+            values.pop(self.field.size, None)
         values[self.field.name] = value
 
 
@@ -109,7 +126,8 @@ def address_of(record: Record, label: str) -> Address | None:
         numbers = "_".join([r"0*([1-9]\d{0,4})"] * len(loops))
         if match := re.fullmatch(f"{field.name}{'_?' if loops else ''}{numbers}", label):
             names = (loop.name for loop in loops)
-            return Address(field, tuple(zip(names, map(int, match.groups()), strict=True)))
+            passes = tuple(zip(names, map(int, match.groups()), strict=True))
+            return Address(field, passes, tuple(loop.count for loop in loops))
     return None
 
 
@@ -185,6 +203,9 @@ def _completed(items: Sequence[Item], given: object) -> dict[str, object]:
     for name in given.keys() - members.keys():
         raise FieldError(f"there is no field {name} here{suggestion(name, members)}")
     values = dict(given)
+    for group in (item for item in items if isinstance(item, When) and item.implies):
+        if any(_is_new(given.get(member.name)) for member in _members(group.items)):
+            values |= {n: v for n, v in group.implies.items() if _is_unset(given.get(n))}
     for name, member in members.items():
         source = member.count if isinstance(member, Repeat) else member.size
         content = values.get(name)
@@ -196,6 +217,14 @@ def _completed(items: Sequence[Item], given: object) -> dict[str, object]:
             sized = str(content) if isinstance(content, int | float) else content
             values[source] = len(sized or ())
     return values
+
+
+def _is_new(value: object) -> bool:
+    return value not in (None, "") and not isinstance(value, Raw)
+
+
+def _is_unset(value: object) -> bool:
+    return value is None or (isinstance(value, Raw) and not value.strip())
 
 
 def _write_group(
@@ -228,9 +257,22 @@ def _write(
                 numbered = f"{suffix}_{number:0{item.digits}}"
                 _write_group(item.items, entry, written, numbered, parts)
         elif item.test(written):
+            _refuse_partial(item, given, suffix)
             _write(item.items, given, written, suffix, parts)
         else:
             _refuse_absent(item, given)
+
+
+def _refuse_partial(group: When, given: dict[str, object], suffix: str) -> None:
+    needed = [
+        _label(member.name, suffix)
+        for member in (_members(group.items) if group.implies else ())
+        if isinstance(member, Field) and not member.blank and given.get(member.name) is None
+    ]
+    if needed:
+        raise FieldError(
+            f"{listing(needed, 'and')} must be given too, as a group is whole or absent"
+        )
 
 
 def _refuse_absent(condition: When, given: dict[str, object]) -> None:

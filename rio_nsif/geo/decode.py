@@ -181,3 +181,6 @@ def disagreements(codes: Codes) -> Iterator[tuple[str, str]]:
     elif codes.projection == "TC" and (zone := zone_of(codes)) != codes.zone:
         found = f"that of zone {zone}" if zone else "no UTM zone's"
         yield "ZNA", f"ZNA is {codes.zone}, but the projection is {found}"
+    elif codes.projection == "PG" and tuple(codes.false_origin) != (table.UPS_ORIGIN,) * 2:
+        found = "{:.0f} and {:.0f}".format(*codes.false_origin)
+        yield "ZNA", f"ZNA is {codes.zone}, but XOR and YOR are {found}; UPS has {table.UPS_ORIGIN}"

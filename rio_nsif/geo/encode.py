@@ -16,12 +16,15 @@ from rio_nsif.geo.corners import zone_crs
 from rio_nsif.geo.decode import Codes, build_projected, decode, zone_of, zone_projection
 from rio_nsif.geo.georeference import horizontal, metres_between, reproject, wgs84
 from rio_nsif.geo.igeolo import UPS_ZONE
-from rio_nsif.geo.models import Pair, apply
+from rio_nsif.geo.models import Pair, apply, as_arrays
 from rio_nsif.runtime.settings import ignoring
 
 _WGS84_NAME = "World Geodetic System 1984"
 WGS84_CODES = Codes("WGE", "WE", _WGS84_NAME, _WGS84_NAME)
 _SAME_METRES = 1e-3
+#: In these, the latitude of origin only adds a constant to every northing.
+_FREE_LATITUDE = ("tmerc", "lcc", "aea", "eqdc", "cass", "poly")
+_PRJ_PLACES = 11
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,8 @@ class Naming:
     codes: Codes
     crs: CRS
     rescale: Affine | None
+    #: Whether another latitude of origin takes the place of a negative false northing.
+    moved_origin: bool = False
 
     @property
     def gdal_reads_it(self) -> bool:
@@ -58,7 +63,7 @@ class Naming:
         return bool(read.to_json_dict().get("id") == identifier or identifier["code"] == "CRS84")
 
 
-def encode(crs: CRS, probes: Pair) -> Naming:
+def encode(crs: CRS, probes: Pair, *, may_move_origin: bool = True) -> Naming:
     """Name `crs`, checking the result at `probes`: positions in it that matter to the caller."""
     vertical = _vertical(crs)
     fallback = Naming(replace(WGS84_CODES, **vertical), wgs84(), None)
@@ -78,7 +83,9 @@ def encode(crs: CRS, probes: Pair) -> Naming:
             return fallback
     if plane.is_geographic and not plane.is_derived:
         return Naming(codes, plane, Affine.identity())
-    for candidate, rescale in _projections(plane, codes) if plane.is_projected else ():
+    for candidate, rescale, moved in _projections(plane, codes) if plane.is_projected else ():
+        if moved and not may_move_origin:
+            continue
         try:
             zone = zone_of(candidate)
             listed = zone and geodetic.equals(wgs84(), ignore_axis_order=True)  # and so far quicker
@@ -89,7 +96,7 @@ def encode(crs: CRS, probes: Pair) -> Naming:
         found = reproject(geodetic, stored, *degrees)
         if np.allclose(found, expected, rtol=0, atol=_SAME_METRES, equal_nan=True):
             grid = table.UPS_GRID if abs(zone) == UPS_ZONE else table.UTM_GRID if zone else ""
-            return Naming(replace(candidate, grid=grid, zone=zone), stored, rescale)
+            return Naming(replace(candidate, grid=grid, zone=zone), stored, rescale, moved)
     return fallback
 
 
@@ -137,7 +144,7 @@ def _datum_codes(geodetic: CRS) -> Codes | None:
     return None
 
 
-def _projections(plane: CRS, codes: Codes) -> Iterator[tuple[Codes, Affine]]:
+def _projections(plane: CRS, codes: Codes) -> Iterator[tuple[Codes, Affine, bool]]:
     """Each DIGEST projection that may be this one. The caller tells by trying them."""
     assert plane.ellipsoid is not None
     given = _proj_parameters(plane)
@@ -146,10 +153,19 @@ def _projections(plane: CRS, codes: Codes) -> Iterator[tuple[Codes, Affine]]:
     stored = max(0, round(origin[0])), max(0, round(origin[1]))
     scale = plane.axis_info[0].unit_conversion_factor
     rescale = Affine(scale, 0, stored[0] - origin[0], 0, scale, stored[1] - origin[1])
-    for code, projection in table.PROJECTIONS.items():
-        if projection.proj == given.get("proj"):
-            values = tuple(float(given.get(name, 0)) for name in projection.parameters.split())
-            yield replace(codes, projection=code, parameters=values, false_origin=stored), rescale
+    ways = [(given, rescale, False)]
+    if origin[1] < 0 and given.get("proj") in _FREE_LATITUDE:
+        # Where northing 0 crosses the central meridian is as good an origin, and needs no offset.
+        _, latitude = reproject(plane, plane.geodetic_crs, *as_arrays([origin[0] / scale], [0]))
+        if np.isfinite(latitude[0]):
+            moved = given | {"lat_0": round(float(latitude[0]), _PRJ_PLACES)}
+            ways.insert(0, (moved, Affine(scale, 0, rescale.c, 0, scale, 0), True))
+    for parameters, to_stored, is_moved in ways:
+        for code, projection in table.PROJECTIONS.items():
+            if projection.proj == given.get("proj"):
+                values = tuple(float(parameters.get(n, 0)) for n in projection.parameters.split())
+                named = replace(codes, projection=code, parameters=values, false_origin=stored)
+                yield named, to_stored, is_moved
 
 
 def _proj_parameters(plane: CRS) -> dict[str, Any]:

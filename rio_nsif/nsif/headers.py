@@ -11,6 +11,7 @@ from rio_nsif.biif.extension import Tre, first_fields, tagged, whole_fields
 from rio_nsif.biif.layouts import COMMENT_SIZE, MAX_COMMENTS
 from rio_nsif.biif.originals import FREE_TEXT, Originals
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
+from rio_nsif.biif.unknown_time import is_stand_in
 from rio_nsif.fields.charsets import BCS_A, ECS_A, Charset
 from rio_nsif.fields.kinds import parse_date
 from rio_nsif.fields.respelling import Respelt, holds, original_of, piece_of, respelt
@@ -53,13 +54,14 @@ def describe_fields(
         lead = next((word for word in (_RIGHTS, _KEYWORDS) if comment.startswith(word)), lead)
         said[lead] += comment.removeprefix(lead) + ("" if len(comment) == COMMENT_SIZE else " ")
     station = fields.get("OSTAID") if fields.get("OSTAID") not in (UNKNOWN, IIF_STATION) else None
+    time = fields.get("IDATIM", "")
     return Description(
         title=fields.get("FTITLE") or fields.get("IID2") or None,
         abstract=said[""].strip() or None,
         identifier=fields.get("IID1") or None,
         originator=fields.get("ONAME") or station or None,
         station=station or None,
-        collected=read_time(fields.get("IDATIM", "")),
+        collected=None if is_stand_in(fields, time) else read_time(time),
         rights=said[_RIGHTS].strip() or None,
         keywords=tuple(filter(None, map(str.strip, said[_KEYWORDS].split(",")))),
         category=fields.get("ICAT") or None,
@@ -181,4 +183,14 @@ def _sensor(tres: Sequence[Tre]) -> Sensor:
         return Sensor()
     names = (fields["scenes"][0][name] for name in ("INS", "PLTFM", "MOD", "PRL"))
     name, platform, mode, level = (None if text in ("", UNKNOWN) else text for text in names)
-    return Sensor(name, platform, mode, level)
+    sensor, scenes = Sensor(name, platform, mode, level), fields["scenes"]
+    suns = {tuple(scene.get(name) for name in ("UNISAE", "SAZ", "SEL")) for scene in scenes}
+    unit, azimuth, elevation = suns.pop()
+    if suns or unit not in ("DEG", "DEC") or None in (azimuth, elevation):
+        return sensor
+    is_sound = 0 <= azimuth <= 360 and abs(elevation) <= 90
+    return (
+        replace(sensor, sun_azimuth_deg=azimuth, sun_elevation_deg=elevation)
+        if is_sound
+        else sensor
+    )

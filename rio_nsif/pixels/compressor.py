@@ -33,6 +33,7 @@ class Compressor:
     largest: int | None
     pad: float | None = None
     fill: bool = True
+    skip_empty: bool = True
 
     def units(self) -> Iterator[Unit]:
         layout, raster = self.layout, self.raster
@@ -72,7 +73,7 @@ class Compressor:
 
     def _unit(self, block: Pixels, number: int) -> Unit:
         voids = equals(block, self.pad) if self.pad is not None else np.zeros(1, bool)
-        if voids.all():
+        if self.skip_empty and voids.all():
             return Unit(b"", padded=True)
         rows = self.layout.block_height - block.shape[1]
         cols = self.layout.block_width - block.shape[2]

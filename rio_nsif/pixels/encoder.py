@@ -166,7 +166,7 @@ class BlockEncoder:
             check_range(blocks, self._largest)
         if self._layout.bits < 8 * blocks.itemsize:
             planes = blocks.shape[1] if self._layout.planar else 1
-            return _packed(blocks.reshape(len(blocks), planes, -1), self._layout.bits)
+            return packed(blocks.reshape(len(blocks), planes, -1), self._layout.bits)
         flat = blocks.reshape(-1)
         if flat.itemsize > 1:  # a cast onto itself is several times as fast as byteswap()
             np.copyto(flat.view(flat.dtype.newbyteorder(">")), flat)
@@ -189,7 +189,7 @@ def check_range(samples: Pixels, largest: int) -> None:
             )
 
 
-def _packed(planes: Pixels, bits: int) -> Pixels:
+def packed(planes: Pixels, bits: int) -> Pixels:
     """Samples of 1 or 12 bits as a stream, most significant first, along the last axis."""
     if bits == 1:
         return np.packbits(planes, axis=2)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rio_nsif.pixels.encoder import check_range
 from rio_nsif.pixels.raster import Pixels, Raster, SampleType, View, equals
 from rio_nsif.pixels.views import cast
 from rio_nsif.pixels.voids import scan
@@ -123,3 +124,36 @@ class Scaled(View):
                 whole[taken] += np.where(exact[taken] < self._new, -1, 1)
             whole[void] = self._new or 0
             plane[...] = whole
+
+
+class Shifted(View):
+    """Whole samples moved `places` bits to the left. One beyond `largest` is refused."""
+
+    def __init__(self, base: Raster, places: int, largest: int | None) -> None:
+        super().__init__(base)
+        self._places, self._largest = places, largest
+
+    def read(self, out: Pixels, bands: Sequence[int], row: int, col: int) -> None:
+        super().read(out, bands, row, col)
+        if self._largest is not None:
+            check_range(out, self._largest)
+        out <<= self._places
+
+
+class Coloured(View):
+    """The one 8-bit band of `base`, as its look-up tables show it."""
+
+    def __init__(self, base: Raster, tables: Sequence[bytes]) -> None:
+        self._colours = tones_of(tables).T
+        super().__init__(base, [0] * len(self._colours))
+
+    def read(self, out: Pixels, bands: Sequence[int], row: int, col: int) -> None:
+        super().read(out, bands, row, col)
+        for plane, band in zip(out, bands, strict=True):
+            plane[...] = self._colours[band][plane]
+
+
+def tones_of(tables: Sequence[bytes]) -> Pixels:
+    """How each 8-bit sample is shown, as (sample, channel)."""
+    shown = tables if len(tables) == 3 else tables[:1] or [bytes(range(256))]
+    return np.array([list(table[:256].ljust(256, b"\0")) for table in shown], np.uint8).T

@@ -12,6 +12,8 @@ from rio_nsif.reports.wording import listing
 
 #: GeoJSON in longitude and latitude, given in place or as the name of a file.
 GeoJson = NewType("GeoJson", dict[str, object])
+#: A number that may be negative.
+Signed = NewType("Signed", float)
 #: GDAL's names of spectral bands, from the shortest wavelength up.
 SPECTRUM = "coastal blue green yellow red rededge nir swir mwir lwir".split()
 SPECTRAL_ROLES = (*SPECTRUM, "pan")
@@ -45,6 +47,8 @@ class Sensor:
     mode: str | None = fact("Spectral mode, such as PAN")
     processing_level: str | None = fact("Processing level, such as 1A")
     resolution_m: float | None = fact("Resolution at capture, if not the pixel size")
+    sun_azimuth_deg: float | None = fact("The sun's azimuth at the scene's centre, 0 to 360")
+    sun_elevation_deg: Signed | None = fact("The sun's elevation there, -90 to 90")
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,7 @@ class BandFacts:
 @dataclass(frozen=True)
 class Elevation:
     unit: str | None = fact("Unit of the heights: M, DM, CM or FT")
-    datum: str | None = fact("ellipsoid, EGM96, EGM2008 or MSL")
+    datum: str | None = fact("ellipsoid, EGM96, EGM2008, MSL, or a tidal datum such as MLLW or LAT")
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,16 @@ class Inset:
     file: Path | None = fact("A georeferenced picture of the inset")
     scale: int | None = fact("Its reciprocal scale")
     window: tuple[int, ...] = fact("Where it is printed on the map: [col, row, width, height]", ())
+
+
+@dataclass(frozen=True)
+class Magnetic:
+    date: dt.date | None = fact("The date for which it holds")
+    angle_deg: Signed | None = fact("From grid north to magnetic north, clockwise")
+    annual_change_deg: Signed | None = fact("Its change in a year")
+    convergence_deg: Signed | None = fact("The grid convergence angle")
+    longitude: Signed | None = fact("Where it holds, on WGS 84")
+    latitude: Signed | None = fact("Where it holds, on WGS 84")
 
 
 @dataclass(frozen=True)
@@ -88,6 +102,15 @@ class Source:
     area: GeoJson | None = fact("The part of the product that comes from it, as GeoJSON")
     legends: tuple[Path, ...] = fact("Pictures of its legends", ())
     insets: tuple[Inset, ...] = fact("Its insets", ())
+    sun_azimuth_deg: float | None = fact("The sun's azimuth in this scene, if not the sensor's")
+    sun_elevation_deg: Signed | None = fact(
+        "The sun's elevation in this scene, if not the sensor's"
+    )
+    contour_interval: int | None = fact("The sheet's predominant contour interval")
+    contour_unit: str | None = fact("Unit of that interval: M, DM, CM or FT")
+    sounding_datum: str | None = fact("Name of the sheet's datum for soundings")
+    sounding_datum_code: str | None = fact("DIGEST's code for that datum")
+    magnetic: tuple[Magnetic, ...] = fact("The sheet's magnetic information", ())
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,8 @@ class Layer:
     posts: bool = False
     tags: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     boundary: "BaseGeometry | None" = None
+    #: Whether its samples come with the spare low bits of PJUST L.
+    is_left_justified: bool = False
 
     @property
     def size(self) -> tuple[int, int]:

@@ -20,6 +20,7 @@ from rio_nsif.product.dates import read_day, read_moment
 from rio_nsif.product.description import (
     Description,
     GeoJson,
+    Signed,
     Source,
     fact_keys,
     meta_keys_of,
@@ -199,7 +200,7 @@ def _path(value: object, key: str, folder: Path) -> Path:
     return folder / str(value).replace("\\", "/")
 
 
-def _scalar(kind: type, value: object, key: str) -> object:
+def _scalar(kind: object, value: object, key: str) -> object:
     if kind in (dt.datetime, dt.date):
         try:
             return read_moment(value) if kind is dt.datetime else read_day(value)
@@ -207,17 +208,21 @@ def _scalar(kind: type, value: object, key: str) -> object:
             raise UsageError(f"{key}: {error.message}") from None
     if kind is str:
         return unicodedata.normalize("NFC", str(value)).strip().rstrip("\0")
-    return read_amount(value, key, whole=kind is int)
+    return read_amount(value, key, whole=kind is int, signed=kind is Signed)
 
 
-def read_amount(value: Any, key: str, *, whole: bool = False) -> float:
+def read_amount(value: Any, key: str, *, whole: bool = False, signed: bool = False) -> float:
     try:
         number = float(value)
     except (TypeError, ValueError, OverflowError):
         number = math.nan
-    if not 0 <= number < math.inf or (whole and not number.is_integer()):
+    if not 0 <= (abs(number) if signed else number) < math.inf or (
+        whole and not number.is_integer()
+    ):
         expected = "a whole number" if whole else "a number such as 2.5"
-        raise UsageError(f"{key} is {value!r}; expected {expected}, not negative")
+        raise UsageError(
+            f"{key} is {value!r}; expected {expected}{', not negative' * (not signed)}"
+        )
     if whole and _GROUPED.fullmatch(str(value).strip()):
         raise UsageError(f"{key} is {value}, which is ambiguous; write it without a point")
     return int(number) if whole else number

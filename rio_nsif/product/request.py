@@ -52,6 +52,10 @@ class Encoding(NamedTuple):
     segment_bytes: int | None = None
     blocksize: int | None = None
 
+    @property
+    def may_be_lossy(self) -> bool:
+        return self.compress in ("jpeg", "vq") or bool(self.quality)
+
 
 class SiddOptions(NamedTuple):
     sidd_xml: Sequence[PathLike] = ()

@@ -7,9 +7,22 @@ from dataclasses import is_dataclass
 from pathlib import Path
 from typing import get_args, get_origin
 
-from rio_nsif.product.description import Description, GeoJson, meta_keys_of, plain_type, table_type
+from rio_nsif.product.description import (
+    Description,
+    GeoJson,
+    Signed,
+    meta_keys_of,
+    plain_type,
+    table_type,
+)
 
-_PLACEHOLDERS = {dt.datetime: "YYYY-MM-DDThh:mm:ssZ", dt.date: "YYYY-MM-DD", int: "N", float: "N"}
+_PLACEHOLDERS = {
+    dt.datetime: "YYYY-MM-DDThh:mm:ssZ",
+    dt.date: "YYYY-MM-DD",
+    int: "N",
+    float: "N",
+    Signed: "N",
+}
 
 
 def template(description: Description, required: Collection[str], heading: str) -> str:

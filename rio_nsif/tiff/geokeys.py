@@ -113,15 +113,17 @@ def grid_of(ifd: Ifd) -> tuple[float, ...] | None:
     return a, b, c, d, e, f
 
 
-def grid_entries(grid: tuple[float, ...], *, posts: bool, z_scale: float = 0) -> dict[int, Entry]:
+def grid_entries(
+    grid: tuple[float, ...], *, posts: bool, z_scale: float = 0, z_offset: float = 0
+) -> dict[int, Entry]:
     """The inverse of `grid_of`. With `posts`, the origin is the first pixel's centre."""
     a, b, c, d, e, f = grid[:6]
     if posts:
         c, f = c + (a + b) / 2, f + (d + e) / 2
     if b or d or a < 0 or e > 0:
-        matrix = [a, b, 0, c, d, e, 0, f, 0, 0, z_scale, 0, 0, 0, 0, 1]
+        matrix = [a, b, 0, c, d, e, 0, f, 0, 0, z_scale, z_offset, 0, 0, 0, 1]
         return {Tag.ModelTransformationTag: (Type.DOUBLE, matrix)}
     return {
         Tag.ModelPixelScaleTag: (Type.DOUBLE, [a, -e, z_scale]),
-        Tag.ModelTiepointTag: (Type.DOUBLE, [0, 0, 0, c, f, 0]),
+        Tag.ModelTiepointTag: (Type.DOUBLE, [0, 0, 0, c, f, z_offset]),
     }

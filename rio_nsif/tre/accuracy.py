@@ -34,9 +34,13 @@ def _measure(name: str) -> Item:
     return _Figure(name, 5, MEASURES[name], signed=False, minimum=0, maximum=99999)
 
 
-def with_unit(unit: Text, *items: Item) -> tuple[Item, ...]:
-    """A unit, then the values in it. A blank unit means unknown, and the values are left out."""
-    return unit, When(f"{unit.name} is not blank", lambda values: values[unit.name], *items)
+def with_unit(unit: Text, *items: Item, usual: str | None = None) -> tuple[Item, ...]:
+    """A unit, then the values in it. A blank unit means unknown, and the values are left out.
+
+    Values that are given without a unit are in the `usual` one, where the table names that.
+    """
+    words, implies = f"{unit.name} is not blank", {unit.name: usual} if usual else None
+    return unit, When(words, lambda values: values[unit.name], *items, implies=implies)
 
 
 def _accuracy(title: str, tag: str, count: str, number: str) -> Record:

@@ -54,28 +54,31 @@ SNSPSB = Record(
         Text("PRL", 5, "Processing level"),
         Text("SID", 10, "Scene identifier", blank=True),
         Date("ACT", 18, "Date and time of acquisition"),
-        *with_unit(_unit("UNINOA", "NOA"), Real("NOA", 7, "Scene orientation angle")),
-        *with_unit(_unit("UNIANG", "ANG"), Real("ANG", 7, "Incidence angle")),
-        *with_unit(_unit("UNIALT", "ALT"), Real("ALT", 9, "Altitude of the sensor")),
+        *with_unit(_unit("UNINOA", "NOA"), Real("NOA", 7, "Scene orientation angle"), usual="DEG"),
+        *with_unit(_unit("UNIANG", "ANG"), Real("ANG", 7, "Incidence angle"), usual="DEG"),
+        *with_unit(_unit("UNIALT", "ALT"), Real("ALT", 9, "Altitude of the sensor"), usual="M"),
         Real("LONSCC", 10, "Centre longitude, seconds", places=2, minimum=-648000, maximum=648000),
         Real("LATSCC", 10, "Centre latitude, seconds", places=2, minimum=-324000, maximum=324000),
         *with_unit(
             _unit("UNISAE", "solar angles"),
             Real("SAZ", 7, "Solar azimuth"),
             Real("SEL", 7, "Solar elevation"),
+            usual="DEG",
         ),
         *with_unit(
             _unit("UNIRPY", "attitude angles"),
             Real("ROL", 7, "Roll"),
             Real("PIT", 7, "Pitch"),
             Real("YAW", 7, "Yaw"),
+            usual="DEG",
         ),
-        *with_unit(_unit("UNIPXT", "PXT"), Real("PXT", 14, "Pixel time")),
+        *with_unit(_unit("UNIPXT", "PXT"), Real("PXT", 14, "Pixel time"), usual="S"),
         *with_unit(
             _unit("UNISPE", "attitude speeds", 7),
             Real("ROS", 22, "Roll speed"),
             Real("PIS", 22, "Pitch speed"),
             Real("YAS", 22, "Yaw speed"),
+            usual="SEC/S",
         ),
         Integer("NUM_AUX", 3, "Number of auxiliary parameters"),
         Repeat(
@@ -100,7 +103,7 @@ _MAGNETIC = (
     Text("UNIGMA", 3, "Unit of GMA", default="DEG", blank="tolerated"),
     Real("GMA", 8, "Angle from grid north to magnetic north"),
     *coordinate("LONGMA", "LATGMA", "its reference point", blank=True),
-    *with_unit(_unit("UNIGCA", "GCA"), Real("GCA", 8, "Grid convergence angle")),
+    *with_unit(_unit("UNIGCA", "GCA"), Real("GCA", 8, "Grid convergence angle"), usual="DEG"),
 )
 
 _CORNERS = ("lower left", "upper left", "upper right", "lower right")
@@ -143,6 +146,7 @@ SOURCB = Record(
             _unit("UNIHKE", "HKE"),
             Real("HKE", 6, "Highest known elevation", signed=False),
             *coordinate("LONHKE", "LATHKE", "that elevation"),
+            usual="M",
         ),
         Text("QSS", 1, "Classification", default="U", codes=("T", "S", "C", "R", "U")),
         Text("QOD", 1, "Downgrading needs the originator's leave", default="N", codes=("Y", "N")),

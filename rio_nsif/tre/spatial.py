@@ -8,6 +8,7 @@ UNITS_PER_DEGREE = {"DEG": 1.0, "SEC": 3600.0}
 WGS84_NAME = "World Geodetic System 1984"
 MAX_REGISTRATION_POINTS = 1298
 MAX_BOUNDARY_POINTS = 3332
+MAPLOB_PLACES = 1  # of its origin
 
 
 def table(number: str) -> str:

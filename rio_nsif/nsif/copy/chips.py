@@ -146,7 +146,7 @@ def place_anew(
     old: Sequence[Rows] = (),
 ) -> None:
     """The file keeps its own GEOPSB unless the system must change. `old` is what was cut."""
-    frame, first = placement.frame_for(job.product.layer.georeference), parts[0].segment
+    frame, first = placement.frame_for(job.product.layer.georeference, draft.tres), parts[0].segment
     before, holds = list(draft.tres), frame is None or is_stated(frame, draft, first)
     stays = holds and bool(tagged([*first.tres, *before], "GEOPSB"))
     if not holds:

@@ -168,11 +168,7 @@ class CopyPlanner:
         request = self.request._replace(selection=Selection(self.selection.image))
         fields, encoding = group[0].fields, request.encoding
         is_picture = fields["ICAT"] in codes.PICTURE_CATEGORIES and fields["IREP"] != "NODISPLY"
-        if (
-            (encoding.compress == "jpeg" or encoding.quality)
-            and not is_picture
-            and fields["ICAT"] != "LOCG"
-        ):
+        if encoding.may_be_lossy and not is_picture and fields["ICAT"] != "LOCG":
             self.notes(f"{group[0]} is no picture (ICAT {fields['ICAT']}), so it stays exact")
             request = request._replace(encoding=encoding._replace(compress=None, quality=None))
         if group[0] in self.profile.layers(self.file):
@@ -185,6 +181,7 @@ class CopyPlanner:
                     self._recode([image], self.job_for([image], Description(), request))
                 except (UsageError, ReadError) as error:
                     self.notes(f"{image} is copied as it is: {error.message}")
+                    drafted(self._draft, image).chosen |= {"ABPP", "PJUST"}
 
     def _chosen_image(self, group: Sequence[ParsedSegment]) -> None:
         self._main_image(group, self.request, self.stated)
@@ -226,7 +223,7 @@ class CopyPlanner:
     ) -> None:
         draft, first, encoder = self._draft, parts[0].segment, self._encoder(job, image)
         require_image_facts(job, self._settings, {tre.tag for tre in first.tres})
-        frame = placement.frame_for(job.product.layer.georeference)
+        frame = placement.frame_for(job.product.layer.georeference, draft.tres)
         placed = tagged(first.tres, *LOCATION_TAGS)
         if frame is None or (placed and chips.is_stated(frame, draft, first)):
             extensions.add_descriptive_geosdes(

@@ -1,7 +1,8 @@
 """Store an image's pixels anew, under its old subheader."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from rio_nsif.biif import codes
 from rio_nsif.biif.dialect import MAX_BLOCK_SIZE, Dialect
@@ -28,6 +29,8 @@ OWN_COMPRESSIONS = {
     "C5": "jpeg-lossless",
     "C8": "jpeg2000",
 }
+#: VQ is coded anew only on request, as a second codebook may lose more.
+_NAMES = OWN_COMPRESSIONS | {"C4": "vq"}
 _SECOND_GENERATION_QUALITY = 95
 _OF_CODING = ("J2KLRA", "NBLOCA", "RPFIMG")
 _OF_BANDS = ("BANDSA", "BANDSB", "MSDIRA")
@@ -41,7 +44,8 @@ def needs_recoding(
     fields = image.fields
     sides = {fields["NPPBH"] or fields["NCOLS"], fields["NPPBV"] or fields["NROWS"]}
     return bool(
-        encoding.compress not in (None, OWN_COMPRESSIONS.get(codes.unmasked(fields["IC"]), "other"))
+        encoding.compress not in (None, _NAMES.get(codes.unmasked(fields["IC"]), "other"))
+        or is_to_be_shifted(image.fields, chosen)
         or encoding.quality
         or (encoding.blocksize is not None and sides != {encoding.blocksize})
         or (encoding.segment_bytes or image.data_length) < image.data_length
@@ -54,6 +58,14 @@ def needs_recoding(
             str(chosen[n]).lstrip("0") != str(fields.get(n)) for n in STORAGE_FIELDS if n in chosen
         )
     )
+
+
+def is_to_be_shifted(fields: Mapping[str, Any], chosen: dict[str, object]) -> bool:
+    """Whether PJUST is set to L for samples that are right-justified and have bits to spare."""
+    if chosen.get("PJUST") != "L" or fields["PJUST"] == "L":
+        return False
+    significant = representation.whole_number(chosen, "ABPP") or fields["ABPP"] or 0
+    return bool(significant < (fields["NBPP"] or 0))
 
 
 def recoded(
@@ -87,7 +99,11 @@ def recoded(
     parts = _in_own_compression(job, encoder, own) if encoding.compress is None else None
     parts = parts or image_parts(job, encoder)
     if encoding.compress is None and codes.unmasked(old.value("IC")) not in OWN_COMPRESSIONS:
-        job.notes(f"it is stored uncompressed, as IC {old.value('IC')} cannot be written")
+        is_known = codes.unmasked(old.value("IC")) in _NAMES
+        cause = (
+            "may lose more if coded anew; see --compress vq" if is_known else "cannot be written"
+        )
+        job.notes(f"it is stored uncompressed, as IC {old.value('IC')} {cause}")
     _drop_stale(old, job, [tre.tag for tre in parts[0].segment.tres])
     for segment in group if selection.bidx else ():
         count = len(segment.fields["bands"])
@@ -98,8 +114,9 @@ def recoded(
         if not (reshaped or job.stated.elevation.unit) and new.value("IREP") == shown:
             new.fields |= {name: old.fields[name] for name in _BAND_FIELDS if name in old.fields}
         new.fields = kept | new.fields
-        # Samples are never shifted, so left-justified ones stay so only in the same words.
-        new.fields |= {"ABPP": old.fields["ABPP"]} if same_words else {"PJUST": "R"}
+        if same_words:  # only then do left-justified samples stay so unasked
+            side = encoder.chosen.get("PJUST") or old.fields["PJUST"]
+            new.fields |= {"ABPP": old.fields["ABPP"], "PJUST": side}
         new.tres = _renewed(old.tres, new.tres)
     parts[0].segment.fields["IDLVL"] = old.fields["IDLVL"]
     for name in ("IREP", "PVTYPE"):
@@ -133,6 +150,7 @@ def _keeps_its_words(
         and old.value("IC") in codes.UNCOMPRESSED
         and old.value("NBPP") == 8 * job.product.layer.raster.dtype.itemsize
         and not job.request.selection.revalues
+        and (encoder.chosen.get("PJUST") != "L" or old.value("PJUST") == "L")
         and not (job.request.selection.dtype or encoder.chosen.keys() & {"NBPP", "ABPP"})
     )
 

@@ -19,6 +19,7 @@ from rio_nsif.biif.draft import Draft, DraftSegment, Held, Owner
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.biif.security import ALL_SUFFIXES, security_name
 from rio_nsif.biif.text import encode_text
+from rio_nsif.biif.unknown_time import StandIn
 from rio_nsif.fields import Record
 from rio_nsif.fields.kinds import Raw
 from rio_nsif.fields.record import field_of, member_names
@@ -73,6 +74,8 @@ def _respell_markings(file: ParsedFile, draft: Draft, notes: Notes) -> None:
 def _time(
     record: Record, name: str, raw: Raw, dialect: Dialect, where: str, notes: Notes
 ) -> dt.datetime | Raw | str:
+    if isinstance(raw, StandIn):
+        return raw
     if moment := read_time(raw.decode("latin-1")):
         return moment
     known = raw.strip(b"0- ")

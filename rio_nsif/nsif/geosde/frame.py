@@ -1,5 +1,6 @@
 """State an image's position in GeoSDEs, as exactly as they allow."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -8,6 +9,7 @@ from affine import Affine
 
 from rio_nsif.biif.extension import Tre
 from rio_nsif.geo import digest_codes, models, plain_gdal
+from rio_nsif.geo.decode import decode
 from rio_nsif.geo.encode import encode
 from rio_nsif.geo.georeference import (
     EXACT_PIXELS,
@@ -16,27 +18,37 @@ from rio_nsif.geo.georeference import (
     nearest_turn,
     outer_corners,
     reproject,
+    same_plane,
     wgs84,
 )
 from rio_nsif.geo.igeolo import parse_corners
 from rio_nsif.geo.models import AffineModel, Array, Pair, PointModel
-from rio_nsif.nsif.geosde.system import datum_fields, projection_fields
+from rio_nsif.nsif.geosde.system import datum_fields, projection_fields, read_system
 from rio_nsif.nsif.tres import make_tre
 from rio_nsif.reports.notes import Notes
-from rio_nsif.tre.spatial import LENGTH_UNITS, UNITS_PER_DEGREE
+from rio_nsif.tre.spatial import LENGTH_UNITS, MAPLOB_PLACES, UNITS_PER_DEGREE
 
 _METRIC_UNITS = ("M", "DM", "CM", "MM", "UM", "KM")  # GDAL takes FT for metres
+_MOST_PIXELS = 0.95 * EXACT_PIXELS
 _GDAL_MEND = "`nsif vrt` or rio_nsif.open place it exactly"
 
 
 class Frame:
-    """The system in which a file's GeoSDEs are written, for an image with a coordinate system."""
+    """The system in which a file's GeoSDEs are written, for an image with a coordinate system.
 
-    def __init__(self, georeference: Georeference) -> None:
+    `held` are the TREs that the file's header has already.
+    """
+
+    def __init__(self, georeference: Georeference, held: Sequence[Tre] = ()) -> None:
         assert georeference.crs is not None
         self.georeference = georeference
         probes = georeference.to_ground(*models.lattice(*georeference.size, 5), None)
         self.naming = encode(georeference.crs, probes)
+        if self.naming.moved_origin and (stated := read_system(held).crs):
+            # A file that shifted its northings instead keeps to that, and so keeps its polygons.
+            shifted = encode(georeference.crs, probes, may_move_origin=False)
+            own = decode(shifted.codes).crs
+            self.naming = shifted if own and same_plane(stated, own) else self.naming
         self.gridded = not isinstance(georeference.model, AffineModel | PointModel)
         # D1.2.4 has location grids in arc seconds, so everything else is then in them too.
         self.unit = "M" if self.naming.codes.projection else "SEC" if self.gridded else "DEG"
@@ -99,14 +111,35 @@ class Frame:
         pixels = np.column_stack(outer_corners(*part.size))
         ground = np.column_stack(models.apply(grid, *pixels.T))
 
-        def error(option: tuple[str, dict[str, object], float, float]) -> float:
-            held = Affine(option[2], 0, grid.c, 0, -option[3], grid.f)
+        def error(
+            option: tuple[str, dict[str, object], float, float],
+            origin: tuple[float, float] = (grid.c, grid.f),
+        ) -> float:
+            held = Affine(option[2], 0, origin[0], 0, -option[3], origin[1])
             return round(models.misfit(held, pixels, ground), 7)
 
         best = min(options, key=error, default=None)
-        if best is None or error(best) > 0.95 * EXACT_PIXELS:
+        if best is None or error(best) > _MOST_PIXELS:
             return None
-        return make_tre(best[0], best[1] | {"LSO": grid.c, "PSO": grid.f})
+        origin = round(grid.c, MAPLOB_PLACES), round(grid.f, MAPLOB_PLACES)
+        if best[0] != "MAPLOB" or error(best, origin) > _MOST_PIXELS:
+            origin = grid.c, grid.f  # the position comes before the table's form
+        return make_tre(best[0], best[1] | {"LSO": origin[0], "PSO": origin[1]})
+
+    def note_origin(self, notes: Notes) -> None:
+        """Say how the stored numbers differ from those of the source's own grid."""
+        rescale, codes = self.naming.rescale, self.naming.codes
+        cause = "DIGEST's false origins are whole and not negative"
+        if rescale and max(abs(rescale.c), abs(rescale.f)) >= 0.001:
+            notes(
+                f"{cause}, so the GeoSDEs' eastings and northings differ from the grid's by "
+                f"{rescale.c:+.3f} m and {rescale.f:+.3f} m; the place on the earth is the same"
+            )
+        if self.naming.moved_origin:
+            notes(
+                f"{cause}, so PRJPSB has YOR {codes.false_origin[1]:.0f} and the latitude of "
+                "origin that gives the grid's own northings"
+            )
 
     def note_gdal(self, corners: tuple[str, str] | None, notes: Notes) -> None:
         """Say how plain GDAL will differ from us."""

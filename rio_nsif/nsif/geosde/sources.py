@@ -15,6 +15,7 @@ from rio_nsif.geo.georeference import Georeference, nearest_turn, read_crs, repr
 from rio_nsif.geo.outlines import polygons_in, unbroken, without_holes
 from rio_nsif.nsif.conventions import UNKNOWN
 from rio_nsif.nsif.geosde.frame import Frame
+from rio_nsif.nsif.geosde.optional_groups import sheet_fields, sun_fields
 from rio_nsif.nsif.geosde.rings import ring_of
 from rio_nsif.nsif.geosde.system import datum_fields, projection_fields
 from rio_nsif.nsif.tres import make_tre
@@ -117,6 +118,7 @@ def sensor_tres(frame: Frame, layer: Layer, description: Description, notes: Not
             centre = part.to_ground(point.x, point.y, wgs84())
         longitude, latitude = np.nan_to_num([nearest_turn(centre[0], 0), centre[1]]) * 3600
         scene = {"polygons": polygons, "LONSCC": longitude, "LATSCC": latitude}
+        scene |= sun_fields(source, sensor)
         scene["SID"] = _name(source, 10, "id", "SID", notes)
         scenes.append(common | scene | {"ACT": source.date or description.collected})
     return _in_tres("SNSPSB", {}, "scenes", scenes)
@@ -165,6 +167,8 @@ def map_tres(
         }
         entry |= {"legends": [pictures[path][0] for path in source.legends]}
         entry |= {"insets": [_inset(frame, inset, pictures) for inset in source.insets]}
+        entry["SDA"] = _text(source.sounding_datum, 80, "sources.sounding_datum", "SDA", notes)
+        entry |= sheet_fields(frame, source, notes)
         entries.append(entry | _restrictions(source, description, notes) | _system(frame, source))
     patch = description.map.colour_patch
     if not description.map.scale:

@@ -48,6 +48,7 @@ def read_layer(file: ParsedFile, parts: Sequence[ParsedSegment], *, lazy: bool =
         sensor[0] if sensor else None,
         posts=fields["ICAT"] == "DTEM",
         tags=header_tags(file, parts[0]),
+        is_left_justified=fields["PJUST"] == "L" and (fields["ABPP"] or stored) < stored,
     )
     return labelled(layer, parts[0].tres)
 

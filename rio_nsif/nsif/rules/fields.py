@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from rio_nsif.fields.kinds import MINOR_FLAWS, FlawKind
-from rio_nsif.nsif.rules.checked_file import CheckedFile, at
+from rio_nsif.nsif.rules.checked_file import CheckedFile, OwnedTre, at, having
 from rio_nsif.reports.findings import Fault, RuleSet, Severity
 from rio_nsif.reports.wording import listing
+from rio_nsif.tre.spatial import MAPLOB_PLACES, table
 
 rule = RuleSet("Fields")
 
@@ -40,6 +41,14 @@ def _register(kind: FlawKind) -> None:
 
 for _kind in _SUMMARIES:
     _register(_kind)
+
+
+@rule("maplob-decimals", table("D1-7"), "warning", each=having("MAPLOB"))
+def origin_is_in_decimetres(checked: CheckedFile, held: OwnedTre) -> Iterator[Fault]:
+    """The origin in MAPLOB has one decimal. More still place the image, hence only a warning."""
+    for name in ("LSO", "PSO"):
+        if (places := len(held.fields.raw(name).partition(b".")[2])) > MAPLOB_PLACES:
+            yield at(held, name, f"has {places} decimals; the table has {MAPLOB_PLACES}")
 
 
 @rule.omissions

@@ -227,3 +227,19 @@ def encoding_is_tabled(checked: CheckedFile, image: ParsedSegment) -> Iterator[F
     ):
         words = f"is {code}, which allows one block of at most {row.largest[0]} by {row.largest[1]}"
         yield at(image, "IC", words).softened(minor)
+
+
+@rule("encoding-heights", "STANAG 4545 Table E-1", "warning", each=current_images)
+def heights_and_grids_are_plain(checked: CheckedFile, image: ParsedSegment) -> Iterator[Fault]:
+    """In NSIF 01.00, elevation data and location grids are neither masked nor compressed."""
+    fields = image.fields
+    is_tabled = fields["IREP"] == "NODISPLY" and fields["ICAT"] in ("DTEM", "LOCG")
+    if checked.dialect.first_edition and is_tabled and fields["IC"] != "NC":
+        yield at(image, "IC", f"is {fields['IC']}; every level has only NC for {fields['ICAT']}")
+
+
+@rule("time-zeros", f"{_SUBHEADER}; DIGEST Annex D, Table D-4", "warning", each=current_images)
+def time_is_on_the_calendar(checked: CheckedFile, image: ParsedSegment) -> Iterator[Fault]:
+    """IDATIM is not all zeros, which are the default of any number but are no date."""
+    if checked.dialect.first_edition and set(image.fields["IDATIM"]) == {"0"}:
+        yield at(image, "IDATIM", "is all zeros, which is no date; DIGEST's default is FDT")

@@ -8,6 +8,7 @@ from rio_nsif.biif.extension import HEAD_SIZE, reading_of
 from rio_nsif.biif.parsed import ParsedSegment, end_of_segments, kind_of, lengths_entry
 from rio_nsif.nsif.rules.checked_file import HEADER, CheckedFile, OwnedTre, about, at
 from rio_nsif.reports.findings import Fault, RuleSet
+from rio_nsif.reports.wording import counted
 from rio_nsif.tre.registry import GEOSDES
 
 rule = RuleSet("Lengths")
@@ -80,7 +81,9 @@ def tre_fits_its_area(checked: CheckedFile, held: OwnedTre) -> Iterator[Fault]:
     """Each TRE ends within the area that holds it."""
     tre, head = held.tre, reading_of(held.tre).head
     if head and head.problem:
-        message = f"{head.length} stray bytes end {tre.area}; a TRE takes at least {HEAD_SIZE + 1}"
+        count = head.length + len(tre.data)
+        strays, verb = counted(count, "stray byte"), "ends" if count == 1 else "end"
+        message = f"{strays} {verb} {tre.area}; a TRE takes at least {HEAD_SIZE + 1}"
         yield about(held, message)
     elif head and head.values.number("CEL") != len(tre.data):
         words = f"claims {head.values['CEL']} bytes where {len(tre.data)} remain in {tre.area}"

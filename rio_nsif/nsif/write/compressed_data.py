@@ -13,7 +13,10 @@ Head = Callable[[Sequence[int], Sequence[bool]], bytes]
 
 
 class Compressed:
-    """A head of fixed length, the units and a tail. `opening` adapts the first unit present."""
+    """A head of fixed length, the units and a tail. `opening` adapts the first unit present.
+
+    `prepare` runs before any unit is coded. `unit_bytes` is their length, if all have the same.
+    """
 
     def __init__(
         self,
@@ -22,13 +25,17 @@ class Compressed:
         head: Head = lambda lengths, padded: b"",
         opening: Callable[[bytes], bytes] = bytes,
         tail: bytes = b"",
+        *,
+        prepare: Callable[[], object] = lambda: None,
+        unit_bytes: int | None = None,
     ) -> None:
         self._compressor, self._limit = compressor, limit
         self._head, self._opening, self._tail = head, opening, tail
-        units = compressor.layout.units
-        self._outline = head([1] * units, [False] * units)
+        self._prepare, units = prepare, compressor.layout.units
+        self._outline = head([unit_bytes or 1] * units, [False] * units)
         self._spool: IO[bytes] | None = None
-        self.length = min(len(self._outline) + compressor.layout.size, limit)
+        size = unit_bytes * units if unit_bytes else compressor.layout.size
+        self.length = min(len(self._outline) + size, limit)
 
     def outline(self) -> tuple[bytes, int]:
         return self._outline, self.length
@@ -49,6 +56,7 @@ class Compressed:
         return self.length
 
     def _compress(self, out: IO[bytes]) -> None:
+        self._prepare()
         start, lengths, padded = out.tell(), [], []
         out.write(self._outline)
         total = len(self._outline)

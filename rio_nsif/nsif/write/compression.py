@@ -7,16 +7,17 @@ from functools import partial
 from itertools import accumulate
 from typing import Any, ClassVar
 
-from rio_nsif.biif.dialect import IMAGE, MAX_IMAGE_BYTES
+from rio_nsif.biif.dialect import IMAGE, MAX_BLOCK_SIZE, MAX_IMAGE_BYTES
 from rio_nsif.biif.draft import DraftSegment
 from rio_nsif.biif.mask import ABSENT, MAX_MASKED_BYTES, mask_bytes
 from rio_nsif.nsif.tres import make_tre
-from rio_nsif.nsif.write.compressed_data import Compressed
+from rio_nsif.nsif.write.compressed_data import Compressed, Head
 from rio_nsif.nsif.write.representation import largest_sample, pad_bytes, whole_number
-from rio_nsif.pixels.codecs import codestream, fax, jpeg, npje
+from rio_nsif.pixels.codecs import codestream, fax, jpeg, npje, vq_codebook, vq_encoder
 from rio_nsif.pixels.compressor import Compressor
 from rio_nsif.pixels.layout import BlockLayout
 from rio_nsif.pixels.raster import Pixels
+from rio_nsif.pixels.revalued import tones_of
 from rio_nsif.product.layer import RGB, Layer
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
@@ -38,6 +39,8 @@ class Compression(ABC):
     types: ClassVar[tuple[str, ...]] = ("uint8", "uint16")
     #: Whether the image is split into segments only on request.
     whole: ClassVar[bool] = False
+    #: Whether it chooses among a palette's colours, so that loss does not scramble them.
+    keeps_palette: ClassVar[bool] = False
     _largest: int | None = None
 
     def samples(self, layer: Layer, plain: dict[str, Any]) -> dict[str, Any]:
@@ -48,7 +51,11 @@ class Compression(ABC):
                 f"--compress {self.name} takes {listing(self.types)} samples, not {dtype}; "
                 "see --dtype"
             )
-        if self.lossy and any(len(band.tables) > 1 for band in layer.bands):
+        if (
+            self.lossy
+            and not self.keeps_palette
+            and any(len(band.tables) > 1 for band in layer.bands)
+        ):
             raise UsageError("lossy compression would scramble the indices of a look-up table")
         fields = plain | self._depth(plain, layer)
         if whole_number(self.chosen, "NBPP") not in (None, fields["NBPP"]):
@@ -89,11 +96,25 @@ class Compression(ABC):
     def _compressor(
         self, layer: Layer, layout: BlockLayout, encode: Callable[[Pixels, int], bytes]
     ) -> Compressor:
-        return Compressor(layer.raster, layout, self.run, encode, self._largest)
+        return Compressor(layer.raster, layout, self.run, encode, self._largest, layer.nodata)
 
-    def _note_nodata(self, layer: Layer) -> None:
-        if layer.nodata is not None:
-            self.notes(f"under {self.name}, nothing marks {layer.nodata:g} as the nodata value")
+    def _masked(
+        self, layer: Layer, fields: dict[str, Any], head: Head, *, counts_head: bool = False
+    ) -> Head:
+        """`head`, behind a mask table if there is a nodata value.
+
+        With `counts_head`, the blocked data is taken to start at the head, and not after it.
+        """
+        if layer.nodata is None:
+            return head
+        pad = pad_bytes(layer.nodata, layer.raster.dtype, fields)
+
+        def both(lengths: Sequence[int], padded: Sequence[bool]) -> bytes:
+            own = head(lengths, padded)
+            first, gap = (len(own), 0) if counts_head else (0, len(own))
+            return _mask_table(pad, fields["NBPP"], lengths, padded, first, gap) + own
+
+        return both
 
 
 class Jpeg(Compression):
@@ -131,7 +152,7 @@ class Jpeg(Compression):
         if not self.lossy or (layout.bands > 1 and not colour):
             what = "JPEG with a stream for each band" if self.lossy else "lossless JPEG"
             self.notes(f"plain GDAL cannot read {what}; rio_nsif.open and `nsif convert` can")
-        compressor = replace(self._compressor(layer, layout, encode), pad=layer.nodata)
+        compressor = self._compressor(layer, layout, encode)
         opening = partial(jpeg.with_app6, layout=layout, colour=colour, lossless=not self.lossy)
         code = "3" if self.lossy else "5"
         if layer.nodata is None:
@@ -139,17 +160,32 @@ class Jpeg(Compression):
             return DraftSegment(IMAGE, fields | {"IC": f"C{code}", "COMRAT": "00.0"}, payload)
         if self.lossy:
             self.notes("JPEG changes pad pixels, so only blocks that are wholly empty stay masked")
-        pad = b"" if self.lossy else pad_bytes(layer.nodata, layer.raster.dtype, layout.bits)
+        pad = b"" if self.lossy else pad_bytes(layer.nodata, layer.raster.dtype, fields)
         table = partial(_mask_table, pad, layout.bits)
         payload = Compressed(compressor, MAX_MASKED_BYTES, table, opening)
         return DraftSegment(IMAGE, fields | {"IC": f"M{code}", "COMRAT": "00.0"}, payload)
 
 
-def _mask_table(pad: bytes, bits: int, lengths: Sequence[int], padded: Sequence[bool]) -> bytes:
-    starts = accumulate(lengths, initial=0)
+def _mask_table(
+    pad: bytes,
+    bits: int,
+    lengths: Sequence[int],
+    padded: Sequence[bool],
+    first: int = 0,
+    gap: int = 0,
+) -> bytes:
+    starts = accumulate(lengths, initial=first)
     offsets = [at if length else ABSENT for length, at in zip(lengths, starts, strict=False)]
     with_pad = [at if has else ABSENT for at, has in zip(offsets, padded, strict=True)]
-    return mask_bytes(pad, bits if pad else 0, offsets, with_pad if pad else [])
+    return mask_bytes(pad, bits if pad else 0, offsets, with_pad if pad else [], gap)
+
+
+def _code(number: int, layer: Layer) -> str:
+    return f"{'C' if layer.nodata is None else 'M'}{number}"
+
+
+def _limit(layer: Layer) -> int:
+    return MAX_IMAGE_BYTES if layer.nodata is None else MAX_MASKED_BYTES
 
 
 class Bilevel(Compression):
@@ -170,15 +206,15 @@ class Bilevel(Compression):
         coding = str(self.chosen.get("COMRAT", "2DH")).upper()
         if coding not in fax.CODINGS:
             raise UsageError(f"COMRAT is set to {coding!r}; expected {listing(fax.CODINGS)}")
-        self._note_nodata(layer)
         compressor = self._compressor(layer, layout, lambda block, _: fax.encode(block, coding))
-        payload = Compressed(compressor, MAX_IMAGE_BYTES)
+        head = self._masked(layer, fields, lambda lengths, padded: b"")
+        payload = Compressed(replace(compressor, skip_empty=False), _limit(layer), head)
         (band,) = fields["bands"]
         if self.digest and fields["IREP"] == "MONO":
             self.notes("IIF has no grey look-up table, so a display shows its zeros as white")
         elif not band["tables"] and fields["IREP"] == "MONO":  # or a display shows zeros as white
             band = band | {"IREPBAND": "LU", "NLUTS": 1, "NELUT": 2, "tables": [b"\x00\xff"]}
-        fields = fields | {"IC": "C1", "COMRAT": coding, "bands": [band]}
+        fields = fields | {"IC": _code(1, layer), "COMRAT": coding, "bands": [band]}
         return DraftSegment(IMAGE, fields, payload)
 
 
@@ -204,13 +240,22 @@ class Wavelet(Compression):
         return self._interleaved(layout, "B")
 
     def segment(self, layer: Layer, layout: BlockLayout, fields: dict[str, object]) -> DraftSegment:
-        self._note_nodata(layer)
+        if layer.nodata is not None and self.lossy:
+            self.notes(f"under lossy jpeg2000, nothing marks {layer.nodata:g} as the nodata value")
+            layer = replace(layer, nodata=None)
+        elif layer.nodata is not None:
+            self.notes(
+                "plain GDAL cannot read JPEG 2000 with a mask (M8); rio_nsif.open can, "
+                "and --set IC=C8 leaves the mask out"
+            )
         colour = self.colour_transform and fields["IREP"] == "RGB"
         coder = npje.Npje(layout, layer.raster.dtype, self.quality, colour=colour)
-        compressor = replace(self._compressor(layer, layout, coder.tile), fill=False)
-        payload = Compressed(
-            compressor, MAX_IMAGE_BYTES, lambda lengths, _: coder.head(lengths), tail=codestream.EOC
+        compressor = replace(
+            self._compressor(layer, layout, coder.tile), fill=False, skip_empty=False
         )
+        # Empty tiles are kept, so that what follows a mask is a whole codestream for any decoder.
+        head = self._masked(layer, fields, lambda lengths, _: coder.head(lengths), counts_head=True)
+        payload = Compressed(compressor, _limit(layer), head, tail=codestream.EOC)
         rates = npje.layer_rates(layout.bits, self.quality)
         kind = "N" if not self.lossy else "V" if rates[-1] == npje.LAYER_RATES[-1] else ""
 
@@ -225,8 +270,53 @@ class Wavelet(Compression):
             "NBANDS_O": layout.bands,
             "layers": [{"LAYER_ID": n, "BITRATE": round(r, 6)} for n, r in enumerate(rates)],
         }
-        fields = fields | {"IC": "C8"} | measured()
+        fields = fields | {"IC": _code(8, layer)} | measured()
         return DraftSegment(IMAGE, fields, payload, [make_tre("J2KLRA", layers)], measured=measured)
+
+
+class Quantised(Compression):
+    types = ("uint8",)
+    whole = keeps_palette = True
+
+    @property
+    def lossy(self) -> bool:
+        return True
+
+    def _depth(self, plain: dict[str, Any], layer: Layer) -> dict[str, object]:
+        if len(layer.bands) > 1:
+            raise UsageError("--compress vq takes one band, grey or with a palette; see --bidx")
+        return {"PVTYPE": "INT", "NBPP": 8, "ABPP": max(plain["ABPP"], 2)}
+
+    def blocks(self, layout: BlockLayout, shown: str, *, asked: bool) -> BlockLayout:
+        sides, step = (layout.block_width, layout.block_height), vq_encoder.BLOCK_STEP
+        wide, tall = (-(-side // step) * step for side in sides)
+        if (asked and (wide, tall) != sides) or max(wide, tall) > MAX_BLOCK_SIZE:
+            raise UsageError(f"VQ blocks are a multiple of {step} up to {MAX_BLOCK_SIZE} a side")
+        across, down = -(-layout.width // wide), -(-layout.height // tall)
+        return replace(layout, block_width=wide, block_height=tall, across=across, down=down)
+
+    def segment(self, layer: Layer, layout: BlockLayout, fields: dict[str, Any]) -> DraftSegment:
+        coder = vq_encoder.VqEncoder(layout, tones_of(layer.bands[0].tables), layer.nodata)
+
+        def train() -> None:
+            if coder.train(layer.raster, self.run.threads):
+                self.notes("VQ loses nothing here, as its codebook holds every 4 by 4 kernel")
+            else:
+                self.notes(
+                    f"VQ is lossy here, as there are over {vq_codebook.CODES:,} different kernels "
+                    "of 4 by 4 pixels; --verify says how much is lost"
+                )
+
+        self.notes("plain GDAL reads VQ only in CADRG and CIB frames; rio_nsif.open reads this")
+        payload = Compressed(
+            replace(self._compressor(layer, layout, coder.block), fill=False),
+            _limit(layer),
+            self._masked(layer, fields, lambda lengths, padded: coder.head()),
+            prepare=train,
+            unit_bytes=coder.block_bytes,
+        )
+        fields = fields | {"IC": _code(4, layer), "COMRAT": f"{vq_encoder.BITS_A_PIXEL:.2f}"}
+        return DraftSegment(IMAGE, fields, payload)
 
 
 COMPRESSIONS: dict[str, type[Compression]] = {
@@ -234,4 +324,5 @@ COMPRESSIONS: dict[str, type[Compression]] = {
     "jpeg-lossless": Jpeg,
     "jpeg2000": Wavelet,
     "bilevel": Bilevel,
+    "vq": Quantised,
 }

@@ -61,6 +61,14 @@ class ImageEncoder:
         fields = codec.samples(layer, fields) if codec else fields
         if codec and codec.lossy and category not in codes.PICTURE_CATEGORIES:
             self.notes(f"ICAT {category} is no picture, and lossy compression changes its values")
+        if places := representation.spare_low_bits(fields):
+            if codec:
+                raise UsageError("PJUST is set to L, which is only for uncompressed samples")
+            representation.check_justifiable(layer, category)
+            self.notes(
+                f"PJUST L stores each sample times {1 << places}; "
+                "GDAL and rio_nsif.open give it as stored"
+            )
         shown = representation.representation_of(layer, category, fields, self.dialect)
         shown = codec.representation(shown) if codec else shown
         fields |= {"ICAT": category, "IREP": self.chosen.get("IREP", shown)}
@@ -73,7 +81,8 @@ class ImageEncoder:
         if codec:
             layout = codec.blocks(layout, fields["IREP"], asked=self._blocks_are_chosen)
         else:
-            self._note_gdal_faults(layer, layout)
+            stored = representation.left_justified(self._as_masked(layer), fields)
+            self._note_gdal_faults(stored, layout)
         unsplit = codec and codec.whole and not self.encoding.segment_bytes
         tops = [0] if unsplit else self._tops(layout, masked=layer.nodata is not None)
         ends = [*tops[1:], layout.height]
@@ -98,17 +107,31 @@ class ImageEncoder:
         fields |= {"NROWS": rows, "NCOLS": layout.width, "IMODE": layout.interleave}
         fields |= {"NBPR": layout.across, "NBPC": layout.down}
         self.run.expect(layout.width * layout.height * layout.bands)
+        stored = representation.left_justified(self._as_masked(layer), fields)
         if self._codec:
-            segment = self._codec.segment(layer, layout, fields)
+            segment = self._codec.segment(stored, layout, fields)
         else:
-            fields["IC"] = "NC" if layer.nodata is None else "NM"
-            segment = DraftSegment(IMAGE, fields, self._payload(layer, layout, fields["ABPP"]))
+            fields["IC"] = "NC" if stored.nodata is None else "NM"
+            segment = DraftSegment(IMAGE, fields, self._payload(stored, layout, fields))
+        if (code := self.chosen.get("IC")) and code != segment.fields["IC"]:
+            raise UsageError(
+                f"IC follows from --compress and the voids, and cannot be set to {code}; "
+                f"it is {segment.fields['IC']} here"
+            )
         rate = segment.fields.get("COMRAT")
         if (asked := self.chosen.get("COMRAT")) and str(asked).upper() != rate:
             given = "follows from the coding" if rate else "is only for a compressed image"
             raise UsageError(f"COMRAT {given}, and cannot be {asked}; see --compress and --quality")
-        segment.chosen = {*STORAGE_FIELDS, "ABPP", "IREP", "ICAT"}
+        segment.chosen = {*STORAGE_FIELDS, "ABPP", "PJUST", "IREP", "ICAT"}
         return ImagePart(segment, layer)
+
+    def _as_masked(self, layer: Layer) -> Layer:
+        """Without its nodata value, if IC is set to a form that has no mask."""
+        code = str(self.chosen.get("IC") or "")
+        if layer.nodata is None or not code or codes.is_masked(code):
+            return layer
+        self.notes(f"under IC {code}, nothing marks {layer.nodata:g} as the nodata value")
+        return replace(layer, nodata=None)
 
     @cached_property
     def _codec(self) -> "Compression | None":
@@ -193,13 +216,14 @@ class ImageEncoder:
         )
         return tops
 
-    def _payload(self, layer: Layer, layout: BlockLayout, significant: int) -> Payload:
+    def _payload(self, layer: Layer, layout: BlockLayout, fields: dict[str, Any]) -> Payload:
         dtype = layer.raster.dtype
+        significant = fields["ABPP"] + representation.spare_low_bits(fields)
         largest = representation.largest_sample(significant, dtype)
         encoder = BlockEncoder(layer.raster, layout, self.run, layer.nodata, largest)
         if layer.nodata is None:
             return Blocks(encoder, layout)
-        pad = representation.pad_bytes(layer.nodata, dtype, layout.bits)
+        pad = representation.pad_bytes(layer.nodata, dtype, fields)
         return MaskedBlocks(
             encoder, layout, pad, skip_empty=gdal_fills_right(layout.bits, layer.nodata)
         )

@@ -13,6 +13,7 @@ from rio_nsif.nsif.profile import NsifProfile, Plan
 from rio_nsif.nsif.security import file_marking
 from rio_nsif.nsif.segments import parse
 from rio_nsif.nsif.write.originals import keep_originals
+from rio_nsif.nsif.write.times import settle_times
 from rio_nsif.nsif.write.uncompressed_data import Blocks
 from rio_nsif.reports.errors import WriteError
 from rio_nsif.reports.notes import Notes
@@ -23,6 +24,7 @@ from rio_nsif.reports.wording import listing
 def write_if_conformant(
     plan: Plan, profile: NsifProfile, target: PathLike | BinaryIO, notes: Notes, outputs: Outputs
 ) -> None:
+    settle_times(plan.draft, notes)
     keep_originals(plan.draft, notes)
     draft, assembly = plan.draft, Assembly(plan.draft)
     outline = assembly.outline(name_of(target))

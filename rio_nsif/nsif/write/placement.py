@@ -9,6 +9,7 @@ import numpy as np
 from rio_nsif.biif import codes
 from rio_nsif.biif.dialect import TEXT
 from rio_nsif.biif.draft import Draft, DraftSegment, Held
+from rio_nsif.biif.extension import Tre
 from rio_nsif.biif.text import encode_text
 from rio_nsif.geo.corners import write_corners
 from rio_nsif.geo.georeference import Georeference, is_on_earth
@@ -32,13 +33,14 @@ def set_corners(part: ImagePart, chosen: dict[str, object]) -> None:
     part.segment.chosen.add("ICORDS")
 
 
-def frame_for(georeference: Georeference | None) -> Frame | None:
-    return Frame(georeference) if georeference and is_on_earth(georeference) else None
+def frame_for(georeference: Georeference | None, held: Sequence[Tre] = ()) -> Frame | None:
+    return Frame(georeference, held) if georeference and is_on_earth(georeference) else None
 
 
 def place(draft: Draft, frame: Frame, parts: Sequence[ImagePart], encoder: ImageEncoder) -> None:
     """Add the location GeoSDEs. The segments of any grids are added to the draft."""
     draft.tres[:0] = frame.header_tres()
+    frame.note_origin(encoder.notes)
     for segment, layer in parts:
         part = layer.georeference
         assert part is not None

@@ -125,7 +125,7 @@ def add_position(
 ) -> None:
     """Place parts that are in the draft, and add the GeoSDEs that describe them."""
     georeference, notes = job.product.layer.georeference, job.notes
-    frame = placement.frame_for(georeference)
+    frame = placement.frame_for(georeference, draft.tres)
     by_rpc = job.profile.places_by_rpc and georeference and georeference.source.startswith("RPC")
     by_rpc = by_rpc and job.product.layer.boundary is None  # BNDPLB needs a GEOPSB
     for part in parts:
@@ -189,5 +189,5 @@ def _note_unknowns(draft: Draft, job: Job[NsifProfile], settings: list[Setting])
     if draft.fields["OSTAID"] == UNKNOWN:
         cause = "no originator is given" + " in Latin letters" * bool(description.originator)
         job.notes(f"{cause}, so OSTAID is {UNKNOWN}")
-    if not description.collected and "IDATIM" not in names:
+    if not (description.collected or "IDATIM" in names or draft.dialect.first_edition):
         job.notes("no time of collection is given, so IDATIM says that it is unknown")

@@ -1,5 +1,6 @@
 """Choose how a layer's bands are represented and categorised (Tables C-1-2 and C-1-2(A))."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +11,7 @@ from rio_nsif.biif.dialect import Dialect
 from rio_nsif.nsif.read.product import ROLES
 from rio_nsif.nsif.samples import VALUE_TYPES, is_later_radar
 from rio_nsif.pixels.raster import ComplexParts, Filled, SampleType, holds
+from rio_nsif.pixels.revalued import Shifted
 from rio_nsif.pixels.voids import free_value
 from rio_nsif.product.description import Description
 from rio_nsif.product.facts import given
@@ -79,15 +81,16 @@ def largest_sample(bits: int | None, dtype: SampleType) -> int | None:
     return (1 << (bits - (dtype.kind == "i"))) - 1
 
 
-def pad_bytes(value: float, dtype: SampleType, bits: int) -> bytes:
-    """A mask table's pad pixel code."""
-    if bits < 8 * dtype.itemsize:
-        return (int(value) % (1 << bits)).to_bytes(dtype.itemsize)
+def pad_bytes(value: float, dtype: SampleType, fields: Mapping[str, Any]) -> bytes:
+    """A mask table's pad pixel code, for an image with these fields."""
+    if (bits := fields["NBPP"]) < 8 * dtype.itemsize:
+        spare = (8 * dtype.itemsize - bits) * (fields["PJUST"] == "L")
+        return (int(value) % (1 << bits) << spare).to_bytes(dtype.itemsize)
     return np.array(value).astype(dtype.newbyteorder(">")).tobytes()
 
 
 def sample_fields(layer: Layer, category: str, chosen: dict[str, object]) -> dict[str, Any]:
-    """PVTYPE, NBPP and ABPP."""
+    """PVTYPE, NBPP, ABPP and PJUST."""
     dtype = layer.raster.dtype
     if dtype.kind not in VALUE_TYPES:
         raise UsageError(f"NSIF has no type for {dtype} samples")
@@ -100,14 +103,40 @@ def sample_fields(layer: Layer, category: str, chosen: dict[str, object]) -> dic
     value_type = "B" if bits == 1 else VALUE_TYPES[dtype.kind]
     span = codes.significant_bits(value_type, bits)
     significant = _chosen_bits(chosen, "ABPP") or min(max(layer.bits or bits, span[0]), bits)
-    if chosen.get("PJUST") == "L" and significant < bits:
-        raise UsageError("PJUST is set to L, but samples are written right-justified")
     if not _within(layer.nodata, significant, dtype):
         raise UsageError(
             f"the nodata value {layer.nodata:g} does not fit the {significant} bits of ABPP; "
             "raise ABPP or NBPP with --set"
         )
-    return {"PVTYPE": value_type, "NBPP": bits, "ABPP": significant}
+    side = chosen.get("PJUST") or "R"
+    return {"PVTYPE": value_type, "NBPP": bits, "ABPP": significant, "PJUST": side}
+
+
+def spare_low_bits(fields: Mapping[str, Any]) -> int:
+    """The zeros that follow a left-justified sample."""
+    return max(0, fields["NBPP"] - (fields["ABPP"] or fields["NBPP"])) * (fields["PJUST"] == "L")
+
+
+def left_justified(layer: Layer, fields: Mapping[str, Any]) -> Layer:
+    """With its samples and its nodata value as they are stored under PJUST L."""
+    places, dtype = spare_low_bits(fields), layer.raster.dtype
+    if not places or dtype.kind not in "ui":
+        return layer
+    raster = Shifted(layer.raster, places, largest_sample(fields["ABPP"], dtype))
+    nodata = None if layer.nodata is None else layer.nodata * (1 << places)
+    return replace(layer, raster=raster, nodata=nodata, bits=None, is_left_justified=True)
+
+
+def check_justifiable(layer: Layer, category: str) -> None:
+    """Most readers give samples as stored, which for a picture only changes its brightness."""
+    if layer.is_left_justified:
+        raise UsageError("its samples are left-justified already; leave out PJUST, ABPP and NBPP")
+    has_meaning = any(b.tables or (b.scale, b.offset) != (1, 0) for b in layer.bands)
+    if has_meaning or category not in codes.PICTURE_CATEGORIES:
+        raise UsageError(
+            "PJUST L is only for a picture with no look-up table, scale or offset, "
+            "as readers that ignore it would get wrong values"
+        )
 
 
 def _chosen_bits(chosen: dict[str, object], name: str) -> int | None:

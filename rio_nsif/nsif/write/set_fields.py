@@ -21,7 +21,7 @@ from rio_nsif.reports.wording import suggestion
 from rio_nsif.tre.registry import BUILT_IN, layout_of
 
 #: These decide how pixels are stored, so they are heeded when an image is encoded.
-STORAGE_FIELDS = ("IMODE", "NBPP", "NPPBH", "NPPBV", "COMRAT")
+STORAGE_FIELDS = ("IMODE", "NBPP", "NPPBH", "NPPBV", "COMRAT", "IC")
 _COUNTS = {"ICOM": "NICOM", "DESSHF": "DESSHL", "RESSHF": "RESSHL"}
 _IN_CAPITALS = ("IREPBAND", "COMRAT")  # codes that their fields do not list
 DERIVED_FIELDS = frozenset(
@@ -31,7 +31,7 @@ DERIVED_FIELDS = frozenset(
         for k in KINDS.values()
         for name in (k.counter, k.subheader_length[0], k.data_length[0])
     ]
-    + "FHDR FVER FL HL CLEVEL NROWS NCOLS PVTYPE IC NBANDS XBANDS NBPR NBPC NICOM".split()
+    + "FHDR FVER FL HL CLEVEL NROWS NCOLS PVTYPE NBANDS XBANDS NBPR NBPC NICOM".split()
     + "DESOFLW DESITEM DESSHL RESSHL".split()
 )
 #: How a key may open: "file.", "image." or "image.2.". Its groups are the kind and the number.
@@ -114,6 +114,7 @@ def owners_of(draft: Draft) -> Iterator[tuple[str, int, Draft | DraftSegment]]:
 
 def apply_settings(draft: Draft, settings: list[Setting]) -> None:
     """Each setting must reach something, and a field that the encoder chose is left to it."""
+    of_tres: dict[int, tuple[Draft | DraftSegment, list[Setting]]] = {}
     for setting in settings:
         owners = [owner for kind, n, owner in owners_of(draft) if setting.reaches(kind, n)]
         if setting.tag:
@@ -122,25 +123,31 @@ def apply_settings(draft: Draft, settings: list[Setting]) -> None:
             subject = f"TRE {setting.tag}" if setting.tag else f"{setting.kind} segment"
             raise UsageError(f"{setting.key} cannot be set: there is no such {subject}")
         for owner in owners:
-            assign(owner, setting)
+            if setting.tag:
+                of_tres.setdefault(id(owner), (owner, []))[1].append(setting)
+            else:
+                assign(owner, setting)
+    for owner, together in of_tres.values():  # a group of fields is whole only with all of them
+        owner.tres[:] = [with_settings(tre, together) for tre in owner.tres]
 
 
 def assign(owner: Draft | DraftSegment, setting: Setting) -> None:
     if setting.tag:
-        owner.tres[:] = [with_setting(tre, setting) for tre in owner.tres]
+        owner.tres[:] = [with_settings(tre, [setting]) for tre in owner.tres]
     elif setting.name not in getattr(owner, "chosen", ()):
         setting.address.assign(owner.fields, setting.value)
         owner.fields.pop(_COUNTS.get(setting.name, ""), None)  # it follows from the new value
 
 
-def with_setting(tre: Tre, setting: Setting) -> Tre:
-    if tre.tag != setting.tag:
+def with_settings(tre: Tre, settings: list[Setting]) -> Tre:
+    if not (own := [setting for setting in settings if setting.tag == tre.tag]):
         return tre
     fields, layout = whole_fields(tre), reading_of(tre).layout
     if fields is None or layout is None:
-        raise FieldError(f"{setting.key} cannot be set: that TRE does not fill its layout")
+        raise FieldError(f"{own[0].key} cannot be set: that TRE does not fill its layout")
     values = editable(fields, raw=True)
-    setting.address.assign(values, setting.value)
+    for setting in own:
+        setting.address.assign(values, setting.value, recount=True)
     try:
         return replace(tre, data=layout.build(values))
     except FieldError as error:

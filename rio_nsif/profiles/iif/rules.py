@@ -168,8 +168,9 @@ def compression_is_listed(checked: CheckedFile, image: ParsedSegment) -> Iterato
     found = image.fields["IC"]
     if unmasked(found) in LATER_COMPRESSIONS:
         yield at(image, "IC", f"is {found}, which DIGEST does not have")
-    elif unmasked(found) in RESERVED_COMPRESSIONS and not checked.dialect.first_edition:
-        yield at(image, "IC", f"is {found}, which DIGEST only reserves").softened()
+    elif unmasked(found) in RESERVED_COMPRESSIONS:
+        words = f"is {found}, which DIGEST only reserves; an IIF reader need not decode it"
+        yield at(image, "IC", words).softened()
 
 
 @rule("iif-quantisation", table("D-6"), each=images)

@@ -104,6 +104,7 @@ VERTICALS = {
     "EGM96": Vertical(5773, "EGM84/96 [NIMA TR8350.2]", "EGM96_H"),
     "EGM84": Vertical(5798, "EGM84/96 [NIMA TR8350.2]", None),
 }
+HYDROGRAPHIC_CITATION = ": [NOAA Special Publication NOS CO-OPS 1]"  # after the datum's name
 OLDER_VERTICAL_CODES = {5030: 4979, 5171: 5773, 5203: 5798}  # those of Table C.2.2
 
 

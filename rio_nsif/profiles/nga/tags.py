@@ -3,7 +3,7 @@
 import numpy as np
 
 from rio_nsif import __version__
-from rio_nsif.geo.vertical import vertical_datum
+from rio_nsif.geo.vertical import is_depth, is_hydrographic, vertical_datum
 from rio_nsif.geotiff.writer import palette_entry, text_entry
 from rio_nsif.marking.tiff import check_ascii, with_banner
 from rio_nsif.pixels.raster import Pixels
@@ -86,16 +86,26 @@ def vertical_of(layer: Layer, description: Description) -> tables.Vertical | Non
     band = layer.bands[0]
     axes = crs.axis_info[2:] if crs else []
     unit = description.elevation.unit or band.unit or (axes[0].unit_name if axes else "M")
-    if unit.lower() not in _METRES or (band.scale, band.offset) != (1, 0):
-        found = "scaled or offset samples" if unit.lower() in _METRES else unit
+    if unit.lower() not in _METRES or band.scale != 1:
+        found = "scaled samples" if unit.lower() in _METRES else unit
         raise UsageError(
             f"the NGA profile needs heights in metres, not {found}; "
             "convert them first, as `rio calc` can"
         )
-    other = tables.Vertical(
-        geokeys.USER_DEFINED, plain_ascii(datum), "MSL_H" if datum == "MSL" else None
-    )
+    citation = plain_ascii(datum) + tables.HYDROGRAPHIC_CITATION * is_hydrographic(datum)
+    other = tables.Vertical(geokeys.USER_DEFINED, citation, "MSL_H" if datum == "MSL" else None)
     return tables.VERTICALS.get(datum, other)
+
+
+def note_heights(layer: Layer, vertical: tables.Vertical, notes: Notes) -> None:
+    """What a reader who looks only at the samples would get wrong."""
+    if offset := layer.bands[0].offset:
+        notes(
+            f"heights are the samples plus the tie point's Z of {offset:g} m; plain GDAL gives "
+            "that offset only with GTIFF_REPORT_COMPD_CS=YES"
+        )
+    if is_depth(vertical.citation.removesuffix(tables.HYDROGRAPHIC_CITATION)):
+        notes("the samples are depths, positive down, which only VerticalCitationGeoKey says")
 
 
 def position_tags(layer: Layer, epsg: int, vertical: tables.Vertical | None) -> dict[int, Entry]:
@@ -121,6 +131,9 @@ def position_tags(layer: Layer, epsg: int, vertical: tables.Vertical | None) -> 
             zip(tables.VERTICAL_KEYS, (vertical.code, vertical.citation, tables.METRE), strict=True)
         )
     grid = geokeys.grid_entries(
-        tuple(layer.georeference.transform), posts=posts, z_scale=bool(vertical)
+        tuple(layer.georeference.transform),
+        posts=posts,
+        z_scale=bool(vertical),
+        z_offset=layer.bands[0].offset if vertical else 0,
     )
     return geokeys.key_entries(keys) | grid

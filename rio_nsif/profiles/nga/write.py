@@ -166,7 +166,9 @@ def _plan(
     assert layer.georeference is not None
     options, notes = job.request.nga, job.notes
     vertical, placed = tags.vertical_of(layer, description), layer.georeference.window(0, 0, *size)
-    if not vertical and len(layer.bands) == 1 and layer.raster.dtype.kind != "u":
+    if vertical:
+        tags.note_heights(layer, vertical, notes)
+    elif len(layer.bands) == 1 and layer.raster.dtype.kind != "u":
         notes("if these samples are heights, give elevation.datum in --meta for the vertical keys")
     systems = tables.system_code(epsg) or f"EPSG:{epsg}", vertical and vertical.nmis
     metres = float(np.mean(placed.pixel_metres(size[0] / 2, size[1] / 2)))

@@ -300,3 +300,18 @@ def citations_are_the_profiles(checked: CheckedTiff, ifd: Ifd) -> Iterator[Fault
             if system.value == vertical.code and name not in cited.value:
                 words = f"is {cited.value!r}; expected {vertical.citation!r}"
                 yield at_key(ifd, cited, words).softened()
+
+
+@rule("nga-vertical-datum", clause("7.8 and Table A.2.4"), "warning", each=_main)
+def own_vertical_datum_is_hydrographic(checked: CheckedTiff, ifd: Ifd) -> Iterator[Fault]:
+    """A user-defined vertical system is a hydrographic datum, cited as the table has it."""
+    keys = keys_of(ifd)
+    system, cited = keys.get(Key.VerticalCSTypeGeoKey), keys.get(Key.VerticalCitationGeoKey)
+    if system and cited and system.value == geokeys.USER_DEFINED:
+        ending = tables.HYDROGRAPHIC_CITATION
+        if not str(cited.value).replace(" ", "").endswith(ending.replace(" ", "")):
+            words = (
+                f"is {cited.value!r}; beside the ellipsoid and EGM, the profile allows only "
+                f"a hydrographic datum, cited as 'NAME{ending}'"
+            )
+            yield at_key(ifd, cited, words)
