@@ -93,6 +93,9 @@ def _edit(data: ByteSource, edits: Edits, notes: Notes) -> _Result:
 def _edit_biif(data: ByteSource, edits: Edits, stated: Description, notes: Notes) -> _Result:
     if edits.nmis:
         raise UsageError("--nmis is for an NGA GeoTIFF")
+    keys = (*edits.fields, *(stated.fields or ()))
+    if any(key.rpartition(".")[2].strip().upper() == "IC" for key in keys):
+        raise UsageError("IC follows from the file's content, and cannot be set")
     file = parse(data)
     if damage := damage_of(file):
         notes(f"{damage}, and no edit brings back what is lost")
@@ -117,11 +120,6 @@ def _edit_biif(data: ByteSource, edits: Edits, stated: Description, notes: Notes
     findings = profile.judge(new).findings
     known = {(finding.rule, finding.field) for finding in before.findings}
     restored = [change.field for change in changes if change.field in STORAGE_FIELDS]
-    if any(
-        key.rpartition(".")[2].strip().upper() == "IC"
-        for key in (*edits.fields, *(stated.fields or ()))
-    ):
-        raise UsageError("IC follows from the file's content, and cannot be set; see `convert`")
     for found in (each for each in findings if (each.rule, each.field) not in known):
         if restored and found.severity == "error":
             raise UsageError(

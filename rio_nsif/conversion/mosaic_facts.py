@@ -74,8 +74,12 @@ def joint_description(each: Sequence[Description], notes: Notes) -> Description:
     if 0 < len(times) < len(each):
         notes(f"{len(each) - len(times):,} of the {len(each):,} sources had no time of collection")
     joint: Description = common(each, Description())
+    sensor = joint.sensor
+    if None in (sensor.sun_azimuth_deg, sensor.sun_elevation_deg):  # half a direction is none
+        sensor = replace(sensor, sun_azimuth_deg=None, sun_elevation_deg=None)
     return replace(
         joint,
+        sensor=sensor,
         collected=min(times, default=None),
         rights="; ".join(dict.fromkeys(d.rights for d in each if d.rights)) or None,
         keywords=tuple(dict.fromkeys(word for d in each for word in d.keywords)),

@@ -138,7 +138,7 @@ SOURCB = Record(
         Date("CDV27", 8, "Perishable date", blank=True),
         Text("SRN", 80, "Source reference number", blank=True),
         Integer("SCA", 9, "Reciprocal scale", blank=True),
-        *with_unit(_unit("UNISQU", "SQU"), Integer("SQU", 10, "Area covered")),
+        *with_unit(_unit("UNISQU", "SQU"), Integer("SQU", 10, "Area covered"), usual="KM2"),
         *with_unit(_unit("UNIPCI", "PCI"), Integer("PCI", 4, "Contour interval")),
         Integer("WPC", 3, "Percentage of water", default=999, maximum=100, also=(999,)),
         Integer("NST", 3, "Navigation system type", default=0),

@@ -98,12 +98,8 @@ def recoded(
     job = job if "ICAT" in encoder.chosen else with_fitting_category(job)
     parts = _in_own_compression(job, encoder, own) if encoding.compress is None else None
     parts = parts or image_parts(job, encoder)
-    if encoding.compress is None and codes.unmasked(old.value("IC")) not in OWN_COMPRESSIONS:
-        is_known = codes.unmasked(old.value("IC")) in _NAMES
-        cause = (
-            "may lose more if coded anew; see --compress vq" if is_known else "cannot be written"
-        )
-        job.notes(f"it is stored uncompressed, as IC {old.value('IC')} {cause}")
+    if encoding.compress is None:
+        _note_unkept_compression(old.value("IC"), job.notes)
     _drop_stale(old, job, [tre.tag for tre in parts[0].segment.tres])
     for segment in group if selection.bidx else ():
         count = len(segment.fields["bands"])
@@ -123,6 +119,12 @@ def recoded(
         if (now := parts[0].segment.value(name)) != old.value(name):
             job.notes(f"{old.origin}: {name} {old.value(name)} becomes {now}")
     return parts
+
+
+def _note_unkept_compression(code: str, notes: Notes) -> None:
+    if (plain := codes.unmasked(code)) not in OWN_COMPRESSIONS:
+        cause = "may lose more; see --compress vq" if plain in _NAMES else "cannot be written"
+        notes(f"it is stored uncompressed, as IC {code} {cause}")
 
 
 def _in_own_compression(

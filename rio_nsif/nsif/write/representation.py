@@ -84,8 +84,9 @@ def largest_sample(bits: int | None, dtype: SampleType) -> int | None:
 def pad_bytes(value: float, dtype: SampleType, fields: Mapping[str, Any]) -> bytes:
     """A mask table's pad pixel code, for an image with these fields."""
     if (bits := fields["NBPP"]) < 8 * dtype.itemsize:
-        spare = (8 * dtype.itemsize - bits) * (fields["PJUST"] == "L")
-        return (int(value) % (1 << bits) << spare).to_bytes(dtype.itemsize)
+        spare: int = (8 * dtype.itemsize - bits) * (fields["PJUST"] == "L")
+        code: int = int(value) % (1 << bits) << spare
+        return code.to_bytes(dtype.itemsize)
     return np.array(value).astype(dtype.newbyteorder(">")).tobytes()
 
 
@@ -114,7 +115,8 @@ def sample_fields(layer: Layer, category: str, chosen: dict[str, object]) -> dic
 
 def spare_low_bits(fields: Mapping[str, Any]) -> int:
     """The zeros that follow a left-justified sample."""
-    return max(0, fields["NBPP"] - (fields["ABPP"] or fields["NBPP"])) * (fields["PJUST"] == "L")
+    spare: int = fields["NBPP"] - (fields["ABPP"] or fields["NBPP"])
+    return max(0, spare) if fields["PJUST"] == "L" else 0
 
 
 def left_justified(layer: Layer, fields: Mapping[str, Any]) -> Layer:

@@ -1,6 +1,6 @@
 """Choose the 4 by 4 kernels that stand for an image's own, by k-means on a seeded sample.
 
-Distances are sums of whole numbers that float32 holds exactly, so no machine rounds them its own way.
+Distances are sums of whole numbers that float32 holds exactly, so every machine gets the same.
 A kernel only ever stands for one with the same pad pixels, so voids neither grow nor shrink.
 """
 

@@ -136,4 +136,8 @@ def position_tags(layer: Layer, epsg: int, vertical: tables.Vertical | None) -> 
         z_scale=bool(vertical),
         z_offset=layer.bands[0].offset if vertical else 0,
     )
+    if vertical and layer.bands[0].offset and Tag.ModelTiepointTag not in grid:
+        raise UsageError(  # GDAL reads none from a matrix
+            "heights with an offset need a north-up grid, whose tie point holds it; see --dst-crs"
+        )
     return geokeys.key_entries(keys) | grid
