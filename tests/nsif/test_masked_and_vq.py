@@ -81,7 +81,7 @@ def test_lossy_vq_says_so_keeps_its_voids_and_repeats(convert):
 
 
 def test_lossy_vq_under_keep_all_and_dry_run(convert):
-    with pytest.raises(rio_nsif.WriteError, match="--keep-all refuses"):
+    with pytest.raises(rio_nsif.WriteError, match="keep_all=True refuses"):
         convert(picture(), compress="vq", keep_all=True)
     out, notes = convert(picture(), compress="vq", dry_run=True)
     assert "error is not known" in notes

@@ -28,7 +28,9 @@ BRITISH = {"crs": "EPSG:27700", "transform": Affine(10, 0, 530_000, 0, -10, 180_
 @pytest.fixture
 def convert(tmp_path):
     def convert(name="out.nsf", meta=None, fields=None, array=None, **profile):
-        source = geotiff(tmp_path / "in.tif", noise((20, 30)) if array is None else array, **profile)
+        source = geotiff(
+            tmp_path / "in.tif", noise((20, 30)) if array is None else array, **profile
+        )
         out, options = tmp_path / name, Options(fields=fields or {})
         written = rio_nsif.convert(source, out, meta=meta, options=options, overwrite=True)
         return out, "\n".join(written.notes)
@@ -156,7 +158,9 @@ def test_masked_heights_are_a_warning_that_can_be_avoided(convert):
 
 def test_iif_warns_of_jpeg2000(convert, tmp_path):
     out, _ = convert("a.iif", IMAGERY)
-    written = rio_nsif.convert(out, small := tmp_path / "b.iif", options=Options(compress="jpeg2000"))
+    written = rio_nsif.convert(
+        out, small := tmp_path / "b.iif", options=Options(compress="jpeg2000")
+    )
     assert ("iif-compression", "warning") in rules(small)
     assert any("need not decode" in note for note in written.notes)
 
@@ -213,7 +217,7 @@ def test_sheet_facts_from_meta(convert):
     magnetic = {"date": "2001-01-01", "angle_deg": -2.5, "annual_change_deg": 0.1}
     magnetic |= {"convergence_deg": 0, "longitude": 3, "latitude": 51.45}
     sheet = SHEET | {"contour_interval": 20, "contour_unit": "ft", "magnetic": [magnetic]}
-    sheet |= {"sounding_datum": "Mean Sea Level"}
+    sheet |= {"sounding_datum": "Mean Sea Level", "crs": "EPSG:32631+5714"}
     out, _ = convert("a.iif", MAP | {"sources": [sheet]})
     found = gdal_fields(out, "SOURCB")
     assert [found[n] for n in ("UNIPCI", "PCI", "VDCSDA")] == ["FT", "0020", "MSL"]

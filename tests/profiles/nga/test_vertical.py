@@ -3,10 +3,10 @@
 import pytest
 import rasterio
 import tifffile
+from pyproj import CRS
 
 import rio_nsif
 from rio_nsif.geo.vertical import vertical_datum
-from pyproj import CRS
 from tests.support import findings, geotiff, noise
 
 META = {
@@ -54,17 +54,17 @@ def test_a_datum_of_the_land_is_a_warning(tmp_path):
     assert "NAVD88" in notes
 
 
-@pytest.mark.parametrize("shear", [0, 1])
-def test_an_offset_is_the_tie_points_z(tmp_path, shear):
+@pytest.mark.parametrize(("shear", "datum"), [(0, "EGM96"), (0, "MLLW"), (1, "EGM96")])
+def test_an_offset_is_the_tie_points_z(tmp_path, shear, datum):
     grid = rasterio.Affine(10, shear, 500_000, shear, -10, 5_700_000)
-    source = geotiff(tmp_path / "in.tif", noise((9, 9), "i2"), crs="EPSG:32631+5773", transform=grid)
+    source = geotiff(tmp_path / "in.tif", noise((9, 9), "i2"), transform=grid)
     with rasterio.open(source, "r+") as dataset:
         dataset.offsets = [-100.5]
     if shear:  # GDAL reads no offset from a matrix, so it would be lost on the way back
         with pytest.raises(rio_nsif.UsageError, match="north-up"):
-            convert(source, "a.tif")
+            convert(source, "a.tif", elevation={"datum": datum})
         return
-    out, keys, notes = convert(source, "a.tif")
+    out, keys, notes = convert(source, "a.tif", elevation={"datum": datum})
     assert keys["ModelTiepoint"][5] == -100.5
     assert "-100.5 m" in notes
     assert findings(out) == []
