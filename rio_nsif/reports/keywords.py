@@ -11,7 +11,8 @@ FLAGS |= {"replace_tres": "replace-tre", "remove_tres": "remove-tre"}
 _KEYWORDS = {flag: keyword for keyword, flag in FLAGS.items()}
 _SWITCHES = """overwrite mosaic geographic overviews verify keep_all salvage dry_run strips repair
     pixels inverse strict""".split()
-_WORDS = "utm auto nearest none jpeg bilevel tag gtiff cog nitf nsif iif sidd nga-geotiff".split()
+_WORDS = """utm auto nearest none jpeg bilevel vq tag gtiff cog nitf nsif iif sidd
+    nga-geotiff""".split()
 _VALUE = rf"(?:{'|'.join(_WORDS)}|[a-z]*[A-Z0-9][\w:=]*(?:[.,]\w+)*)(?![\w-])"
 # A command in backquotes, and a user's own text in quotes, stay as they are.
 _FLAG = re.compile(

@@ -157,7 +157,9 @@ def test_bilevel_with_voids_is_m1(convert, nodata, side):
 @needs_tool("opj_decompress")
 def test_jpeg2000_with_voids_is_m8_round_a_whole_codestream(convert, tmp_path):
     array = with_voids(picture(), 0)
-    out, notes = convert(array, 0, compress="jpeg2000", blocksize=64, verify=True)
+    out, notes = convert(
+        array, 0, compress="jpeg2000", blocksize=64, verify=True, fields={"IC": "M8"}
+    )
     image = parsed(out).images[0]
     mask = read_mask(image)
     stream = image.read()[mask.head["IMDATOFF"] :]
@@ -167,7 +169,7 @@ def test_jpeg2000_with_voids_is_m8_round_a_whole_codestream(convert, tmp_path):
     (tmp_path / "a.j2k").write_bytes(stream)
     tool("opj_decompress", "-i", tmp_path / "a.j2k", "-o", tmp_path / "a.png")
     assert (imagecodecs.imread(tmp_path / "a.png") == array).all()
-    assert "--set IC=C8" in notes
+    assert "plain GDAL cannot read" in notes
     with pytest.raises(rasterio.RasterioIOError):
         gdal(out)
 

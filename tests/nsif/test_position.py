@@ -1,5 +1,6 @@
 """Any grid in any coordinate system comes back exactly, and plain GDAL fares as the notes say."""
 
+import io
 import json
 from pathlib import Path
 
@@ -363,3 +364,13 @@ def test_a_damaged_geosde_gives_way_to_igeolo_with_a_warning(tmp_path, tag, sour
     with pytest.warns(rio_nsif.NsifWarning, match=words):
         rio_nsif.convert(path, tmp_path / "export.tif")
     assert any(tag in str(finding) for finding in rio_nsif.validate(path).findings)
+
+
+def test_a_version_a_geosde_is_not_passed_over_in_silence(tmp_path):
+    converted(tmp_path)
+    data = (tmp_path / "out.nsf").read_bytes()
+    with (
+        pytest.warns(rio_nsif.NsifWarning, match="MAPLOA of image 1 is of version A.*IGEOLO"),
+        rio_nsif.open(io.BytesIO(data.replace(b"MAPLOB", b"MAPLOA"))),
+    ):
+        pass

@@ -388,3 +388,12 @@ def test_unusual_corners_raise_no_alarm(igeolo):
 def test_exit_status(make, statuses, tmp_path):
     (path := tmp_path / "a.nsf").write_bytes(make())
     assert [run("validate", *flags, path).exit_code for flags in ([], ["--strict"])] == statuses
+
+
+@pytest.mark.parametrize(
+    ("count", "words"),
+    [(1, "1 stray byte ends"), (2, "2 stray bytes"), (4, "4 stray"), (9, "9 stray")],
+)
+def test_stray_bytes_are_counted(count, words):
+    data = changed(ONE, IXSHD=f"OURTRE{20 - count:05}" + "x" * 20)()
+    assert any(finding.message.startswith(words) for finding in findings(data))

@@ -138,7 +138,7 @@ def test_ups_has_digests_false_origin(convert):
 
 @pytest.mark.parametrize(
     ("size", "origin", "expected"),
-    [(10, b"+000000500000.1", []), (0.5, b"+0000500000.123", [("maplob-decimals", "warning")])],
+    [(30, b"+000000500000.1", []), (0.5, b"+0000500000.123", [("maplob-decimals", "warning")])],
 )
 def test_maplob_has_one_decimal_unless_the_position_needs_more(convert, size, origin, expected):
     out, notes = convert(transform=Affine(size, 0, 500_000.123, 0, -size, 5_700_000))
@@ -224,4 +224,4 @@ def test_sheet_facts_from_meta(convert):
     assert [float(found[n]) for n in ("GMA", "RAT", "GCA")] == [-2.5, 0.1, 0]
     assert float(found["LONGMA"]) == pytest.approx(500_000)
     assert rules(out) == []
-    assert "nothing holds sources.contour_interval" in convert(meta={"sources": [sheet]})[1]
+    assert "place for sources.contour_interval" in convert(meta={"sources": [sheet]})[1]

@@ -14,7 +14,13 @@ from rio_nsif.biif.parsed import ParsedSegment, end_of_segments
 from rio_nsif.marking.checks import lacking
 from rio_nsif.marking.merge import agreed
 from rio_nsif.nsif.copy import chips, overlays
-from rio_nsif.nsif.copy.recode import drop_tres, needs_recoding, recoded, redescribe
+from rio_nsif.nsif.copy.recode import (
+    drop_tres,
+    needs_recoding,
+    note_relabelling,
+    recoded,
+    redescribe,
+)
 from rio_nsif.nsif.copy.upgrade import change_version
 from rio_nsif.nsif.edit.header_fields import set_description
 from rio_nsif.nsif.edit.marking import set_marking
@@ -92,6 +98,8 @@ class CopyPlanner:
         for segment in draft.of(IMAGE):
             segment.chosen |= {*STORAGE_FIELDS}
         apply_settings(draft, self._settings)
+        for segment in draft.of(IMAGE):
+            note_relabelling(segment, self.notes)
         cover_set_caveats(draft, self._settings, self.notes)
         return draft
 

@@ -68,6 +68,20 @@ def is_to_be_shifted(fields: Mapping[str, Any], chosen: dict[str, object]) -> bo
     return bool(significant < (fields["NBPP"] or 0))
 
 
+def note_relabelling(image: DraftSegment, notes: Notes) -> None:
+    """Setting a field may mend a wrong header, but it moves no sample back to the right."""
+    old = image.origin.fields if image.origin else None
+    if old is None or not old.get("NBPP") or not (spare := representation.spare_low_bits(old)):
+        return
+    new = {name: image.value(name) for name in ("NBPP", "ABPP", "PJUST")}
+    new |= {name: representation.whole_number(new, name) for name in ("NBPP", "ABPP")}
+    if new["ABPP"] != new["NBPP"] and representation.spare_low_bits(new) != spare:
+        notes(
+            f"{image.origin}: its samples stay left-justified, {1 << spare} times their value, "
+            f"though ABPP is now {new['ABPP']} and PJUST {new['PJUST']}"
+        )
+
+
 def recoded(
     group: Sequence[DraftSegment], job: Job[NsifProfile], encoder: ImageEncoder
 ) -> list[ImagePart]:
@@ -96,10 +110,11 @@ def recoded(
         described = replace(job.product.description, category=None)
         job = replace(job, product=replace(job.product, description=described))
     job = job if "ICAT" in encoder.chosen else with_fitting_category(job)
-    parts = _in_own_compression(job, encoder, own) if encoding.compress is None else None
+    parts = (
+        _in_own_compression(job, encoder, old.value("IC")) if encoding.compress is None else None
+    )
     parts = parts or image_parts(job, encoder)
-    if encoding.compress is None:
-        _note_unkept_compression(old.value("IC"), job.notes)
+    _note_unkept_compression(old.value("IC"), job)
     _drop_stale(old, job, [tre.tag for tre in parts[0].segment.tres])
     for segment in group if selection.bidx else ():
         count = len(segment.fields["bands"])
@@ -121,15 +136,19 @@ def recoded(
     return parts
 
 
-def _note_unkept_compression(code: str, notes: Notes) -> None:
-    if (plain := codes.unmasked(code)) not in OWN_COMPRESSIONS:
+def _note_unkept_compression(code: str, job: Job[NsifProfile]) -> None:
+    plain = codes.unmasked(code)
+    if job.request.encoding.compress is None and plain not in OWN_COMPRESSIONS:
         cause = "may lose more; see --compress vq" if plain in _NAMES else "cannot be written"
-        notes(f"it is stored uncompressed, as IC {code} {cause}")
+        job.notes(f"it is stored uncompressed, as IC {code} {cause}")
 
 
 def _in_own_compression(
-    job: Job[NsifProfile], encoder: ImageEncoder, own: str
+    job: Job[NsifProfile], encoder: ImageEncoder, code: str
 ) -> list[ImagePart] | None:
+    own = OWN_COMPRESSIONS.get(codes.unmasked(code), "none")
+    if code == "M8" and job.product.layer.nodata is not None:  # its mask comes only on request
+        encoder = replace(encoder, chosen={"IC": code} | encoder.chosen)
     quality = _SECOND_GENERATION_QUALITY if own == "jpeg" else None
     encoding = encoder.encoding._replace(compress=own, quality=quality)
     try:

@@ -32,6 +32,7 @@ from rio_nsif.nsif.write.set_fields import (
 from rio_nsif.product.description import Description
 from rio_nsif.product.edits import Edits
 from rio_nsif.product.facts import given
+from rio_nsif.product.geosde_keys import keys_without_place
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
 from rio_nsif.reports.wording import listing, suggestion
@@ -115,7 +116,8 @@ def _describe(file: ParsedFile, draft: Draft, stated: Description, notes: Notes)
 
         add_stated_tres_and_texts(draft, stated)
     blank = Description()
-    if unused := [key for key in _NOT_EDITED if getattr(stated, key) != getattr(blank, key)]:
+    unused = [key for key in _NOT_EDITED if getattr(stated, key) != getattr(blank, key)]
+    if unused := unused + keys_without_place(Description(sensor=stated.sensor)):
         notes(f"edit does not apply {listing(unused, 'and')} from --meta; convert does")
 
 

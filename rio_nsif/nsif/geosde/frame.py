@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from affine import Affine
 
-from rio_nsif.biif.extension import Tre
+from rio_nsif.biif.extension import Tre, first_fields
 from rio_nsif.geo import digest_codes, models, plain_gdal
 from rio_nsif.geo.decode import decode
 from rio_nsif.geo.encode import encode
@@ -30,6 +30,8 @@ from rio_nsif.tre.spatial import LENGTH_UNITS, MAPLOB_PLACES, UNITS_PER_DEGREE
 
 _METRIC_UNITS = ("M", "DM", "CM", "MM", "UM", "KM")  # GDAL takes FT for metres
 _MOST_PIXELS = 0.95 * EXACT_PIXELS
+_MOST_ROUNDED = _MOST_PIXELS / 2  # segments that round opposite ways must still join
+_LEAST_METRES = 0.001  # worth a note
 _GDAL_MEND = "`nsif vrt` or rio_nsif.open place it exactly"
 
 
@@ -122,15 +124,21 @@ class Frame:
         if best is None or error(best) > _MOST_PIXELS:
             return None
         origin = round(grid.c, MAPLOB_PLACES), round(grid.f, MAPLOB_PLACES)
-        if best[0] != "MAPLOB" or error(best, origin) > _MOST_PIXELS:
+        if best[0] != "MAPLOB" or error(best, origin) > _MOST_ROUNDED:
             origin = grid.c, grid.f  # the position comes before the table's form
         return make_tre(best[0], best[1] | {"LSO": origin[0], "PSO": origin[1]})
+
+    def note_rounding(self, part: Georeference, tre: Tre, notes: Notes) -> None:
+        if fields := first_fields([tre], "MAPLOB"):
+            x, y = self.stored(*part.to_ground(0, 0, None))
+            if np.hypot(x - fields["LSO"], y - fields["PSO"]) >= _LEAST_METRES:
+                notes("MAPLOB's origin is rounded to 0.1 m, which moves it under 0.01 pixel")
 
     def note_origin(self, notes: Notes) -> None:
         """Say how the stored numbers differ from those of the source's own grid."""
         rescale, codes = self.naming.rescale, self.naming.codes
         cause = "DIGEST's false origins are whole and not negative"
-        if rescale and max(abs(rescale.c), abs(rescale.f)) >= 0.001:
+        if rescale and max(abs(rescale.c), abs(rescale.f)) >= _LEAST_METRES:
             notes(
                 f"{cause}, so the GeoSDEs' eastings and northings differ from the grid's by "
                 f"{rescale.c:+.3f} m and {rescale.f:+.3f} m; the place on the earth is the same"

@@ -99,6 +99,9 @@ def geosde_positions(
         except (FieldError, ReadError) as error:
             cause = f" ({error.message})"
         flaws.append(f"the {tag} of {image} cannot be used{cause}")
+    if not found:
+        older = tagged(image.tres, *(f"{tag[:-1]}A" for tag in _READERS))
+        flaws += [f"the {tre.tag} of {image} is of version A, which is not read" for tre in older]
     return found, flaws
 
 

@@ -49,6 +49,7 @@ def origin_is_in_decimetres(checked: CheckedFile, held: OwnedTre) -> Iterator[Fa
     for name in ("LSO", "PSO"):
         if (places := len(held.fields.raw(name).partition(b".")[2])) > MAPLOB_PLACES:
             yield at(held, name, f"has {places} decimals; the table has {MAPLOB_PLACES}")
+            return
 
 
 @rule.omissions

@@ -235,7 +235,8 @@ def heights_and_grids_are_plain(checked: CheckedFile, image: ParsedSegment) -> I
     fields = image.fields
     is_tabled = fields["IREP"] == "NODISPLY" and fields["ICAT"] in ("DTEM", "LOCG")
     if checked.dialect.first_edition and is_tabled and fields["IC"] != "NC":
-        yield at(image, "IC", f"is {fields['IC']}; every level has only NC for {fields['ICAT']}")
+        words = f"is {fields['IC']}; the table has only NC for {fields['ICAT']}"
+        yield at(image, "IC", words + ", which marks no voids" * (fields["IC"] == "NM"))
 
 
 @rule("time-zeros", f"{_SUBHEADER}; DIGEST Annex D, Table D-4", "warning", each=current_images)

@@ -209,6 +209,11 @@ class Bilevel(Compression):
         compressor = self._compressor(layer, layout, lambda block, _: fax.encode(block, coding))
         head = self._masked(layer, fields, lambda lengths, padded: b"")
         payload = Compressed(replace(compressor, skip_empty=False), _limit(layer), head)
+        if layer.nodata is not None:
+            self.notes(
+                f"plain GDAL ignores the 1-bit pad value {layer.nodata:g}; "
+                "rio_nsif.open gives it as nodata"
+            )
         (band,) = fields["bands"]
         if self.digest and fields["IREP"] == "MONO":
             self.notes("IIF has no grey look-up table, so a display shows its zeros as white")
@@ -240,14 +245,7 @@ class Wavelet(Compression):
         return self._interleaved(layout, "B")
 
     def segment(self, layer: Layer, layout: BlockLayout, fields: dict[str, object]) -> DraftSegment:
-        if layer.nodata is not None and self.lossy:
-            self.notes(f"under lossy jpeg2000, nothing marks {layer.nodata:g} as the nodata value")
-            layer = replace(layer, nodata=None)
-        elif layer.nodata is not None:
-            self.notes(
-                "plain GDAL cannot read JPEG 2000 with a mask (M8); rio_nsif.open can, "
-                "and --set IC=C8 leaves the mask out"
-            )
+        layer = layer if layer.nodata is None else self._with_mask_if_asked(layer)
         colour = self.colour_transform and fields["IREP"] == "RGB"
         coder = npje.Npje(layout, layer.raster.dtype, self.quality, colour=colour)
         compressor = replace(
@@ -272,6 +270,17 @@ class Wavelet(Compression):
         }
         fields = fields | {"IC": _code(8, layer)} | measured()
         return DraftSegment(IMAGE, fields, payload, [make_tre("J2KLRA", layers)], measured=measured)
+
+    def _with_mask_if_asked(self, layer: Layer) -> Layer:
+        """Few readers take M8, so it is never the default."""
+        if self.chosen.get("IC") != "M8":
+            mend = "" if self.lossy else "; --set IC=M8 does, but plain GDAL cannot read that"
+            self.notes(f"under jpeg2000, nothing marks {layer.nodata:g} as the nodata value{mend}")
+            return replace(layer, nodata=None)
+        if self.lossy:
+            raise UsageError("--quality would change the pad pixels that IC M8 marks; leave it out")
+        self.notes("plain GDAL cannot read JPEG 2000 with a mask (M8); rio_nsif.open can")
+        return layer
 
 
 class Quantised(Compression):

@@ -18,19 +18,14 @@ from rio_nsif.nsif.geosde.system import datum_fields
 from rio_nsif.nsif.profile import NsifProfile
 from rio_nsif.nsif.tres import described_tre, make_tre, replace_tres
 from rio_nsif.nsif.write.images import ImageEncoder, ImagePart
-from rio_nsif.product.description import Description, Source
+from rio_nsif.product.description import Description
 from rio_nsif.product.facts import given
+from rio_nsif.product.geosde_keys import keys_without_place
 from rio_nsif.product.job import Job
 from rio_nsif.product.required_facts import missing
 from rio_nsif.reports.errors import UsageError
-from rio_nsif.reports.notes import Notes
 from rio_nsif.reports.wording import listing
 from rio_nsif.tre.registry import SYSTEM_TAGS
-
-_OPTIONAL_KEYS = {
-    "SNSPSB": ("sun_azimuth_deg", "sun_elevation_deg"),
-    "SOURCB": ("contour_interval", "sounding_datum", "magnetic"),
-}
 
 
 def add_descriptive_geosdes(
@@ -51,19 +46,12 @@ def add_descriptive_geosdes(
         wanted = [tag for tag in wanted if tag == "FACCBB"]
     elif category == "DTEM":
         name_vertical_datum(draft, frame)
-    _note_unused(job.stated.sources, wanted, notes)
+    if unused := keys_without_place(job.stated, wanted):
+        notes(f"no new GeoSDE has a place for {listing(unused, 'and')}")
     if wanted:
         from rio_nsif.nsif.write.descriptive_geosdes import add_geosdes
 
         add_geosdes(draft, frame, parts, job, encoder, wanted)
-
-
-def _note_unused(sources: Sequence[Source], wanted: Collection[str], notes: Notes) -> None:
-    for tag, keys in _OPTIONAL_KEYS.items():
-        stated = [k for k in keys if any(getattr(each, k) not in (None, ()) for each in sources)]
-        if stated and tag not in wanted:
-            names = listing([f"sources.{key}" for key in stated], "and")
-            notes(f"no new {tag} is written, so nothing holds {names}")
 
 
 def name_vertical_datum(draft: Draft, frame: Frame) -> None:

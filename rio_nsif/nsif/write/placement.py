@@ -45,6 +45,8 @@ def place(draft: Draft, frame: Frame, parts: Sequence[ImagePart], encoder: Image
         part = layer.georeference
         assert part is not None
         tre = frame.rectified_tre(part) if frame.rectified else None
+        if tre:
+            frame.note_rounding(part, tre, encoder.notes)
         if frame.gridded:
             grids = location.location_grids(frame, part, encoder.notes)
             names = [_add_grid(draft, grid, frame, encoder.plain()) for grid in grids]

@@ -23,7 +23,7 @@ from rio_nsif.tre.registry import BUILT_IN, layout_of
 #: These decide how pixels are stored, so they are heeded when an image is encoded.
 STORAGE_FIELDS = ("IMODE", "NBPP", "NPPBH", "NPPBV", "COMRAT", "IC")
 _COUNTS = {"ICOM": "NICOM", "DESSHF": "DESSHL", "RESSHF": "RESSHL"}
-_IN_CAPITALS = ("IREPBAND", "COMRAT")  # codes that their fields do not list
+_IN_CAPITALS = ("IREPBAND", "COMRAT", "IC")  # codes that their fields do not list
 DERIVED_FIELDS = frozenset(
     [name for area in ALL_AREAS for name in area[:3]]
     + [

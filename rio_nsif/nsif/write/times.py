@@ -22,14 +22,19 @@ def settle_times(draft: Draft, notes: Notes) -> None:
                 notes("IDATIM equals FDT, so it reads back as unknown; set another FDT")
         elif not is_first:
             image.fields["IDATIM"] = HYPHENS
-            notes("IDATIM only repeated FDT, so it now says that the time is unknown")
+            notes(f"IDATIM only repeated FDT, so it now says that it is unknown{_way_back(time)}")
         elif written and time != written:
             image.fields["IDATIM"] = StandIn(written)
             if image.value("ICAT") not in _AUXILIARY:
                 notes(
                     "the time of collection is unknown, so IDATIM repeats FDT as a stand-in; "
-                    "other readers may take it for the real one"
+                    f"other readers may take it for the real one{_way_back(time)}"
                 )
+
+
+def _way_back(old: StandIn) -> str:
+    """Another producer may have made its file in the very second of collection."""
+    return f"; if it was real, --set IDATIM={old.decode('latin-1')}" if old.strip(b"0") else ""
 
 
 def _digits(time: object) -> bytes | None:

@@ -24,6 +24,7 @@ from rio_nsif.marking.xml import CLASSIFICATION_CODES
 from rio_nsif.product.dates import read_moment
 from rio_nsif.product.description import Description, Map, Sensor
 from rio_nsif.product.facts import given
+from rio_nsif.product.geosde_keys import keys_without_place
 from rio_nsif.profiles.nga import nmis, tables
 from rio_nsif.profiles.nga.nmis_edit import differences, edited_nmis
 from rio_nsif.profiles.nga.profile import NGA_GEOTIFF
@@ -193,7 +194,8 @@ def _usable(
     usable = Description(**{key: getattr(stated, key) for key in _IN_TAGS + _IN_NMIS * bool(held)})
     sensor = Sensor(stated.sensor.name, stated.sensor.platform)
     usable = replace(usable, sensor=sensor, map=Map(usable.map.scale))
-    if unused := [key for key in _keys(stated) if key not in _keys(usable)]:
+    unused = [key for key in _keys(stated) if key not in _keys(usable)]
+    if unused := unused + keys_without_place(usable):
         lacking = "an edit of a GeoTIFF" if held else "a GeoTIFF without NMIS"
         notes(f"{lacking} has no place for {listing(unused, 'and')}")
     if given(sensor) and not (sensor.name and sensor.platform) and Tag.Model in tiff.directories[0]:
@@ -214,7 +216,9 @@ def _keys(facts: Description) -> list[str]:
     for key in keys_of(facts):
         if (value := getattr(facts, key.name)) != key.default:
             parts = vars(value).items() if key.name in ("sensor", "map") else ()
-            found += [f"{key.name}.{name}" for name, part in parts if part] or [key.name]
+            found += [f"{key.name}.{name}" for name, part in parts if part is not None] or [
+                key.name
+            ]
     return found
 
 

@@ -27,6 +27,7 @@ from rio_nsif.pixels.views import Mask, Padded, Ranged
 from rio_nsif.product.areas import pixels_on_earth
 from rio_nsif.product.description import Description
 from rio_nsif.product.facts import merged
+from rio_nsif.product.geosde_keys import keys_without_place
 from rio_nsif.product.job import Job
 from rio_nsif.product.layer import Layer
 from rio_nsif.product.marking_xml import remarked
@@ -119,7 +120,8 @@ def _description(job: Job[TiffProfile], own: bytes | None) -> Description:
     job.require_facts(description)
     if not description.security.classification:
         job.notes("the source has no security marking, so the file is marked U (unclassified)")
-    if unused := [key for key in _NSIF_KEYS if getattr(job.stated, key)]:
+    unused = [key for key in _NSIF_KEYS if getattr(job.stated, key)]
+    if unused := unused + keys_without_place(job.stated):
         job.notes(f"the NGA profile has no place for {listing(unused)} in --meta")
     return description
 
