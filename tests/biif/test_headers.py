@@ -104,7 +104,7 @@ def test_ten_bands(code, igeolo):
         ("nitf", "202413--------", ["field-date"]),
         ("nitf", " " * 14, ["field-blank"]),
         ("nsif", "202405--------", ["field-format"]),
-        ("nsif", "0" * 14, []),
+        ("nsif", "0" * 14, ["time-zeros"]),
         ("nsif", " " * 14, ["field-blank"]),
     ],
 )

@@ -277,13 +277,13 @@ def test_a_file_is_replaced_only_when_asked_and_when_the_new_one_is_whole(source
 
 
 @pytest.mark.parametrize(
-    ("name", "opening", "time"), [("a.NSF", "NSIF01.00", "0"), ("a.nitf", "NITF02.10", "-")]
+    ("name", "opening", "time"), [("a.NSF", "NSIF01.00", ""), ("a.nitf", "NITF02.10", "-")]
 )
 def test_the_extension_picks_the_profile_and_nothing_is_invented(name, opening, time, source):
     notes = run("convert", source, path := source.parent / name).stderr
     file = rio_nsif.inspect(path)
     assert (file.format, file.header["FSCLAS"]) == (opening, "U")
-    assert file.images[0].fields["IDATIM"] == time * 14
+    assert file.images[0].fields["IDATIM"] == (time * 14 or file.header["FDT"])
     assert "no security marking" in notes
     assert "IDATIM" in notes
 

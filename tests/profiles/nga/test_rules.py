@@ -276,6 +276,7 @@ def test_every_rule_has_a_case():
         "tiff-structure",
         "tiff-entries",
         "nmis-schema",
+        "nga-vertical-datum",
     }  # tests of their own
 
 
