@@ -9,6 +9,7 @@ import rasterio
 
 import rio_nsif
 from rio_nsif import Options
+from rio_nsif.pixels.codecs.nearest import nearest
 from tests.nsif.test_compress import error, ours, smooth, write
 from tests.support import findings, geotiff, noise, run
 from tests.support.geo import META, converted
@@ -104,6 +105,18 @@ def test_a_chip_is_not_quantised_again_unasked(out):
 def test_what_it_cannot_do_is_refused(out, array, options, words):
     with pytest.raises(rio_nsif.UsageError, match=words):
         write(array, out, "vq", **options)
+
+
+@pytest.mark.parametrize("size", [1, 16, 48])
+@pytest.mark.parametrize("count", [1, 700])
+@pytest.mark.parametrize("spread", [3, 256])
+def test_the_search_finds_what_trying_every_kernel_would(size, count, spread):
+    random = np.random.default_rng(5)
+    levels = random.integers(0, 257 - spread, (300 + count, 1))
+    both = levels + random.integers(0, spread, (300 + count, size))
+    distances = ((both[:300, None] - both[300:]) ** 2).sum(axis=2)
+    found = nearest(both[:300].astype("u1"), both[300:].astype("u1"))
+    assert np.array_equal(distances[np.arange(300), found], distances.min(axis=1))
 
 
 def in_a_frame(path):

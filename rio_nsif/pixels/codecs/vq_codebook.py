@@ -1,6 +1,5 @@
 """Choose the 4 by 4 kernels that stand for an image's own, by k-means on a seeded sample.
 
-Distances are sums of whole numbers that float32 holds exactly, so every machine gets the same.
 A kernel only ever stands for one with the same pad pixels, so voids neither grow nor shrink.
 """
 
@@ -9,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rio_nsif.pixels.codecs.nearest import nearest
 from rio_nsif.pixels.raster import Pixels, Raster
 from rio_nsif.pixels.voids import scan
 from rio_nsif.reports.errors import WriteError
@@ -16,7 +16,6 @@ from rio_nsif.reports.errors import WriteError
 SIDE, CODES = 4, 4096
 _AREA = SIDE**2
 _SAMPLED_KERNELS, _ROUNDS, _SEED = 1 << 16, 6, 4545
-_KERNELS_AT_ONCE = 256  # their distances stay in cache
 _MOST_PATTERNS = CODES // 2
 
 
@@ -47,18 +46,6 @@ def _by_pattern(kernels: Pixels, pad: float | None) -> Iterator[tuple[int, Pixel
     return ((int(each), np.flatnonzero(patterns == each)) for each in np.unique(patterns))
 
 
-def _nearest(points: Pixels, centres: Pixels) -> Pixels:
-    centres = centres.reshape(len(centres), -1).astype(np.float32)
-    lengths, doubled = (centres**2).sum(axis=1), np.ascontiguousarray(-2 * centres.T)
-    found = np.empty(len(points), np.intp)
-    for at in range(0, len(points), _KERNELS_AT_ONCE):
-        some = points[at : at + _KERNELS_AT_ONCE]
-        distances = some.reshape(len(some), -1).astype(np.float32) @ doubled
-        distances += lengths
-        found[at : at + len(some)] = distances.argmin(axis=1)
-    return found
-
-
 class Kernels:
     """A codebook. `tones` says how each sample is shown, as (sample, channel)."""
 
@@ -75,7 +62,7 @@ class Kernels:
             if (choice := self._alike.get(pattern)) is None:
                 raise WriteError("the source gave other voids when it was read a second time")
             wanted, offered = kernels[others[members]], self.samples[choice]
-            codes[others[members]] = choice[_nearest(self.tones[wanted], self.tones[offered])]
+            codes[others[members]] = choice[nearest(self.tones[wanted], self.tones[offered])]
         return np.asarray(codes)
 
 
@@ -146,11 +133,11 @@ def _clustered(
     centres = centres[np.random.default_rng(_SEED).permutation(len(centres))[:count]]
     shown, is_data = tones[kernels], kernels[0] != pad
     for _ in range(_ROUNDS):
-        owners = _nearest(shown, tones[centres])
+        owners = nearest(shown, tones[centres])
         sizes = np.bincount(owners, minlength=count)
         columns = shown.reshape(len(shown), -1).T
         sums = np.column_stack([np.bincount(owners, column, count) for column in columns])
         means = np.rint(sums[sizes > 0] / sizes[sizes > 0, None]).reshape(-1, tones.shape[1])
-        moved = values[_nearest(means, tones[values])].reshape(-1, _AREA)
+        moved = values[nearest(means, tones[values])].reshape(-1, _AREA)
         centres[sizes > 0] = np.where(is_data, moved, kernels[0])
     return centres
