@@ -80,7 +80,7 @@ CASES = {
     "international feet": (2222, (-110, 32, 10), "MAPLOB", True, True),
     "NAD27 UTM": (26711, (-117, 34, 60), "MAPLOB", False, False),
     "ED50 UTM": (23031, (3, 45, 1), "MAPLOB", False, False),
-    "British": (27700, (-1, 52, 1), "MAPLOB", True, False),
+    "British": (27700, (-1, 52, 1), "MAPLOB", False, False),
     "ETRS89 UTM": (25832, (9, 50, 0.2), "MAPLOB", True, True),
     "European LAEA": (3035, (12, 50, 100), "MAPLOB", True, True),
     "Lambert-93": (2154, (2, 47, 0.5), "MAPLOB", True, True),

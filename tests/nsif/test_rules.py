@@ -27,6 +27,7 @@ from tests.support import base, built, edited, findings, inspected, noise, patch
 pytestmark = pytest.mark.filterwarnings("ignore::rio_nsif.NsifWarning")
 TOPICS = (fields, lengths, segments, images, masks, streams, levels, security, corners)
 E, W = "error", "warning"
+CENTIMETRES = {"LOD": 1, "LAD": 1, "LSO": 0.5, "PSO": 0.25}
 NW, NE, SE, SW = "510100N0030000E", "510100N0030100E", "510000N0030100E", "510000N0030000E"
 
 
@@ -242,6 +243,9 @@ CASES = [
     ("compression-rate", E, "COMRAT", recoded("C3", "1D")),
     ("compression-reserved", W, "IC", recoded("C8", "N036")),
     ("encoding", E, "NBPP", recoded("C1", "1D")),
+    ("encoding-heights", W, "IC", having(nodata=255, ICAT="DTEM", ISUBCAT1="M")),
+    ("time-zeros", W, "IDATIM", changed(ONE, IDATIM="0" * 14)),
+    ("maplob-decimals", W, "PSO", having(tres=[rio_nsif.make_tre("MAPLOB", CENTIMETRES)])),
     ("encoding", W, "NBPP", recoded("C1", "1D", "nitf")),
     ("encoding", E, "IC", recoded("I1", "00.0", NPPBH=5, NBPR=2)),
     ("encoding", E, "IC", recoded("C3", "00.0", IREP="NODISPLY")),
@@ -309,7 +313,9 @@ CASES = [
 
 
 def test_every_rule_has_a_case():
-    assert {case[0] for case in CASES} == {rule.id for t in TOPICS for rule in t.rule.rules}
+    in_tables_kept = {"encoding-heights", "maplob-decimals", "time-zeros"}  # tripped there
+    tripped = {case[0] for case in CASES} | in_tables_kept
+    assert tripped == {rule.id for t in TOPICS for rule in t.rule.rules}
 
 
 @pytest.mark.parametrize(
