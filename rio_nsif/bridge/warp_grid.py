@@ -26,6 +26,7 @@ from rio_nsif.product.areas import Area, Cut, ground_of
 from rio_nsif.product.request import Warp
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
+from rio_nsif.tre.spatial import MAPLOB_PLACES
 
 _MOST_PIXELS_ACROSS = 99_999_999
 _MOST_GROWTH = 8
@@ -49,11 +50,12 @@ def grid_for(source: Georeference, warp: Warp, cut: Cut | None, notes: Notes) ->
         part = source.window(*cut.window_on(source))
     x, y = _probes(part, crs, bool(warp.res), notes)
     sides = _sides(part, crs, x, y)
+    res = warp.res or _natural_step(x, y, part.size, crs)
     if cut and cut.is_box and cut.area.crs and same_plane(cut.area.crs, crs):
         sides = cut.area.shape.bounds
-    elif cut:
-        sides = _tightened(sides, ground_of(cut.area.on(source), source, crs))
-    res = warp.res or _natural_step(x, y, part.size, crs)
+    else:
+        sides = _tightened(sides, ground_of(cut.area.on(source), source, crs)) if cut else sides
+        sides = _with_round_origin(sides, crs, x, res)
     grid = _filling(crs, sides, res)
     if warp.res and math.prod(grid.size) < _FEWEST_PIXELS <= math.prod(part.size) // 4:
         unit, own = crs.axis_info[0].unit_name, _natural_step(x, y, part.size, crs)
@@ -62,6 +64,16 @@ def grid_for(source: Georeference, warp: Warp, cut: Cut | None, notes: Notes) ->
             f"the unit of {crs.name} is the {unit}, and the source's pixels are {own:.3g} across"
         )
     return grid
+
+
+def _with_round_origin(sides: Sides, crs: CRS, x: Pixels, res: float | Sequence[float]) -> Sides:
+    """Widened to an origin that MAPLOB holds, unless the source's own edge could be kept."""
+    step, (left, bottom, right, top) = 10**-MAPLOB_PLACES, sides
+    is_metric = crs.is_projected and crs.axis_info[0].unit_conversion_factor == 1
+    if not is_metric or np.ptp(x[:, 0]) < step or np.min(res) < step:
+        return sides
+    left, top = math.floor(left / step) * step, math.ceil(top / step) * step
+    return round(left, MAPLOB_PLACES), bottom, right, round(top, MAPLOB_PLACES)
 
 
 def _tightened(sides: Sides, area: Area) -> Sides:

@@ -77,3 +77,8 @@ def test_segments_that_round_their_own_ways_still_join(tmp_path, step):
     written = converted(tmp_path, noise((70, 10)), options=options, transform=transform)
     with rio_nsif.open(written.path) as dataset:
         assert pixels_apart(dataset.transform, transform, 10, 70) < 0.01
+
+
+def test_a_warp_picks_an_origin_that_conforms(tmp_path):
+    written = converted(tmp_path, options={"dst_crs": "EPSG:32632", "res": 2})
+    assert (findings(written.path), said(written, "MAPLOB")) == ([], False)
