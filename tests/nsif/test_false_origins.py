@@ -82,3 +82,14 @@ def test_segments_that_round_their_own_ways_still_join(tmp_path, step):
 def test_a_warp_picks_an_origin_that_conforms(tmp_path):
     written = converted(tmp_path, options={"dst_crs": "EPSG:32632", "res": 2})
     assert (findings(written.path), said(written, "MAPLOB")) == ([], False)
+
+
+def test_a_chip_of_a_file_with_shifted_northings_keeps_its_accuracy(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:  # as the first release wrote it
+        patch.setattr("rio_nsif.geo.encode._FREE_LATITUDE", ())
+        old = converted(tmp_path, to="iif", crs="EPSG:27700", transform=grid(530_000, 180_000, 10))
+    assert said(old, "+100000.000 m")
+    rio_nsif.convert(
+        old.path, chip := tmp_path / "b.iif", options=rio_nsif.Options(window=(2, 3, 9, 9))
+    )
+    assert (tres(chip)["ACCPOB"]["regions"][0]["AAH"], findings(chip)) == (5, [])

@@ -159,3 +159,13 @@ def test_a_copy_that_only_relabels_its_samples_says_so(out, change, window):
 def test_what_a_shift_would_spoil_is_refused(out, most, fields, words):
     with pytest.raises(rio_nsif.NsifError, match=words):
         write(noise((1, 40, 50), "u2", most), out, "none", fields=fields)
+
+
+def test_compressed_samples_are_not_shifted(out):
+    with pytest.raises(rio_nsif.UsageError, match="uncompressed"):
+        write(noise((1, 8, 8), "u2"), out, "jpeg-lossless", fields=LEFT)
+
+
+def test_a_one_bit_pad_code_is_justified_too(out):
+    write(noise((1, 50, 37), most=2) - 1, out, "bilevel", 1, {"PJUST": "L"}, verify=True)
+    assert opened(out) == ("M1", 1)

@@ -141,3 +141,19 @@ def test_gdal_decodes_it_within_a_frame(out):
     write(array, out, "vq", nodata=0, blocksize=256)
     with rasterio.open(in_a_frame(out)) as dataset:
         assert np.array_equal(dataset.read(), ours(out))
+
+
+def test_it_is_copied_as_it_is(out):
+    image, _ = write(noise((1, 40, 40)), out, "vq")
+    rio_nsif.convert(out, same := out.with_name("b.ntf"), options=Options(compress="vq"))
+    assert rio_nsif.inspect(same).images[0].read() == image.read()
+
+
+def test_a_dry_run_says_that_the_error_is_not_known(tmp_path):
+    written = converted(tmp_path, options={"compress": "vq", "dry_run": True})
+    assert any("error is not known" in note for note in written.notes)
+
+
+def test_voids_too_scattered_to_keep_are_refused(out):
+    with pytest.raises(rio_nsif.WriteError, match="patterns"):
+        write(noise((1, 400, 400), most=4), out, "vq", nodata=1)

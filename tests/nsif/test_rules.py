@@ -313,9 +313,7 @@ CASES = [
 
 
 def test_every_rule_has_a_case():
-    in_tables_kept = {"encoding-heights", "maplob-decimals", "time-zeros"}  # tripped there
-    tripped = {case[0] for case in CASES} | in_tables_kept
-    assert tripped == {rule.id for t in TOPICS for rule in t.rule.rules}
+    assert {case[0] for case in CASES} == {rule.id for t in TOPICS for rule in t.rule.rules}
 
 
 @pytest.mark.parametrize(

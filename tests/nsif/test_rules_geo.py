@@ -94,6 +94,7 @@ def vq(algorithm=1, rows=4096, identifier=5):
 NO_CORNERS = {"ICORDS": None, "IGEOLO": None}
 WEST, EAST = METRES | ring(right=4), METRES | ring(left=4)
 BOW_TIE = {"points": [ring()["points"][index] for index in (0, 2, 1, 3, 4)]}
+POLAR = {"GEOPSB": {"GRD": "UP", "ZNA": 61}, "PRJPSB": {"PCO": "PG", "parameters": [0, 0.994]}}
 TRIANGLE = (0, 0), (9, 0), (0, 9)
 
 # The rule, its severity, words of its message, and what is wrong with the file.
@@ -109,6 +110,7 @@ CASES = [
     ("geosde-heights", "warning", "VDCSDA is blank", {"GEOPSB": {"SDA": "Mean Sea"}}),
     ("geosde-heights", "warning", "the sheet has", sheet(UNIPCI="M", PCI=10)),
     ("geosde-codes", "warning", "one of its zones", {"GEOPSB": {"GRD": "UT"}}),
+    ("geosde-codes", "warning", "UPS has 2000000", POLAR),
     ("source-codes", "warning", "is on IN", sheet(DCD="EURM")),
     ("sensor-bands", "warning", "above", spectral((510, 450), (630, 690))),
     ("sensor-bands", "warning", "480 nm", spectral((630, 690), (450, 510))),
@@ -170,6 +172,7 @@ CASES = [
     ),
     ("iif-compression", "error", "does not have", {"ic": "CD0040", "profile": "nitf"}),
     ("iif-compression", "warning", "reserves", {"ic": "C80040", "profile": "nitf"}),
+    ("iif-compression", "warning", "need not decode", {"ic": "C80040"}),
     ("iif-quantisation", "error", "CAI", vq(algorithm=2)),
     ("iif-quantisation", "error", "NCLR1 is 0", vq(rows=0)),
     ("iif-quantisation", "error", "cut off", vq() | {"array": noise((3, 3))}),

@@ -4,7 +4,7 @@ import pytest
 
 import rio_nsif
 from rio_nsif import Edits, Options
-from tests.support import findings, run
+from tests.support import base, findings, run
 from tests.support.geo import META, converted, rpcs
 
 UNDATED = {key: META[key] for key in META if key != "collected"}
@@ -67,3 +67,15 @@ def test_it_follows_an_edit_of_the_files_time(undated):
 def test_a_real_time_that_equals_the_files_gets_a_note(tmp_path):
     written = converted(tmp_path, options={"fields": {"FDT": THEN, "IDATIM": THEN}})
     assert any("reads back as unknown" in note for note in written.notes)
+
+
+def test_a_geotiff_between_does_not_make_it_real(tmp_path, undated):
+    rio_nsif.convert(undated, tiff := tmp_path / "b.tif")
+    assert times(rio_nsif.convert(tiff, tmp_path / "c.ntf").path)[1] == "-" * 14
+
+
+def test_an_added_image_takes_its_new_files_time(tmp_path, undated):
+    base().write(path := tmp_path / "b.nsf")
+    rio_nsif.edit(path, Edits(add=[("image", undated)]))
+    assert len(times(path)) == 3
+    assert len(set(times(path))) == 1

@@ -161,7 +161,9 @@ def test_a_scene_across_the_antimeridian(tmp_path, cut):
     [(32631, 10, (10, "M")), (32631, 0.00025, (0.25, "MM")), (4326, 10, (1113.2, "KM"))],
 )
 def test_the_sample_distance_has_a_unit_that_fits(tmp_path, crs, step, expected):
-    path = iif(tmp_path, noise((4, 4)), crs=f"EPSG:{crs}", transform=grid(0, max(2 * step, 20), step))
+    path = iif(
+        tmp_path, noise((4, 4)), crs=f"EPSG:{crs}", transform=grid(0, max(2 * step, 20), step)
+    )
     (scene,) = tres(path)["SNSPSB"]["scenes"]
     assert (scene["GSX"], scene["UNIRES"]) == expected
 

@@ -151,3 +151,10 @@ def test_the_sun_is_never_dropped_in_silence(tmp_path):
     written = rio_nsif.convert(path, tmp_path / "b.iif", meta={"sensor": SUN})
     assert tres(written.path)["SNSPSB"]["scenes"][0]["SAZ"] == 135.5
     assert "sun_azimuth_deg" in " ".join(rio_nsif.edit(path, Edits(meta={"sensor": SUN})).notes)
+
+
+def test_a_blank_unit_removes_its_group(tmp_path):
+    rio_nsif.edit(
+        path := converted(tmp_path, to="iif", meta=SUNNY).path, Edits(fields={"SNSPSB.UNISAE1": ""})
+    )
+    assert "SAZ" not in tres(path)["SNSPSB"]["scenes"][0]

@@ -61,3 +61,17 @@ def test_an_offset_becomes_the_tie_points_z_and_is_never_lost(tmp_path, datum):
     with rio_nsif.open(rio_nsif.convert(written.path, tmp_path / "b.nsf").path) as dataset:
         assert dataset.offsets == (-100.5,)
     assert tags(nga(written.path, tmp_path / "c.tif", window=(1, 1, 9, 9)).path)[33922][5] == -100.5
+
+
+def test_a_tidal_datum_reaches_nsif(tmp_path):
+    written = conformant(tmp_path, source(tmp_path, HEIGHTS), above("mllw"))
+    with rio_nsif.open(rio_nsif.convert(written.path, tmp_path / "b.nsf").path) as dataset:
+        assert "MLLW height" in dataset.crs.to_wkt()
+
+
+def test_a_rotated_grid_has_no_tie_point_for_an_offset(tmp_path):
+    rotated = rasterio.Affine(10, 1, 500_000, 1, -10, 5_700_000)
+    with rasterio.open(path := source(tmp_path, HEIGHTS, transform=rotated), "r+") as dataset:
+        dataset.offsets = [-100.5]
+    with pytest.raises(rio_nsif.UsageError, match="north-up"):
+        nga(path, tmp_path / "out.tif", above("EGM96"))
