@@ -65,10 +65,15 @@ def blocks_of(image: ParsedSegment) -> tuple[range, Sequence[int]]:
     return range(start, image.data_offset + image.data_length), mask.blocks if mask else ()
 
 
-def mask_bytes(pad: bytes, pad_bits: int, blocks: Sequence[int], padded: Sequence[int]) -> bytes:
-    """A table with block records, and with pad pixel records if there are any."""
+def mask_bytes(
+    pad: bytes, pad_bits: int, blocks: Sequence[int], padded: Sequence[int], gap: int = 0
+) -> bytes:
+    """A table with block records, and with pad pixel records if there are any.
+
+    `gap` counts the bytes between it and the first block.
+    """
     records = struct.pack(f">{len(blocks) + len(padded)}I", *blocks, *padded)
     values = {"BMRLNTH": RECORD_SIZE, "TPXCDLNTH": pad_bits, "TPXCD": pad}
     values["TMRLNTH"] = RECORD_SIZE if padded else 0
     head_length = len(MASK_HEAD.build({"IMDATOFF": 0, **values}))
-    return MASK_HEAD.build({"IMDATOFF": head_length + len(records), **values}) + records
+    return MASK_HEAD.build({"IMDATOFF": head_length + len(records) + gap, **values}) + records

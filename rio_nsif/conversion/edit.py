@@ -26,6 +26,7 @@ from rio_nsif.nsif.edit.repair import mend_fields
 from rio_nsif.nsif.security import file_marking, own_marking
 from rio_nsif.nsif.segments import parse, pick_image
 from rio_nsif.nsif.write.set_fields import STORAGE_FIELDS
+from rio_nsif.nsif.write.times import settle_times
 from rio_nsif.product.description import Description
 from rio_nsif.product.edits import Edits
 from rio_nsif.product.facts import given
@@ -92,6 +93,9 @@ def _edit(data: ByteSource, edits: Edits, notes: Notes) -> _Result:
 def _edit_biif(data: ByteSource, edits: Edits, stated: Description, notes: Notes) -> _Result:
     if edits.nmis:
         raise UsageError("--nmis is for an NGA GeoTIFF")
+    keys = (*edits.fields, *(stated.fields or ()))
+    if any(key.rpartition(".")[2].strip().upper() == "IC" for key in keys):
+        raise UsageError("IC follows from the file's content, and cannot be set")
     file = parse(data)
     if damage := damage_of(file):
         notes(f"{damage}, and no edit brings back what is lost")
@@ -106,6 +110,7 @@ def _edit_biif(data: ByteSource, edits: Edits, stated: Description, notes: Notes
         return found
 
     apply_edits(file, draft, edits, stated, notes, image_of)
+    settle_times(draft, notes)
     wrong_level = any(finding.field == "CLEVEL" for finding in before.findings)
     revision = revise(file, draft, Mend(edits.repair, edits.repair and wrong_level))
     new, revised = parse(revision.data), revision.data

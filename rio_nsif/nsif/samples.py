@@ -48,4 +48,4 @@ def is_later_radar(category: str, value_type: str, dialect: Dialect) -> bool:
 def is_lossy(fields: Header) -> bool:
     """Whether its coding may have changed its samples."""
     code, is_exact = codes.unmasked(fields["IC"]), (fields.get("COMRAT") or "").startswith("N")
-    return code in ("C3", "I1") or (code in codes.WAVELET_COMPRESSIONS and not is_exact)
+    return code in ("C3", "C4", "I1") or (code in codes.WAVELET_COMPRESSIONS and not is_exact)

@@ -30,7 +30,7 @@ def judge_nsif(
     if profile:
         return profile.judge(file, schema, depth)
     report = (detected := nsif_profile_of(file)).judge(file, schema, depth)
-    return replace(report, unchecked=(*report.unchecked, *passed_over(file, detected)))
+    return replace(report, unchecked=(*passed_over(file, detected), *report.unchecked))
 
 
 def judge(

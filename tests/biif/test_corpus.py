@@ -14,7 +14,8 @@ pytestmark = [needs_corpus, pytest.mark.filterwarnings("ignore::rio_nsif.NsifWar
 # No JITC sample has an error. These have warnings, each for the reason given.
 JITC_WARNINGS = {
     # MULTI with one band, or signed: Table C-1-2 predates the JPEG 2000 profile.
-    "p0_15a.ntf": {"representation", "category"},
+    "p0_15a.ntf": {"representation", "category", "jpeg2000-rate"},
+    "p1_04a.ntf": {"jpeg2000-rate"},
     "005_007_1024x1024_s_8_1_multi_j2c.ntf": {"representation"},
     # A spare row and column of blocks; Table C-1-3 asks only that they cover the image.
     "p1_05b.ntf": {"blocking"},
@@ -22,7 +23,7 @@ JITC_WARNINGS = {
     "p1_07a.ntf": {"stream-size"},
     # NITF 2.0 is not bound by this standard.
     "U_1130F.NTF": {"security-file-caveats"},
-    "U_3058B.NTF": {"igeolo-shape"},
+    "U_3058B.NTF": {"igeolo-shape", "vq-codes"},
     # Paragraph 15 puts the lowest segment at (0, 0); Appendix 5, 4 lets it be elsewhere.
     **dict.fromkeys(
         ("i_3034c.ntf", "i_3034f.ntf", "ns3302a.nsf", "v_3301f.ntf"), frozenset({"base-location"})
@@ -42,7 +43,7 @@ ERRORS = {
         "location-negative",  # SLOC
         "rpf-offsets",  # GDAL too calls its location table corrupt
     },
-    "fromVTS/GHSarNITF20_good.ntf": {"stream-format"},  # IC is C3, with no JPEG
+    "fromVTS/GHSarNITF20_good.ntf": {"stream-format", "jpeg-blocks"},  # IC is C3, with no JPEG
     "sarpy/iq.nitf": {"representation", "category"},  # MONO with two bands
 }
 

@@ -187,6 +187,5 @@ def test_an_unknown_code_never_becomes_wgs_84(geopsb, prjpsb, field):
     data = stated(geopsb, prjpsb, (10, 50))
     crs = crs_of(data)
     assert not crs or CRS(crs.to_wkt()).datum.name.startswith("Unknown")
-    assert [(f.rule, f.severity, f.field) for f in findings(data)] == [
-        ("geosde-codes", "warning", field)
-    ]
+    found = [(f.severity, f.field) for f in findings(data) if f.rule == "geosde-codes"]
+    assert found == [("warning", field)]

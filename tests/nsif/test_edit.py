@@ -36,7 +36,7 @@ def rich():
     builder.add_image(noise((10, 10)), tres=[Tre("FIRST", b"1")])
     builder.add_image(noise((4, 4)), tres=[Tre("SECOND", b"22")], IALVL=1, ILOC=(2, 3))
     builder.add_text("Hello", TXTALVL=2)
-    builder.add_des(bytes(range(256)), DESID="OURS", DESSHF=b"user")
+    builder.add_des(bytes(range(256)), DESID="LIDARA", DESSHF=b"user")
     return built(builder)
 
 

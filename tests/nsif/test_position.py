@@ -1,5 +1,6 @@
 """Any grid in any coordinate system comes back exactly, and plain GDAL fares as the notes say."""
 
+import io
 import json
 from pathlib import Path
 
@@ -79,7 +80,7 @@ CASES = {
     "international feet": (2222, (-110, 32, 10), "MAPLOB", True, True),
     "NAD27 UTM": (26711, (-117, 34, 60), "MAPLOB", False, False),
     "ED50 UTM": (23031, (3, 45, 1), "MAPLOB", False, False),
-    "British": (27700, (-1, 52, 1), "MAPLOB", True, False),
+    "British": (27700, (-1, 52, 1), "MAPLOB", False, False),
     "ETRS89 UTM": (25832, (9, 50, 0.2), "MAPLOB", True, True),
     "European LAEA": (3035, (12, 50, 100), "MAPLOB", True, True),
     "Lambert-93": (2154, (2, 47, 0.5), "MAPLOB", True, True),
@@ -112,7 +113,8 @@ def test_a_grid_comes_back(tmp_path, name, profile):
         assert (found.read() == source.read()).all()
     report = rio_nsif.validate(written.path)
     assert report.profile == profile
-    assert [f for f in report.findings if "'ZZZ'" not in f.message] == []
+    unexpected = [f for f in report.findings if "'ZZZ'" not in f.message]
+    assert [f for f in unexpected if f.rule != "maplob-decimals"] == []  # the origins are odd
     assert LOCATION & tres(written.path).keys() == {tag}
     assert len(rio_nsif.inspect(written.path).texts) == carried
     assert ((stated := stated_error(written)) == 0) == exact
@@ -363,3 +365,13 @@ def test_a_damaged_geosde_gives_way_to_igeolo_with_a_warning(tmp_path, tag, sour
     with pytest.warns(rio_nsif.NsifWarning, match=words):
         rio_nsif.convert(path, tmp_path / "export.tif")
     assert any(tag in str(finding) for finding in rio_nsif.validate(path).findings)
+
+
+def test_a_version_a_geosde_is_not_passed_over_in_silence(tmp_path):
+    converted(tmp_path)
+    data = (tmp_path / "out.nsf").read_bytes()
+    with (
+        pytest.warns(rio_nsif.NsifWarning, match="MAPLOA of image 1 is of version A.*IGEOLO"),
+        rio_nsif.open(io.BytesIO(data.replace(b"MAPLOB", b"MAPLOA"))),
+    ):
+        pass

@@ -27,6 +27,7 @@ from tests.support import base, built, edited, findings, inspected, noise, patch
 pytestmark = pytest.mark.filterwarnings("ignore::rio_nsif.NsifWarning")
 TOPICS = (fields, lengths, segments, images, masks, streams, levels, security, corners)
 E, W = "error", "warning"
+CENTIMETRES = {"LOD": 1, "LAD": 1, "LSO": 0.5, "PSO": 0.25}
 NW, NE, SE, SW = "510100N0030000E", "510100N0030100E", "510000N0030100E", "510000N0030000E"
 
 
@@ -249,6 +250,9 @@ CASES = [
     ("compression-rate", E, "COMRAT", recoded("C3", "1D")),
     ("compression-reserved", W, "IC", recoded("C8", "N036")),
     ("encoding", E, "NBPP", recoded("C1", "1D")),
+    ("encoding-heights", W, "IC", having(nodata=255, ICAT="DTEM", ISUBCAT1="M")),
+    ("time-zeros", W, "IDATIM", changed(ONE, IDATIM="0" * 14)),
+    ("maplob-decimals", W, "PSO", having(tres=[rio_nsif.make_tre("MAPLOB", CENTIMETRES)])),
     ("encoding", W, "NBPP", recoded("C1", "1D", "nitf")),
     ("encoding", E, "IC", recoded("I1", "00.0", NPPBH=5, NBPR=2)),
     ("encoding", E, "IC", recoded("C3", "00.0", IREP="NODISPLY")),
@@ -395,3 +399,12 @@ def test_unusual_corners_raise_no_alarm(igeolo):
 def test_exit_status(make, statuses, tmp_path):
     (path := tmp_path / "a.nsf").write_bytes(make())
     assert [run("validate", *flags, path).exit_code for flags in ([], ["--strict"])] == statuses
+
+
+@pytest.mark.parametrize(
+    ("count", "words"),
+    [(1, "1 stray byte ends"), (2, "2 stray bytes"), (4, "4 stray"), (9, "9 stray")],
+)
+def test_stray_bytes_are_counted(count, words):
+    data = changed(ONE, IXSHD=f"OURTRE{20 - count:05}" + "x" * 20)()
+    assert any(finding.message.startswith(words) for finding in findings(data))

@@ -106,6 +106,7 @@ def vq(algorithm=1, rows=4096, identifier=5):
 NO_CORNERS = {"ICORDS": None, "IGEOLO": None}
 WEST, EAST = METRES | ring(right=4), METRES | ring(left=4)
 BOW_TIE = {"points": [ring()["points"][index] for index in (0, 2, 1, 3, 4)]}
+POLAR = {"GEOPSB": {"GRD": "UP", "ZNA": 61}, "PRJPSB": {"PCO": "PG", "parameters": [0, 0.994]}}
 TRIANGLE = (0, 0), (9, 0), (0, 9)
 TWO_MEANINGS = ATTRIBUTE | {"values": [{"VAL": "1", "DESC": words} for words in ("Sand", "Clay")]}
 
@@ -115,7 +116,7 @@ CASES = [
     ("boundary-data", "error", "leaves out data", {"BNDPLB": ring(right=4)}),
     ("registration-agree", "error", "in another place", moved(3, DIX=0, DIY=0)),
     ("registration-agree", "error", "another pixel", moved(3, LON=X + 5, LAT=Y - 5)),
-    ("registration-agree", "warning", "folds", moved(3, LON=X + 20, LAT=Y - 20)),
+    ("registration-agree", "warning", "folds", moved(3, LON=X - 50, LAT=Y - 60)),
     ("geosde-names", "error", "that of EUR", {"GEOPSB": {"DAG": "European 1950"}}),
     ("geosde-names", "error", "that of CC", {"GEOPSB": {"ELL": "Clarke 1866"}}),
     ("geosde-names", "error", "that of MC", {"PRJPSB": GOOD["PRJPSB"] | {"PRN": "Mercator"}}),
@@ -154,6 +155,7 @@ CASES = [
     ("geosde-heights", "warning", "VDCSDA is blank", {"GEOPSB": {"SDA": "Mean Sea"}}),
     ("geosde-heights", "warning", "the sheet has", sheet(UNIPCI="M", PCI=10)),
     ("geosde-codes", "warning", "one of its zones", {"GEOPSB": {"GRD": "UT"}}),
+    ("geosde-codes", "warning", "UPS has 2000000", POLAR),
     ("source-codes", "warning", "is on IN", sheet(DCD="EURM")),
     ("sensor-bands", "warning", "above", spectral((510, 450), (630, 690))),
     ("sensor-bands", "warning", "480 nm", spectral((630, 690), (450, 510))),
@@ -215,6 +217,7 @@ CASES = [
     ),
     ("iif-compression", "error", "does not have", {"ic": "CD0040", "profile": "nitf"}),
     ("iif-compression", "warning", "reserves", {"ic": "C80040", "profile": "nitf"}),
+    ("iif-compression", "warning", "need not decode", {"ic": "C80040"}),
     ("iif-quantisation", "error", "CAI", vq(algorithm=2)),
     ("iif-quantisation", "error", "NCLR1 is 0", vq(rows=0)),
     ("iif-quantisation", "error", "cut off", vq() | {"array": noise((3, 3))}),

@@ -1,7 +1,8 @@
 """Store an image's pixels anew, under its old subheader."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from rio_nsif.biif import codes
 from rio_nsif.biif.dialect import MAX_BLOCK_SIZE, Dialect
@@ -28,6 +29,8 @@ OWN_COMPRESSIONS = {
     "C5": "jpeg-lossless",
     "C8": "jpeg2000",
 }
+#: VQ is coded anew only on request, as a second codebook may lose more.
+_NAMES = OWN_COMPRESSIONS | {"C4": "vq"}
 _SECOND_GENERATION_QUALITY = 95
 _OF_CODING = ("J2KLRA", "NBLOCA", "RPFIMG")
 _OF_BANDS = ("BANDSA", "BANDSB", "MSDIRA")
@@ -41,7 +44,8 @@ def needs_recoding(
     fields = image.fields
     sides = {fields["NPPBH"] or fields["NCOLS"], fields["NPPBV"] or fields["NROWS"]}
     return bool(
-        encoding.compress not in (None, OWN_COMPRESSIONS.get(codes.unmasked(fields["IC"]), "other"))
+        encoding.compress not in (None, _NAMES.get(codes.unmasked(fields["IC"]), "other"))
+        or is_to_be_shifted(image.fields, chosen)
         or encoding.quality
         or (encoding.blocksize is not None and sides != {encoding.blocksize})
         or (encoding.segment_bytes or image.data_length) < image.data_length
@@ -54,6 +58,28 @@ def needs_recoding(
             str(chosen[n]).lstrip("0") != str(fields.get(n)) for n in STORAGE_FIELDS if n in chosen
         )
     )
+
+
+def is_to_be_shifted(fields: Mapping[str, Any], chosen: dict[str, object]) -> bool:
+    """Whether PJUST is set to L for samples that are right-justified and have bits to spare."""
+    if chosen.get("PJUST") != "L" or fields["PJUST"] == "L":
+        return False
+    significant = representation.whole_number(chosen, "ABPP") or fields["ABPP"] or 0
+    return bool(significant < (fields["NBPP"] or 0))
+
+
+def note_relabelling(image: DraftSegment, notes: Notes) -> None:
+    """Setting a field may mend a wrong header, but it moves no sample back to the right."""
+    old = image.origin.fields if image.origin else None
+    if old is None or not old.get("NBPP") or not (spare := representation.spare_low_bits(old)):
+        return
+    new = {name: image.value(name) for name in ("NBPP", "ABPP", "PJUST")}
+    new |= {name: representation.whole_number(new, name) for name in ("NBPP", "ABPP")}
+    if new["ABPP"] != new["NBPP"] and representation.spare_low_bits(new) != spare:
+        notes(
+            f"{image.origin}: its samples stay left-justified, {1 << spare} times their value, "
+            f"though ABPP is now {new['ABPP']} and PJUST {new['PJUST']}"
+        )
 
 
 def recoded(
@@ -84,10 +110,11 @@ def recoded(
         described = replace(job.product.description, category=None)
         job = replace(job, product=replace(job.product, description=described))
     job = job if "ICAT" in encoder.chosen else with_fitting_category(job)
-    parts = _in_own_compression(job, encoder, own) if encoding.compress is None else None
+    parts = (
+        _in_own_compression(job, encoder, old.value("IC")) if encoding.compress is None else None
+    )
     parts = parts or image_parts(job, encoder)
-    if encoding.compress is None and codes.unmasked(old.value("IC")) not in OWN_COMPRESSIONS:
-        job.notes(f"it is stored uncompressed, as IC {old.value('IC')} cannot be written")
+    _note_unkept_compression(old.value("IC"), job)
     _drop_stale(old, job, [tre.tag for tre in parts[0].segment.tres])
     for segment in group if selection.bidx else ():
         count = len(segment.fields["bands"])
@@ -98,8 +125,9 @@ def recoded(
         if not (reshaped or job.stated.elevation.unit) and new.value("IREP") == shown:
             new.fields |= {name: old.fields[name] for name in _BAND_FIELDS if name in old.fields}
         new.fields = kept | new.fields
-        # Samples are never shifted, so left-justified ones stay so only in the same words.
-        new.fields |= {"ABPP": old.fields["ABPP"]} if same_words else {"PJUST": "R"}
+        if same_words:  # only then do left-justified samples stay so unasked
+            side = encoder.chosen.get("PJUST") or old.fields["PJUST"]
+            new.fields |= {"ABPP": old.fields["ABPP"], "PJUST": side}
         new.tres = _renewed(old.tres, new.tres)
     parts[0].segment.fields["IDLVL"] = old.fields["IDLVL"]
     for name in ("IREP", "PVTYPE"):
@@ -108,9 +136,19 @@ def recoded(
     return parts
 
 
+def _note_unkept_compression(code: str, job: Job[NsifProfile]) -> None:
+    plain = codes.unmasked(code)
+    if job.request.encoding.compress is None and plain not in OWN_COMPRESSIONS:
+        cause = "may lose more; see --compress vq" if plain in _NAMES else "cannot be written"
+        job.notes(f"it is stored uncompressed, as IC {code} {cause}")
+
+
 def _in_own_compression(
-    job: Job[NsifProfile], encoder: ImageEncoder, own: str
+    job: Job[NsifProfile], encoder: ImageEncoder, code: str
 ) -> list[ImagePart] | None:
+    own = OWN_COMPRESSIONS.get(codes.unmasked(code), "none")
+    if code == "M8" and job.product.layer.nodata is not None:  # its mask comes only on request
+        encoder = replace(encoder, chosen={"IC": code} | encoder.chosen)
     quality = _SECOND_GENERATION_QUALITY if own == "jpeg" else None
     encoding = encoder.encoding._replace(compress=own, quality=quality)
     try:
@@ -133,6 +171,7 @@ def _keeps_its_words(
         and old.value("IC") in codes.UNCOMPRESSED
         and old.value("NBPP") == 8 * job.product.layer.raster.dtype.itemsize
         and not job.request.selection.revalues
+        and (encoder.chosen.get("PJUST") != "L" or old.value("PJUST") == "L")
         and not (job.request.selection.dtype or encoder.chosen.keys() & {"NBPP", "ABPP"})
     )
 

@@ -19,7 +19,7 @@ rule = RuleSet("JPEG 2000 codestreams")
 _SYNTAX, _PROFILE = "ISO/IEC 15444-1 Annex A", "BPJ2K01.10"
 _COD, _COC, _QCD = 0xFF52, 0xFF53, 0xFF5C
 _COD_BYTES, _PROGRESSIONS, _MOST_LEVELS = 10, 5, 32
-_MOST_FETCHES = 4
+_MOST_FETCHED = 64 << 10
 _RATE = re.compile(r"([NV]?)([0-9]{3,4}|[0-9]+\.[0-9]+)")
 _LEAST_JUDGED_BYTES = 4096  # in a smaller stream, headers outweigh the samples
 _RATE_SLACK = 1.3
@@ -117,10 +117,8 @@ def tile_parts_fill_the_stream(
     walked: list[tuple[int, int, int]] = []
     place, seen, due = header.end, Counter[int](), dict[int, int]()
     while (head := source.read(place, min(TILE_HEAD.size, each.end - place)))[:2] != EOC:
-        if is_far(checked) and len(walked) == _MOST_FETCHES:
-            checked.skipped.append(
-                f"the later tile-parts of {image}, as it is remote; see --pixels"
-            )
+        if is_far(checked) and each.end - place - int.from_bytes(head[6:10]) > _MOST_FETCHED:
+            checked.skipped.append(f"the tile-parts of {image}, as it is remote; see --pixels")
             if source.read(each.end - 2, 2) != EOC:
                 yield in_data(image, each.end, "the codestream does not end with EOC")
             return

@@ -20,6 +20,7 @@ from rio_nsif.nsif.tres import described_tre, make_tre, replace_tres
 from rio_nsif.nsif.write.images import ImageEncoder, ImagePart
 from rio_nsif.product.description import Description
 from rio_nsif.product.facts import given
+from rio_nsif.product.geosde_keys import keys_without_place
 from rio_nsif.product.job import Job
 from rio_nsif.product.required_facts import missing
 from rio_nsif.reports.errors import UsageError
@@ -45,6 +46,8 @@ def add_descriptive_geosdes(
         wanted = [tag for tag in wanted if tag == "FACCBB"]
     elif category == "DTEM":
         name_vertical_datum(draft, frame)
+    if unused := keys_without_place(job.stated, wanted):
+        notes(f"no new GeoSDE has a place for {listing(unused, 'and')}")
     if wanted:
         from rio_nsif.nsif.write.descriptive_geosdes import add_geosdes
 

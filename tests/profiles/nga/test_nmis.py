@@ -13,6 +13,7 @@ from rasterio.warp import transform_bounds
 
 import rio_nsif
 from rio_nsif.marking.xml import xml_marking
+from rio_nsif.reports.findings import UNDECODED
 from tests.support import findings, needs_corpus, noise, run
 from tests.support.folders import CORPUS
 from tests.support.nga import (
@@ -235,7 +236,10 @@ def test_the_report_says_whether_a_schema_was_used(tmp_path):
     assert "none for version 2.0 is public" in run("validate", path).stdout
     xsd.write_text('<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="a"/></schema>')
     report = rio_nsif.validate(path, schema=xsd)
-    assert ([finding.rule for finding in report.errors], report.unchecked) == (["nmis-schema"], ())
+    assert ([finding.rule for finding in report.errors], report.unchecked) == (
+        ["nmis-schema"],
+        (UNDECODED,),
+    )
     xsd.write_text("<a/>")
     assert run("validate", path, "--schema", xsd).exit_code == 2
 

@@ -14,6 +14,7 @@ from lxml import etree
 
 import rio_nsif
 from rio_nsif import Options
+from rio_nsif.reports.findings import UNDECODED
 from tests.support import findings, geotiff, needs_corpus, needs_tool, noise, run, tool
 from tests.support.folders import CORPUS
 from tests.support.sidd import (
@@ -82,7 +83,7 @@ def test_the_examples_pass_siddcheck_and_read_back_in_sarkit(version, tmp_path):
         assert etree.canonicalize(tree) == etree.canonicalize(text)
     assert xml_in(path) == [xml, source]
     report = rio_nsif.validate(path)
-    assert (report.findings, report.unchecked) == ([], ())
+    assert (report.findings, report.unchecked) == ([], (UNDECODED,))
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -181,7 +182,7 @@ def test_the_element_paths_of_the_draft(tmp_path):
     assert found == ["20240501100000", "R1", "PIER 7"]
     report = rio_nsif.validate(path)
     assert report.findings == []
-    assert "urn:SIDD:0.1" in report.unchecked[0]
+    assert "urn:SIDD:0.1" in report.unchecked[-1]
 
 
 @pytest.mark.parametrize("window", [None, (10, 20, 30, 40)])
