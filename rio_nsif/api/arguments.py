@@ -82,6 +82,12 @@ def _number(value: Any) -> float:
     )
 
 
+def _height(value: Any) -> float:
+    if not -12_000 <= (metres := _number(value)) <= 100_000:
+        raise ValueError
+    return metres
+
+
 def _items(value: Any) -> list[Any]:
     if isinstance(value, str | bytes | Mapping):
         raise TypeError
@@ -204,7 +210,7 @@ CRS = Kind("a coordinate system, such as 'EPSG:4326'", _if(_is_crs))
 META = Kind("a path or a mapping", _if(lambda value: _is_path(value) or isinstance(value, Mapping)))
 LIST = Kind("a list", _items)
 _KINDS = {
-    "src a b like": SOURCE,
+    "src a b like dem": SOURCE,
     "dst": TARGET,
     "folder schema nmis": PATH,
     "paths sidd_xml sicd_xml legend": PATHS,
@@ -212,7 +218,7 @@ _KINDS = {
     "compress interleave resampling nmis_in nmis_version sidd_edition": NAME,
     "image size jobs quality blocksize segment_bytes threads frame_size": WHOLE,
     "overwrite dry_run verify keep_all salvage strips geographic mosaic overviews": SWITCH,
-    "pixels inverse strict as_complex repair": SWITCH,
+    "pixels inverse strict as_complex repair amplitude": SWITCH,
     "crs dst_crs src_crs": CRS,
     "fields creation_options replace replace_tres": MAPPING,
     "add add_tres tres": LIST,
@@ -226,6 +232,8 @@ _KINDS = {
     "options": _named("Options"),
     "edits": _named("Edits"),
     "progress": Kind("a function", _if(callable)),
+    "height": Kind("metres, from -12000 to 100000", _height),
+    "geoid": Kind("a name, a raster or metres", lambda v: v if _is_source(v) else _number(v)),
     "nodata": Kind("a number", _number),
     "transform": Kind("an Affine; for GDAL's order, use Affine.from_gdal", _transform),
     "dtype": Kind("a NumPy type", _dtype),

@@ -77,6 +77,14 @@ class Options:
     #: The pixel size to warp to, or its width and height.
     res: float | Sequence[float] | None = None
     resampling: "Resampling | str" = "nearest"
+    #: Orthorectify onto level ground, this many metres above the ellipsoid; or fill `dem` with it.
+    height: float | None = None
+    #: Orthorectify onto these heights.
+    dem: Source | None = None
+    #: What the heights of `dem` are from: ellipsoid, EGM96, EGM2008, a geoid's grid, or metres.
+    geoid: Source | float | None = None
+    #: Take the amplitude of complex samples; with `dtype` uint8, remapped for viewing.
+    amplitude: bool = False
     #: The NumPy type to store samples in. A value that does not fit is refused.
     dtype: "DTypeLike | None" = None
     #: The value that marks voids in the output.
@@ -151,6 +159,8 @@ class Options:
     def _check_together(self) -> None:
         if self.quality and (self.quality > 100 or self.compress not in ("jpeg", "jpeg2000")):
             raise UsageError("--quality takes 1 to 100, with --compress jpeg or jpeg2000")
+        if self.geoid is not None and self.dem is None:
+            raise UsageError("--geoid says what the heights of --dem are from, and none is given")
         if self.geographic and not self.bounds:
             raise UsageError("--geographic says what --bounds are in, and none are given")
         for name, others in _EXCLUSIVE.items():

@@ -74,9 +74,12 @@ def from_gcps(
 def dataset_position(dataset: DatasetReader) -> Georeference | None:
     """RPCs outrank only a position that is sampled from them, as they know of height too."""
     stated, rpc = _stated_position(dataset), dataset_rpc(dataset)
-    if rpc is None or (stated and not _is_sampled_from(stated, rpc)):
+    if rpc is None:
         return stated
-    return Georeference(wgs84(), rpc, (dataset.width, dataset.height), "RPC")
+    sensor = Georeference(wgs84(), rpc, (dataset.width, dataset.height), "RPC")
+    return (
+        replace(stated, sensor=sensor) if stated and not _is_sampled_from(stated, rpc) else sensor
+    )
 
 
 def _is_sampled_from(position: Georeference, rpc: Rpc) -> bool:

@@ -10,7 +10,7 @@ from pyproj import CRS
 from rio_nsif.files.xml import Element, xml_text
 from rio_nsif.geo import models
 from rio_nsif.geo.georeference import Georeference, simplest
-from rio_nsif.pixels.raster import GdalPart, Raster
+from rio_nsif.pixels.raster import GdalPart, Raster, SampleType
 from rio_nsif.pixels.window import Window
 from rio_nsif.product.layer import Band, Layer
 from rio_nsif.product.user_tags import TRE_DOMAIN
@@ -20,10 +20,14 @@ _GDAL_TYPES = {"uint8": "Byte", "complex64": "CFloat32", "complex128": "CFloat64
 _GCPS_ACROSS = 11
 
 
-def _add(parent: Element, tag: str, text: object = None, **attributes: object) -> Element:
+def add(parent: Element, tag: str, text: object = None, **attributes: object) -> Element:
     element = etree.SubElement(parent, tag, {k: xml_text(v) for k, v in attributes.items()})
     element.text = None if text is None else xml_text(text)
     return element
+
+
+def gdal_type(dtype: SampleType) -> str:
+    return _GDAL_TYPES.get(dtype.name, dtype.name.capitalize().replace("Uint", "UInt"))
 
 
 def control_points(
@@ -61,8 +65,8 @@ def _listed(code: int) -> str | None:
             # WKT2 leaves out the datum's code, without which some names do not survive rasterio.
             for text in (listed.to_wkt(version="WKT2_2019"), listed.to_wkt()):
                 root = etree.Element("VRTDataset", rasterXSize="1", rasterYSize="1")
-                _add(root, "SRS", text)
-                _add(root, "VRTRasterBand")
+                add(root, "SRS", text)
+                add(root, "VRTRasterBand")
                 with rasterio.open(_text(root), driver="VRT") as probe:
                     if probe.crs == listed:
                         return str(text)
@@ -73,9 +77,9 @@ def _listed(code: int) -> str | None:
 
 def _metadata(parent: Element, domain: str, tags: Mapping[str, object]) -> None:
     if tags:
-        element = _add(parent, "Metadata", **({"domain": domain} if domain else {}))
+        element = add(parent, "Metadata", **({"domain": domain} if domain else {}))
         for key, value in tags.items():
-            _add(
+            add(
                 element,
                 "MDI",
                 " ".join(map(repr, value)) if isinstance(value, list) else value,
@@ -88,12 +92,12 @@ def _dataset(root: Element, layer: Layer) -> None:
         georeference = simplest(layer.georeference)
         wkt = _srs_text(georeference.crs) if georeference.crs else ""
         if georeference.transform:
-            _add(root, "SRS", wkt)
-            _add(root, "GeoTransform", ", ".join(map(repr, georeference.transform.to_gdal())))
+            add(root, "SRS", wkt)
+            add(root, "GeoTransform", ", ".join(map(repr, georeference.transform.to_gdal())))
         else:
-            gcps = _add(root, "GCPList", Projection=wkt)
+            gcps = add(root, "GCPList", Projection=wkt)
             for point in control_points(georeference):
-                _add(
+                add(
                     gcps,
                     "GCP",
                     **dict(zip(("Id", "Pixel", "Line", "X", "Y", "Z"), point, strict=True)),
@@ -112,23 +116,23 @@ def _dataset(root: Element, layer: Layer) -> None:
 
 
 def _band(element: Element, band: Band, layer: Layer) -> None:
-    _add(
+    add(
         element,
         "ColorInterp",
         f"YCbCr_{band.role}" if band.role in ("Y", "Cb", "Cr") else band.role,
     )
     for tag, value in (("Description", band.name), ("UnitType", band.unit)):
         if value:
-            _add(element, tag, value)
+            add(element, tag, value)
     if layer.nodata is not None:
-        _add(element, "NoDataValue", layer.nodata)
+        add(element, "NoDataValue", layer.nodata)
     if (band.scale, band.offset) != (1, 0):
-        _add(element, "Scale", band.scale)
-        _add(element, "Offset", band.offset)
+        add(element, "Scale", band.scale)
+        add(element, "Offset", band.offset)
     if band.role == "palette":
-        table = _add(element, "ColorTable")
+        table = add(element, "ColorTable")
         for index, (red, green, blue) in enumerate(zip(*band.tables, strict=False)):
-            _add(table, "Entry", c1=red, c2=green, c3=blue, c4=0 if index == layer.nodata else 255)
+            add(table, "Entry", c1=red, c2=green, c3=blue, c4=0 if index == layer.nodata else 255)
     _metadata(
         element,
         "",
@@ -149,7 +153,7 @@ def side_car(layer: Layer) -> str:
     root = etree.Element("PAMDataset")
     _dataset(root, layer)
     for number, band in enumerate(layer.bands, 1):
-        _band(element := _add(root, "PAMRasterBand", band=number), band, layer)
+        _band(element := add(root, "PAMRasterBand", band=number), band, layer)
         # Not in a VRT, which would clip every sample to NBITS, a pad value included.
         _metadata(element, "IMAGE_STRUCTURE", {"NBITS": layer.bits} if layer.bits else {})
     return _text(root)
@@ -179,31 +183,30 @@ def vrt_text(
     def source(
         parent: Element, kind: str, part: GdalPart, band: int | None, place: Window
     ) -> Element:
-        element, near = _add(parent, kind), relative(part.name)
-        _add(element, "SourceFilename", near or part.name, relativeToVRT=int(bool(near)))
-        _add(element, "SourceBand", "mask,1" if band is None else part.bands[band] + 1)
+        element, near = add(parent, kind), relative(part.name)
+        add(element, "SourceFilename", near or part.name, relativeToVRT=int(bool(near)))
+        add(element, "SourceBand", "mask,1" if band is None else part.bands[band] + 1)
         for tag, (col, row, width, height) in (("SrcRect", part.window), ("DstRect", place)):
-            _add(element, tag, xOff=col, yOff=row, xSize=width, ySize=height)
+            add(element, tag, xOff=col, yOff=row, xSize=width, ySize=height)
         return element
 
     root = etree.Element(
         "VRTDataset", rasterXSize=str(layer.size[0]), rasterYSize=str(layer.size[1])
     )
     _dataset(root, layer)
-    name = layer.raster.dtype.name
-    data_type = _GDAL_TYPES.get(name, name.capitalize().replace("Uint", "UInt"))
+    data_type = gdal_type(layer.raster.dtype)
     blocks = {"blockXSize": block, "blockYSize": block} if block else {}
     for index, band in enumerate(layer.bands):
-        element = _add(root, "VRTRasterBand", dataType=data_type, band=index + 1, **blocks)
+        element = add(root, "VRTRasterBand", dataType=data_type, band=index + 1, **blocks)
         _band(element, band, layer)
         for part in parts:
             source(element, "SimpleSource", part, index, (0, part.top, *part.window[2:]))
     if takes_mask or valid is not None:
-        mask = _add(_add(root, "MaskBand"), "VRTRasterBand", dataType="Byte")
+        mask = add(add(root, "MaskBand"), "VRTRasterBand", dataType="Byte")
         if takes_mask:
             source(mask, "SimpleSource", parts[0], None, parts[0].window)
         for window in valid or ():  # a source that is scaled by 0 paints a constant
             constant = source(mask, "ComplexSource", parts[0], 0, window)
-            _add(constant, "ScaleOffset", 255)
-            _add(constant, "ScaleRatio", 0)
+            add(constant, "ScaleOffset", 255)
+            add(constant, "ScaleRatio", 0)
     return _text(root)

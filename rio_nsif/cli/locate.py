@@ -15,14 +15,16 @@ from rio_nsif.files.text import decoded
 @click.command(short_help="Map pixels to the ground, and back.")
 @click.argument("file")
 @click.option("--inverse", is_flag=True, help="From the ground to pixels.")
-@click.option("--height", type=float, metavar="H", help="Height of the ground, in metres.")
+@click.option("--height", type=float, metavar="H", help="Metres above the ellipsoid.")
+@shared.dem_option
+@shared.geoid_option
 @click.option(
     "--crs",
     default="EPSG:4326",
     help="System of the ground positions; `native` is the image's own.",
 )
 @shared.image_option
-def locate(file: str, inverse: bool, height: float | None, crs: str, image: int | None) -> None:
+def locate(file: str, inverse: bool, height: float | None, crs: str, **options: Any) -> None:
     """Read [column, row] pairs from standard input, and print [longitude, latitude] for each.
 
     Input is JSON: a pair or a list of pairs on each line. A third number is a height.
@@ -45,9 +47,15 @@ def locate(file: str, inverse: bool, height: float | None, crs: str, image: int 
         inverse=inverse,
         height=None if None in z else z,
         crs=None if crs.lower() == "native" else crs,
-        image=image,
+        **options,
     )
-    terminal.say(f"Position from {found.source}", err=True)
+    is_assumed = found.z is not None and found.z.size and None in z and not options["dem"]
+    level = (
+        f", at its own height of {found.z.flat[0]:g} m"
+        if found.z is not None and is_assumed
+        else ""
+    )
+    terminal.say(f"Position from {found.source}{level}", err=True)
     pairs = zip(found.x.tolist(), found.y.tolist(), strict=True)
     answers = iter([list(pair) if math.isfinite(sum(pair)) else None for pair in pairs])
     for value, group in zip(values, groups, strict=True):

@@ -80,6 +80,12 @@ set_option = click.option(
     metavar="KEY=VALUE",
     help="Set a field: FTITLE=..., IID2=... (every image), image.2.IID2=..., GEOPSB.DAG=...",
 )
+dem_option = click.option("--dem", metavar="RASTER", help="The heights of the ground.")
+geoid_option = click.option(
+    "--geoid",
+    metavar="NAME|RASTER|METRES",
+    help="What the DEM's heights are from: ellipsoid, EGM96, EGM2008, or a geoid's height.",
+)
 _CONVERSION = (
     click.option("--meta", metavar="FILE", help="A TOML or JSON description; see `nsif meta`."),
     click.option("--marking", metavar="BANNER", help="Replace all of the source's marking."),
@@ -110,6 +116,17 @@ _CONVERSION = (
     ),
     click.option(
         "--resampling", default="nearest", metavar="M", help="As in `rio warp`; nearest by default."
+    ),
+    click.option(
+        "--height",
+        type=float,
+        metavar="H",
+        help="Orthorectify at H metres above the ellipsoid; with --dem, only where that has none.",
+    ),
+    dem_option,
+    geoid_option,
+    click.option(
+        "--amplitude", is_flag=True, help="Detect complex samples; --dtype uint8 remaps them."
     ),
     click.option(
         "--blocksize", type=int, metavar="N", help="The side of a block or tile, in pixels."

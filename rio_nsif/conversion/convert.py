@@ -76,7 +76,7 @@ class Conversion:
 
     @cached_property
     def _intake(self) -> Intake:
-        return Intake(self.target, self.request, self._notes, self.run.threads)
+        return Intake(self.target, self.request, self._notes, self.run.threads, self._stack)
 
     def of_sources(self, sources: Sequence[Source]) -> Written:
         joins = len(sources) > 1 and (self.request.selection.mosaic or self._holds_products())

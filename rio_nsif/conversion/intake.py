@@ -1,7 +1,8 @@
 """Take in the sources of one conversion."""
 
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import BinaryIO
 
 from rio_nsif.comparison.inventory import PIXELS
@@ -12,6 +13,9 @@ from rio_nsif.conversion.prepare import salvaged, with_system
 from rio_nsif.files.detect import Source
 from rio_nsif.files.sources import PathLike, is_local, name_of, same_file
 from rio_nsif.files.watched import Watched
+from rio_nsif.geo.terrain import Terrain
+from rio_nsif.marking.merge import merge
+from rio_nsif.product.layer import Product
 from rio_nsif.product.request import Request
 from rio_nsif.reports.changes import Change
 from rio_nsif.reports.errors import UsageError, naming
@@ -20,12 +24,14 @@ from rio_nsif.reports.notes import Notes
 
 @dataclass
 class Intake:
-    """It applies --salvage and --src-crs. `damage` comes to hold what the first has masked."""
+    """It applies --salvage, --src-crs and --dem. `damage` comes to hold what the first has masked."""
 
     target: PathLike | BinaryIO
     request: Request
     notes: Notes
     threads: int
+    #: It closes the DEM.
+    stack: ExitStack
     damage: list[Change] = field(default_factory=list)
     watched: Watched = field(default_factory=Watched)
 
@@ -46,7 +52,37 @@ class Intake:
     def placed(self, opened: Opened) -> Opened:
         with naming(opened.product.name):
             product = with_system(opened.product, self.request.selection.src_crs, self.notes)
+            product = self._draped(product) if self.request.warp.drapes else product
         return opened._replace(product=product)
+
+    @cached_property
+    def _terrain(self) -> Terrain:
+        from rio_nsif.conversion.dem import Dem, terrain_for
+
+        warp = self.request.warp
+        found = terrain_for(warp.height, warp.dem, warp.geoid, self.stack, self.notes, self.threads)
+        if isinstance(found, Dem) and is_local(name := found.product.name):
+            if is_local(name_of(self.target)) and same_file(name, name_of(self.target)):
+                raise UsageError("it is the DEM too; write to another name", name)
+            self.watched.add([name])
+        return found
+
+    def _draped(self, product: Product) -> Product:
+        """An orthoimage draws on its DEM, and so takes its marking too."""
+        from rio_nsif.conversion.dem import Dem, on_terrain
+
+        position, described = product.layer.georeference, product.description
+        if not (sensor := position and position.for_heights):
+            by = f"{position.source} places it" if position else "nothing places it"
+            raise UsageError(f"{by}, with no use for a height; leave out --height and --dem")
+        if position and sensor is not position:
+            self.notes(f"{sensor.source} places it, as {position.source} cannot follow the height")
+        if isinstance(terrain := self._terrain, Dem):
+            own = terrain.product.description.security
+            if own.restricts:
+                described = replace(described, security=merge([described.security, own]))
+        layer = replace(product.layer, georeference=on_terrain(sensor, terrain, self.notes))
+        return replace(product, layer=layer, description=described)
 
     def watch(self, opened: Opened) -> None:
         """A source must not be the target, nor change as it is read."""

@@ -248,6 +248,20 @@ class Scientific(Real):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Exponential(Real):
+    """A signed number with an exponent of two digits. Any other spelling of one passes."""
+
+    def allowed(self) -> str:
+        return "a number such as +1.2345E-03"
+
+    def _format(self, value: Any, size: int) -> bytes:
+        return f"{float(value) + 0.0:+.{size - 7}E}".encode()
+
+    def _check(self, raw: bytes) -> Flaw | None:
+        return self._unexpected("format", raw) if self.decode(raw) is None else None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Date(Field):
     """CCYYMMDD[hhmm[ss[.fff]]] in UTC. With `hyphens`, a pair of them marks a part as unknown.
 

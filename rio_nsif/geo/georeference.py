@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +13,7 @@ from pyproj.exceptions import CRSError, ProjError
 
 from rio_nsif.geo import models
 from rio_nsif.geo.models import AffineModel, Array, Model, Pair, as_arrays, invert, shifted
+from rio_nsif.geo.terrain import Terrain, meeting
 from rio_nsif.reports.errors import UsageError
 
 EXACT_PIXELS = 0.01  # what counts as the same place
@@ -85,13 +86,33 @@ class Georeference:
     model: Model
     size: tuple[int, int]
     source: str
+    #: A model that can use a height, where this one cannot or only samples it.
+    sensor: "Georeference | None" = None
+    #: The ground that it lies on, where no height is given.
+    terrain: Terrain | None = None
+
+    @property
+    def for_heights(self) -> "Georeference | None":
+        """What places it at a given height, if anything can."""
+        return self.sensor or (self if len(models.heights_of(self.model)) > 1 else None)
+
+    @cached_property
+    def _middle_x(self) -> float:
+        return float(self.model.forward(*as_arrays(self.size[0] / 2, self.size[1] / 2))[0])
+
+    def heights_under(self, cols: ArrayLike, rows: ArrayLike) -> Array:
+        """Where pixels meet its terrain."""
+        assert self.terrain
+        return meeting(partial(self.to_ground, cols, rows, wgs84()), self.terrain)
 
     @property
     def transform(self) -> Affine | None:
         return self.model.transform if isinstance(self.model, AffineModel) else None
 
     def window(self, col: int, row: int, width: int, height: int) -> "Georeference":
-        return replace(self, model=shifted(self.model, col, row), size=(width, height))
+        sensor = self.sensor and self.sensor.window(col, row, width, height)
+        model = shifted(self.model, col, row)
+        return replace(self, model=model, size=(width, height), sensor=sensor)
 
     def offset_on(self, other: "Georeference") -> tuple[int, int] | None:
         """The column and row of `other` at which it starts, if it has the pixels of that grid."""
@@ -115,6 +136,8 @@ class Georeference:
         self, cols: ArrayLike, rows: ArrayLike, crs: CRS | None, height: ArrayLike | None = None
     ) -> Pair:
         """Ground positions in `crs`, or in the image's own system if that is None."""
+        if self.terrain and height is None:
+            height = self.heights_under(cols, rows)
         ground = self.model.forward(*as_arrays(cols, rows), height)
         return ground if crs is None else reproject(self.crs, crs, *ground)
 
@@ -122,11 +145,13 @@ class Georeference:
         self, x: ArrayLike, y: ArrayLike, crs: CRS | None, height: ArrayLike | None = None
     ) -> Pair:
         east, north = as_arrays(x, y)
+        if self.terrain and height is None:
+            degrees = reproject(crs or self.crs, wgs84(), east, north)
+            height = self.terrain.filled(self.terrain.heights(*degrees))
         if crs is not None:
             east, north = reproject(crs, self.crs, east, north)
         if self.crs is not None and self.crs.is_geographic:
-            centre = self.to_ground(self.size[0] / 2, self.size[1] / 2, None)[0]
-            if np.isfinite(centre):  # an image may run past 180 degrees
+            if np.isfinite(centre := self._middle_x):  # an image may run past 180 degrees
                 far = np.abs(east - centre) > 180 + 1e-6
                 east = np.where(far, nearest_turn(east, centre), east)
         return invert(self.model, self.size, east, north, height)

@@ -8,7 +8,8 @@ from affine import Affine
 from numpy.typing import ArrayLike
 
 from rio_nsif.geo.georeference import nearest_turn
-from rio_nsif.geo.models import Array, Pair, solve
+from rio_nsif.geo.models import Array, Pair, as_arrays, lattice
+from rio_nsif.geo.sensor import SensorModel, solve_ground
 
 # The powers of longitude, latitude and height in each term.
 _TERMS = "000 100 010 001 110 101 011 200 020 002 111 300 120 102 210 030 012 201 021 003"
@@ -16,10 +17,11 @@ _POWERS = np.array([list(map(int, term)) for term in _TERMS.split()])
 AXES = ("long", "lat", "height", "samp", "line")
 POLYNOMIALS = ("line_num_coeff", "line_den_coeff", "samp_num_coeff", "samp_den_coeff")
 _REFIT_PIXELS = 0.05
+_DAMPING = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Rpc:
+class Rpc(SensorModel):
     """`values` has rasterio's keys. Its lines and samples count pixel centres from 0."""
 
     values: dict[str, Any]
@@ -78,15 +80,10 @@ class Rpc:
 
     def forward(self, cols: Array, rows: Array, height: ArrayLike | None = None) -> Pair:
         values = self.values
-        middle = np.array([values["long_off"], values["lat_off"]])
         # Solve in units of about a pixel, which is what the solver's tolerances assume.
-        unit = np.array([values["long_scale"], values["lat_scale"]]) / abs(values["samp_scale"])
-
-        def to_pixel(u: Array, v: Array) -> Pair:
-            return self.backward(middle[0] + u * unit[0], middle[1] + v * unit[1], height)
-
-        u, v = solve(to_pixel, (cols, rows), (np.zeros_like(cols), np.zeros_like(rows)))
-        return middle[0] + u * unit[0], middle[1] + v * unit[1]
+        unit = max(abs(values["lat_scale"]), abs(values["long_scale"])) / abs(values["samp_scale"])
+        middle = as_arrays(values["long_off"], values["lat_off"])
+        return solve_ground(lambda x, y: self.backward(x, y, height), (cols, rows), middle, unit)
 
     def renormalised(self, frame: dict[str, float]) -> "Rpc":
         """The same model under other offsets and scales, such as rounded ones."""
@@ -136,3 +133,27 @@ def usable_rpc(values: dict[str, object]) -> Rpc | None:
         return None
     sound = whole and all(numbers[::2]) and table.shape == (4, 20) and table.any(axis=1).all()
     return Rpc(values) if sound else None
+
+
+def fitted_rpc(model: SensorModel, size: tuple[int, int]) -> tuple[Rpc, float] | None:
+    """RPCs for software that knows no other model, and how many pixels they are off at most."""
+    low, middle, high = (float(height or 0) for height in model.heights)
+    reach = max(high - middle, middle - low, 1)
+    cols, rows, z = np.broadcast_arrays(
+        *lattice(*size, 13), np.linspace(middle - reach, middle + reach, 7)[:, None]
+    )
+    cube = np.array([*model.forward(cols, rows, z), z, cols - 0.5, rows - 0.5]).reshape(5, -1)
+    if not np.isfinite(cube).all():
+        return None
+    values: dict[str, Any] = {}
+    for axis, each in zip(AXES, cube, strict=True):
+        values |= {f"{axis}_off": float(each.mean()), f"{axis}_scale": float(np.ptp(each) / 2)}
+    terms = (rpc := Rpc(values))._terms(*cube[:3])
+    for axis, pixels in zip(AXES[3:], cube[3:], strict=True):
+        wanted = (pixels - values[f"{axis}_off"]) / values[f"{axis}_scale"]
+        design = np.hstack([terms, -wanted[:, None] * terms[:, 1:]])
+        # Damping keeps the denominator near 1, and so free of poles between the points.
+        damping = _DAMPING * np.eye(39)[20:]
+        found = np.linalg.lstsq(np.vstack([design, damping]), np.pad(wanted, (0, 19)))[0].tolist()
+        values |= {f"{axis}_num_coeff": found[:20], f"{axis}_den_coeff": [1.0, *found[20:]]}
+    return rpc, float(np.hypot(*(rpc.backward(cube[0], cube[1], cube[2]) - cube[3:] - 0.5)).max())

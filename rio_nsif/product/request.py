@@ -22,11 +22,12 @@ class Selection(NamedTuple):
     nodata: float | None = None
     scale: str | Sequence[float] | None = None
     mosaic: bool = False
+    amplitude: bool = False
 
     @property
     def revalues(self) -> bool:
         """Whether samples may get other values."""
-        return (self.clip, self.nodata, self.scale) != (None, None, None)
+        return self.amplitude or (self.clip, self.nodata, self.scale) != (None, None, None)
 
     @property
     def reshapes(self) -> bool:
@@ -38,10 +39,17 @@ class Warp(NamedTuple):
     res: float | Sequence[float] | None = None
     resampling: str = "nearest"
     like: object = None
+    height: float | None = None
+    dem: object = None
+    geoid: object = None
+
+    @property
+    def drapes(self) -> bool:
+        return self.height is not None or self.dem is not None
 
     @property
     def wanted(self) -> bool:
-        return self.dst_crs is not None or bool(self.res) or self.like is not None
+        return self.dst_crs is not None or bool(self.res) or self.like is not None or self.drapes
 
 
 class Encoding(NamedTuple):

@@ -30,6 +30,7 @@ _MODULE_OF = {
     tag: module
     for module, tags in {
         "sensor_models": "RPC00A RPC00B ICHIPB BLOCKA",
+        "replacement": "RSMIDA RSMPIA RSMPCA",
         "wavelet": "J2KLRA",
         "acquisition": "STDIDC USE00A ACFTB AIMIDB CSEXRA CSCRNA",
         "history": "HISTOA",

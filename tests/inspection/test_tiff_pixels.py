@@ -23,7 +23,9 @@ def rules(path):
 @pytest.mark.parametrize("sample", [1e9, -1e9, np.nan])
 def test_a_sample_outside_the_range_tags_is_found(sample, tmp_path):
     path, meta = tmp_path / "a.tif", FIXTURES / "scene.toml"
-    rio_nsif.write(noise((9, 9), "float32"), path, profile="nga-geotiff", meta=meta, **UTM)
+    rio_nsif.write(
+        noise((9, 9), "float32"), path, profile="nga-geotiff", meta=meta, nodata=-9, **UTM
+    )
     assert rules(path) == []
     path.write_bytes(patched(path.read_bytes(), first_strip(path), np.float32(sample).tobytes()))
     assert rio_nsif.validate(path).valid

@@ -1,11 +1,12 @@
-"""Corners with more digits than IGEOLO has: those of BLOCKA, and an RPF frame's coverage."""
+"""Corners with more digits than IGEOLO has: those of BLOCKA and CSCRNA, and an RPF frame's coverage."""
 
 import re
 import struct
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
+from affine import Affine
 from pyproj import CRS
 
 from rio_nsif.biif.extension import HEAD_SIZE, first_fields, tagged
@@ -18,6 +19,7 @@ from rio_nsif.geo.georeference import (
     metres_between,
     outer_corners,
     reproject,
+    simplest,
     wgs84,
 )
 from rio_nsif.geo.igeolo import ARC_SECOND, Corner
@@ -33,17 +35,54 @@ _SEXAGESIMAL = re.compile(
 _ARC_RADIUS = 6378137
 
 
-def refined(
+def fine_corners(
     file: ParsedFile, image: ParsedSegment, size: tuple[int, int], coarse: Sequence[Corner] | None
-) -> Georeference | None:
-    """The position from finer corners, unless a chip or IGEOLO shows them to be stale."""
+) -> dict[str, Callable[[], Georeference | None]]:
+    """Readers of finer corners. They give nothing that a chip or IGEOLO shows to be stale."""
     chip = chip_to_full(image.tres)
-    if chip is None or not chip.is_identity or any(corner.zone for corner in coarse or ()):
+    if chip is None or any(corner.zone for corner in coarse or ()):
+        return {}
+
+    def checked(found: Georeference | None) -> Georeference | None:
+        return found if found and (not coarse or _agrees(found, coarse)) else None
+
+    if not chip.is_identity:  # some chippers rewrite CSCRNA, and others keep the full image's
+        return {
+            "CSCRNA": lambda: (
+                checked(_from_cscrna(image, size) if coarse else None)
+                or checked(_from_full_cscrna(image, size, chip))
+            )
+        }
+    return {
+        "RPFIMG": lambda: checked(_from_rpf(file, image, size)),
+        "BLOCKA": lambda: checked(_from_blocka(image, size)),
+        "CSCRNA": lambda: checked(_from_cscrna(image, size)),
+    }
+
+
+def _from_cscrna(image: ParsedSegment, size: tuple[int, int]) -> Georeference | None:
+    fields = first_fields(image.tres, "CSCRNA") or {}
+    places = [
+        (fields.get(f"{name}CNR_LONG"), fields.get(f"{name}CNR_LAT"))
+        for name in ("UL", "UR", "LR", "LL")
+    ]
+    corners = [
+        Corner(x, y, 0, 1e-5)
+        for x, y in places
+        if x is not None and y is not None and abs(x) <= 180 and abs(y) <= 90
+    ]
+    return _through(corners, size, "CSCRNA")
+
+
+def _from_full_cscrna(
+    image: ParsedSegment, size: tuple[int, int], to_full: Affine
+) -> Georeference | None:
+    fields = first_fields(image.tres, "ICHIPB") or {}
+    full = fields.get("FI_COL") or 0, fields.get("FI_ROW") or 0
+    if not (whole := _from_cscrna(image, full) if all(full) else None):
         return None
-    for found in (_from_rpf(file, image, size), _from_blocka(image, size)):
-        if found and (not coarse or _agrees(found, coarse)):
-            return found
-    return None
+    model = models.Reprojected(models.AffineModel(to_full), whole.model.forward)
+    return simplest(replace(whole, model=model, size=size))
 
 
 def _agrees(fine: Georeference, coarse: Sequence[Corner]) -> bool:
@@ -63,12 +102,16 @@ def _from_blocka(image: ParsedSegment, size: tuple[int, int]) -> Georeference | 
     if fields is None or fields["L_LINES"] != size[1]:
         return None
     corners = [corner for name in BLOCKA_CORNERS if (corner := _blocka_corner(fields[name] or ""))]
+    return _through(corners, size, "BLOCKA")
+
+
+def _through(corners: Sequence[Corner], size: tuple[int, int], source: str) -> Georeference | None:
     found = from_corners(corners, size) if len(corners) == 4 else None
     if found is None:
         return None
     centres = corner_centres(*size)
-    plain = _affine(found.crs, centres, found.to_ground(*centres, None), size, "BLOCKA")
-    return plain or replace(found, source="BLOCKA")
+    plain = _affine(found.crs, centres, found.to_ground(*centres, None), size, source)
+    return plain or replace(found, source=source)
 
 
 def _blocka_corner(text: str) -> Corner | None:

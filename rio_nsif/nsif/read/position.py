@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from affine import Affine
@@ -27,11 +28,12 @@ from rio_nsif.geo.georeference import (
 )
 from rio_nsif.geo.igeolo import Corner, parse_corners
 from rio_nsif.geo.models import AffineModel, Grid, GridModel, Reprojected
+from rio_nsif.geo.preference import preferred
 from rio_nsif.nsif.geosde.system import System, read_system
 from rio_nsif.nsif.geosde.wkt_text import WktText, read_wkt_text
-from rio_nsif.nsif.read.fine_corners import refined
+from rio_nsif.nsif.read.fine_corners import fine_corners
 from rio_nsif.nsif.read.pixels import raster_of
-from rio_nsif.nsif.read.sensor import image_rpc
+from rio_nsif.nsif.read.sensor import image_sensor
 from rio_nsif.nsif.segments import image_named
 from rio_nsif.pixels.raster import equals
 from rio_nsif.reports.errors import FieldError, ReadError
@@ -108,17 +110,16 @@ def geosde_positions(
 def _segment_position(
     file: ParsedFile, image: ParsedSegment, stated: Sequence[Georeference]
 ) -> Georeference | None:
-    found, size = list(stated), image_size(image)
-    corners = igeolo_corners(image)
-    if sensor := image_rpc(file, image, corners):
-        found.append(Georeference(wgs84(), sensor[0], size, sensor[1]))
-    if named := [georeference for georeference in found if georeference.crs is not None]:
-        return named[0]
-    return (
-        refined(file, image, size, corners)
-        or (corners and from_corners(corners, size))
-        or next(iter(found), None)
-    )
+    size, corners = image_size(image), igeolo_corners(image)
+    readers: dict[str, Callable[[], Georeference | None]] = {
+        each.source: partial(replace, each) for each in stated if each.crs is not None
+    }
+    if sensor := image_sensor(file, image, corners, size):
+        readers[sensor.source.partition("s of")[0]] = lambda: sensor
+    readers |= fine_corners(file, image, size, corners)
+    readers["IGEOLO"] = lambda: from_corners(corners, size) if corners else None
+    found = preferred(readers) or next(iter(stated), None)
+    return replace(found, sensor=sensor) if found and sensor and found is not sensor else found
 
 
 def _restored(
@@ -131,7 +132,7 @@ def _restored(
             return stored
         return replace(stored, crs=crs, model=_moved(stored, wkt))
     name = f"{stored.source} and WKT" if stored else "WKT"
-    restored = Georeference(crs, AffineModel(transform), size, name)
+    restored = Georeference(crs, AffineModel(transform), size, name, stored and stored.sensor)
     if stored is None:
         return restored
     cols, rows = models.anchors(stored.model, size)

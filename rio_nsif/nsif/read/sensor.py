@@ -1,6 +1,7 @@
-"""The RPCs of an image: from RPC00B, RPC00A, or a file beside it."""
+"""The sensor model of an image: an RSM, or RPCs from RPC00B, RPC00A or a file beside it."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +11,12 @@ from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.files.sources import is_local
 from rio_nsif.files.text import read_text
 from rio_nsif.geo.corners import corner_degrees
-from rio_nsif.geo.georeference import EXACT_PIXELS, corner_centres
+from rio_nsif.geo.georeference import EXACT_PIXELS, Georeference, corner_centres, wgs84
 from rio_nsif.geo.igeolo import Corner
+from rio_nsif.geo.preference import preferred
 from rio_nsif.geo.rpc import AXES, POLYNOMIALS, Rpc, usable_rpc
 from rio_nsif.nsif.geosde.rpc import read_rpc
+from rio_nsif.nsif.read.rsm import image_rsm
 from rio_nsif.nsif.segments import main_images
 from rio_nsif.reports.notes import warn
 
@@ -31,16 +34,32 @@ _RPB_NAMES |= {name.replace("_", "")[:-1]: name for name in POLYNOMIALS}
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 
 
+def image_sensor(
+    file: ParsedFile, image: ParsedSegment, corners: list[Corner] | None, size: tuple[int, int]
+) -> Georeference | None:
+    readers = {
+        "RSM": lambda: (rsm := image_rsm(file, image)) and (rsm, "RSM"),
+        **_rpc_readers(file, image, corners),
+    }
+    found = preferred(readers)
+    return Georeference(wgs84(), found[0], size, found[1]) if found else None
+
+
 def image_rpc(
     file: ParsedFile, image: ParsedSegment, corners: list[Corner] | None
 ) -> tuple[Rpc, str] | None:
     """The model, and the name of what gave it."""
-    if rpc := read_rpc(image.tres):
-        return rpc, "RPC00B"
-    if rpc := _older(file, image, corners):
-        return rpc, "RPC00A"
-    beside = side_car_rpc(file, image)
-    return beside and (beside[0], f"RPCs of {beside[1].name}")
+    return preferred(_rpc_readers(file, image, corners))
+
+
+def _rpc_readers(
+    file: ParsedFile, image: ParsedSegment, corners: list[Corner] | None
+) -> dict[str, Callable[[], tuple[Rpc, str] | None]]:
+    return {
+        "RPC00B": lambda: (rpc := read_rpc(image.tres)) and (rpc, "RPC00B"),
+        "RPC00A": lambda: (rpc := _older(file, image, corners)) and (rpc, "RPC00A"),
+        "RPC": lambda: (own := side_car_rpc(file, image)) and (own[0], f"RPCs of {own[1].name}"),
+    }
 
 
 def _older(file: ParsedFile, image: ParsedSegment, corners: list[Corner] | None) -> Rpc | None:
