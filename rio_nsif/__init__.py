@@ -24,6 +24,7 @@ _HOMES = {
     "api.preview": "Previewed preview",
     "api.validate": "validate",
     "archive.batch": "batch_convert batch_validate",
+    "archive.report": "Reported report",
     "archive.stac": "stac_items",
     "archive.tasks": "Outcome",
     "biif.extension": "Tre",
@@ -55,6 +56,7 @@ __all__ = [
     "Previewed",
     "ReadError",
     "Report",
+    "Reported",
     "SampleErrors",
     "Segment",
     "Tre",
@@ -75,6 +77,7 @@ __all__ = [
     "meta_template",
     "open",
     "preview",
+    "report",
     "stac_items",
     "validate",
     "vrt",
@@ -96,6 +99,7 @@ if TYPE_CHECKING:
     from rio_nsif.api.preview import Previewed, preview
     from rio_nsif.api.validate import validate
     from rio_nsif.archive.batch import batch_convert, batch_validate
+    from rio_nsif.archive.report import Reported, report
     from rio_nsif.archive.stac import stac_items
     from rio_nsif.archive.tasks import Outcome
     from rio_nsif.biif.extension import Tre

@@ -3,12 +3,12 @@
 import os
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 from itertools import chain
 from pathlib import Path, PurePath
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from rio_nsif.api.arguments import PATHS, public
 from rio_nsif.api.options import Options, split
@@ -35,6 +35,7 @@ from rio_nsif.runtime.threads import Progress, core_count
 from rio_nsif.runtime.workers import spread
 
 Paths = PathLike | Iterable[PathLike]
+Result = TypeVar("Result")
 _CHUNK_FILES, _CHUNK_BYTES = 64, 16 << 20
 _CHUNKS_A_JOB = 8  # enough that the last ones leave no worker idle for long
 
@@ -61,13 +62,8 @@ def batch_validate(
     `jobs` counts local processes, one a core by default. `scheduler` is the address of a
     dask.distributed scheduler whose workers have this package and see the same files.
     """
-    check_workers_know(profile_named(profile, checked_profiles()) if profile else None)
-    check_schema(schema)
-    tasks = [
-        Task(found.path, _anywhere(found.path))
-        for found in _once(walk(PATHS.take(paths), extensions()))
-    ]
-    work = partial(validate_one, {"profile": profile, "schema": _anywhere(schema)}, strict)
+    tasks, arguments = validation_tasks(paths, profile, schema)
+    work = partial(validate_one, arguments, strict)
     return _outcomes(work, tasks, [], _where(jobs, scheduler, progress))
 
 
@@ -124,6 +120,34 @@ def batch_convert(
     )
     arguments = {"profile": profile, "meta": _anywhere(meta), "options": options}
     return _outcomes(partial(convert_one, arguments, overwrite), tasks, skipped, where)
+
+
+def validation_tasks(
+    paths: Paths, profile: str | None, schema: PathLike | None
+) -> tuple[list[Task], dict[str, Any]]:
+    """A task for each file, and the keywords of `validate` as any worker can use them."""
+    check_workers_know(profile_named(profile, checked_profiles()) if profile else None)
+    check_schema(schema)
+    found = _once(walk(PATHS.take(paths), extensions()))
+    tasks = [Task(each.path, _anywhere(each.path)) for each in found]
+    return tasks, {"profile": profile, "schema": _anywhere(schema)}
+
+
+def gathered(
+    work: Callable[[Task], Result],
+    tasks: Sequence[Task],
+    lost: Callable[[Task], Result],
+    jobs: int | None,
+    progress: Progress | None,
+) -> list[Result]:
+    """All results, from local processes. `lost` gives that of a task whose worker dies."""
+    jobs, results = _where(jobs, None, progress).jobs, []
+    with closing(spread(work, _chunks(tasks, jobs), lost, jobs, None)) as fresh:
+        for result in fresh:
+            results.append(result)
+            if progress:
+                progress(len(results), len(tasks))
+    return results
 
 
 def _where(jobs: int | None, scheduler: str | None, progress: Progress | None) -> _Where:
@@ -227,14 +251,14 @@ def _chunks(tasks: Sequence[Task], jobs: int) -> Iterator[list[Task]]:
         yield chunk
 
 
-def _died(task: Task) -> Outcome:
+def died(task: Task) -> Outcome:
     return task.failed("its worker died on it, perhaps for want of memory")
 
 
 def _outcomes(
     work: Callable[[Task], Outcome], tasks: list[Task], skipped: list[Outcome], where: _Where
 ) -> Generator[Outcome, None, None]:
-    fresh = spread(work, _chunks(tasks, where.jobs), _died, where.jobs, where.scheduler)
+    fresh = spread(work, _chunks(tasks, where.jobs), died, where.jobs, where.scheduler)
     try:
         for done, outcome in enumerate(chain(skipped, fresh if tasks else ()), 1):
             if where.progress:

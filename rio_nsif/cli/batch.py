@@ -1,7 +1,6 @@
 """nsif batch"""
 
 import sys
-from collections import Counter
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from functools import partial
@@ -12,13 +11,13 @@ import click
 import rio_nsif
 from rio_nsif.cli import shared, terminal
 from rio_nsif.files.text import decoded, read_text
-from rio_nsif.reports.wording import counted
+from rio_nsif.reports.tally import Tally
 
 _batch_options = shared.together(
     click.option(
         "--list", "listed", metavar="FILE", help="More sources, one a line; - reads them."
     ),
-    click.option("--jobs", "-j", type=int, metavar="N", help="Processes; by default one a core."),
+    shared.jobs_option,
     click.option("--scheduler", metavar="URL", help="Run on this dask.distributed cluster."),
 )
 
@@ -88,20 +87,12 @@ def _sources(paths: Sequence[str], listed: str | None) -> list[str]:
 
 
 def _report(start: Callable[..., Generator["rio_nsif.Outcome", None, None]], quiet: bool) -> None:
-    statuses, rules = Counter[str](), Counter[tuple[str, str]]()
+    tally = Tally()
     with (
         terminal.progress_bar("files", quiet=quiet or sys.stdout.isatty()) as progress,
         closing(start(progress=progress)) as outcomes,
     ):
         for outcome in outcomes:
             terminal.say_json(outcome.to_dict())
-            statuses[outcome.status] += 1
-            findings = outcome.report.findings if outcome.report else []
-            rules.update({(finding.severity, finding.rule) for finding in findings})
-    if not quiet:
-        counts = ", ".join(f"{count:,} {status}" for status, count in sorted(statuses.items()))
-        terminal.say(f"{counted(statuses.total(), 'file')}: {counts or 'nothing to do'}", err=True)
-        for (severity, rule), count in sorted(rules.items(), key=lambda r: (r[0][0], -r[1], r[0])):
-            terminal.say(f"  {severity} {rule}: {counted(count, 'file')}", err=True)
-    if statuses["failed"] or statuses["invalid"]:
-        terminal.finish(terminal.FAILED if statuses["failed"] else terminal.NOT_CONFORMANT)
+            tally.add(outcome.status, outcome.report.findings if outcome.report else ())
+    terminal.conclude(tally, quiet=quiet)

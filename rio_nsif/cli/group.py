@@ -15,6 +15,7 @@ COMMANDS = (
     "convert",
     "info",
     "validate",
+    "report",
     "diff",
     "edit",
     "meta",

@@ -69,6 +69,9 @@ def _choice(flag: str, words: str) -> Callable[[Command], Command]:
 image_option = click.option(
     "--image", type=click.IntRange(1), metavar="N", help="The image segment to take, from 1."
 )
+jobs_option = click.option(
+    "--jobs", "-j", type=int, metavar="N", help="Processes; by default one a core."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 overwrite_option = click.option("--overwrite", is_flag=True, help="Replace an existing output.")
 quiet_option = click.option("--quiet", "-q", is_flag=True, help="Print no notes or progress.")

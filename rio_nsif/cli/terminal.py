@@ -17,6 +17,7 @@ import click
 from rio_nsif.reports.errors import NsifError, NsifWarning
 from rio_nsif.reports.keywords import in_flags
 from rio_nsif.reports.notes import log
+from rio_nsif.reports.tally import Tally
 from rio_nsif.reports.wording import printable
 from rio_nsif.runtime import interrupts
 
@@ -43,6 +44,15 @@ def complain(error: NsifError) -> None:
 
 def finish(status: int) -> NoReturn:
     raise click.exceptions.Exit(status)
+
+
+def conclude(tally: Tally, *, quiet: bool) -> NoReturn:
+    """End a run over many files with its summary, and the exit status of the worst."""
+    for line in () if quiet else tally.lines():
+        say(line, err=True)
+    finish(
+        FAILED if tally.statuses["failed"] else NOT_CONFORMANT if tally.statuses["invalid"] else 0
+    )
 
 
 class _NoteHandler(logging.Handler):

@@ -1,5 +1,7 @@
 """nsif validate"""
 
+import os
+
 import click
 
 import rio_nsif
@@ -7,6 +9,7 @@ from rio_nsif.archive.walk import files_in
 from rio_nsif.cli import shared, terminal
 from rio_nsif.files.sources import name_of
 from rio_nsif.reports.findings import unread
+from rio_nsif.reports.tally import Tally
 from rio_nsif.reports.wording import counted
 
 
@@ -23,23 +26,23 @@ def validate(
     Example:
       nsif validate scene.nsf
     """
-    status = 0
+    tally = Tally()
     for path in files_in(paths):
         try:
             report = rio_nsif.validate(path, profile=profile, schema=schema)
         except rio_nsif.ReadError as error:
             terminal.complain(error)
-            status = terminal.FAILED
+            tally.add("failed")
             if as_json:
                 terminal.say_json(unread(name_of(path), error.message))
             continue
-        if report.findings if strict else report.errors:
-            status = max(status, terminal.NOT_CONFORMANT)
+        faulty = report.findings if strict else report.errors
+        tally.add("invalid" if faulty else "valid", report.findings)
         if as_json:
             terminal.say_json(report.to_dict())
         else:
             _print(report)
-    terminal.finish(status)
+    terminal.conclude(tally, quiet=as_json or not any(map(os.path.isdir, paths)))
 
 
 def _print(report: rio_nsif.Report) -> None:

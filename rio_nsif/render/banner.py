@@ -7,7 +7,7 @@ from PIL import Image
 
 from rio_nsif.cgm import lettering
 from rio_nsif.cgm.paint import Painter
-from rio_nsif.cgm.shapes import BLACK, WHITE, Text
+from rio_nsif.cgm.shapes import BLACK, WHITE, Colour, Text
 from rio_nsif.marking.value import Marking
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.spelling import plain_ascii
@@ -24,14 +24,17 @@ _LETTER_HEIGHTS = 7, 28
 _MARGIN = 4
 
 
+def colours_of(marking: Marking) -> tuple[Colour, Colour]:
+    """Those of its banner's ground and letters."""
+    return _UNKNOWN if marking.unranked else _COLOURS[marking.classification or "U"]
+
+
 class Banner:
     """A marking laid out for a picture about `width` wide. It wraps, and is never cut."""
 
     def __init__(self, marking: Marking, width: int, most: int) -> None:
         """`most` bounds both sides of the finished picture."""
-        self._ground, self._ink = (
-            _UNKNOWN if marking.unranked else _COLOURS[marking.classification or "U"]
-        )
+        self._ground, self._ink = colours_of(marking)
         self._letters = min(max(width // 64, _LETTER_HEIGHTS[0]), _LETTER_HEIGHTS[1])
         words = plain_ascii(marking.banner)
         columns = min(len(words), most)
