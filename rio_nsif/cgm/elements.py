@@ -52,14 +52,17 @@ class Element(NamedTuple):
 
     code: tuple[int, int]
     data: bytes
+    #: Where it starts in the metafile, and where the next one does.
+    offset: int = 0
+    end: int = 0
 
 
 def elements(data: bytes) -> Iterator[Element]:
     stream = Parameters(data)
     while stream:
-        head = stream.unsigned(2)
+        offset, head = stream.offset, stream.unsigned(2)
         length = head & _LONG_FORM
         body = stream.partitions() if length == _LONG_FORM else stream.take(length)
-        yield Element((head >> 12, head >> 5 & 0x7F), body)
         if stream and len(body) % 2:
             stream.take(1)
+        yield Element((head >> 12, head >> 5 & 0x7F), body, offset, stream.offset)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 
-from rio_nsif.cgm import lettering
 from rio_nsif.cgm.curves import arc, arc_through, between
 from rio_nsif.cgm.elements import Parameters
 from rio_nsif.cgm.shapes import Box, Fill, Point, Shape, Stroke, Text
@@ -119,6 +118,8 @@ def _closed(read: Arc) -> Primitive:
 
 
 def _text(state: State, given: Parameters) -> Shapes:
+    from rio_nsif.cgm import lettering  # which loads Pillow
+
     point, _final, words = state.point(given), given.integer(), given.string()
     if len(words) > MOST_CHARACTERS:
         raise ReadError(f"it has more than {MOST_CHARACTERS} characters")

@@ -5,12 +5,10 @@ from collections.abc import Iterator
 
 from rio_nsif.cgm.elements import Element, Parameters, elements
 from rio_nsif.cgm.primitives import PRIMITIVES
-from rio_nsif.cgm.shapes import Drawing, Fill, Shape, Stroke
+from rio_nsif.cgm.shapes import MOST_POINTS, Drawing, Fill, Shape, Stroke
 from rio_nsif.cgm.state import ENCODINGS, SETTERS, State
 from rio_nsif.reports.errors import ReadError
 
-#: Ten bytes can ask for a curve of hundreds of points.
-MOST_POINTS = 500_000
 _MOST_PROBLEMS = 10
 _BEGIN_METAFILE, _END_METAFILE, _BEGIN_PICTURE = (0, 1), (0, 2), (0, 3)
 #: Delimiters, descriptions and messages, which change nothing in the picture.

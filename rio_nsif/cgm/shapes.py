@@ -23,6 +23,8 @@ HATCHES = {
 }
 HATCH_SPACING = 8
 MITRE_LIMIT = 4
+#: Ten bytes can ask for a curve of hundreds of points.
+MOST_POINTS = 500_000
 
 
 class Box(NamedTuple):

@@ -28,7 +28,7 @@ def _content(
 @shared.set_option
 @click.option("--meta", metavar="FILE", help="Apply the facts that this description gives.")
 @click.option("--marking", metavar="BANNER", help="Replace all of the marking, in headers and XML.")
-@_content("--add", "add", "KIND=FILE", "Add an image, graphic, text, des or res.")
+@_content("--add", "add", "KIND=FILE", "Add an image, graphic (CGM or GeoJSON), text, des or res.")
 @_content("--replace", "replace", "KIND.N=FILE", "Replace an image, or another segment's data.")
 @click.option("--remove", multiple=True, metavar="KIND.N", help="Remove a segment, such as text.2.")
 @_content("--add-tre", "add_tres", "TRE=FILE", "Add TAG, file.TAG or image.2.TAG with these bytes.")

@@ -12,7 +12,8 @@ class Edits:
     """Each is the command-line option of that name; `fields` is `--set`.
 
     Segments have the numbers that they have before the edit, and added ones follow those.
-    Content is a path or bytes; an image may be any source, and a TRE a mapping of its fields.
+    Content is a path or bytes; an image may be any source, a new graphic GeoJSON, and a TRE a
+    mapping of its fields.
     """
 
     fields: Mapping[str, Any] = field(default_factory=dict)

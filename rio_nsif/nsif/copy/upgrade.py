@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 from rio_nsif.biif import layouts
@@ -173,6 +174,11 @@ def _graphic(segment: DraftSegment, old: ParsedSegment, draft: Draft, notes: Not
         return
     corner, far = old.fields["SLOC"] or (0, 0), old.fields["SLOC2"] or (0, 0)
     segment.fields |= {"SCOLOR": "C", "SBND1": corner, "SBND2": tuple(map(max, corner, far))}
+    if old.fields["STYPE"] == "C":
+        from rio_nsif.nsif.edit.graphics import drawn_fields
+
+        with suppress(UsageError):  # a CGM that cannot be read has findings of its own
+            segment.fields |= drawn_fields(segment, old.read())
 
 
 def _label(segment: DraftSegment, old: ParsedSegment, draft: Draft, notes: Notes) -> None:

@@ -1,15 +1,18 @@
 """Apply edits to a drafted file."""
 
+import json
+import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
 from rio_nsif.biif.dialect import DES, GRAPHIC, IMAGE, KINDS, RES, Kind
 from rio_nsif.biif.draft import Draft, DraftSegment, Held, Owner
 from rio_nsif.biif.extension import Tre, laid_out
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.files.sources import PathLike, name_of
-from rio_nsif.files.text import read_bytes
+from rio_nsif.files.text import decoded, encoding_of, read_bytes
 from rio_nsif.marking.checks import lacking
 from rio_nsif.marking.stated import applied
 from rio_nsif.marking.value import Marking
@@ -32,7 +35,7 @@ from rio_nsif.nsif.write.set_fields import (
 from rio_nsif.product.description import Description
 from rio_nsif.product.edits import Edits
 from rio_nsif.product.facts import given
-from rio_nsif.reports.errors import UsageError
+from rio_nsif.reports.errors import UsageError, naming
 from rio_nsif.reports.notes import Notes
 from rio_nsif.reports.wording import listing, suggestion
 from rio_nsif.tre.registry import SYSTEM_TAGS, layout_of
@@ -40,6 +43,7 @@ from rio_nsif.tre.registry import SYSTEM_TAGS, layout_of
 #: Opens any raster as the segments of an image in an NSIF or NITF file.
 ImageOpener = Callable[[object], tuple[ParsedFile, list[ParsedSegment]]]
 _TRE_KEY = re.compile(OWNER_PREFIX + r"([^.]{1,6})", re.I)
+_PLACING = ("ICORDS", "IGEOLO", "IDLVL")
 _NOT_EDITED = ("accuracy", "elevation", "map", "bands", "sources", "attributes", "category")
 
 
@@ -52,6 +56,8 @@ def apply_edits(
     image: ImageOpener,
 ) -> None:
     removed = [_segment(draft, key) for key in edits.remove]
+    settings = read_settings({**(stated.fields or {}), **edits.fields}, draft.dialect)
+    overlays = {}
     for old, content in [(_segment(draft, key), c) for key, c in edits.replace.items()]:
         if old.kind is IMAGE:
             segments.insert_image(draft, segments.foreign_image(draft, *image(content), notes), old)
@@ -62,6 +68,13 @@ def apply_edits(
             segments.insert_image(
                 draft, segments.foreign_image(draft, *image(content), notes), None
             )
+        elif kind is GRAPHIC and (geojson := _geojson(content)) is not None:
+            from rio_nsif.nsif.edit.overlays import new_overlay
+
+            _check_position_stays(edits, stated, settings)
+            with naming(name_of(content) if isinstance(content, str | os.PathLike) else file.name):
+                draft.segments.append(new_overlay(file, draft, geojson, settings, notes))
+            overlays[draft.segments[-1]] = geojson
         else:
             draft.segments.append(
                 segments.new_segment(draft, kind, _bytes(content), name_of(content))
@@ -71,20 +84,47 @@ def apply_edits(
     if given(stated.security):
         set_marking(draft, _new_marking(file, stated.security), notes, leaving=removed)
     defaults.fill_defaults(draft)
-    settings = read_settings({**(stated.fields or {}), **edits.fields}, draft.dialect)
     apply_settings(draft, settings)
     _check_new_segments(draft, settings)
+    for graphic, features in overlays.items():
+        from rio_nsif.nsif.edit.overlays import check_banners
+
+        check_banners(draft, graphic, features)
     segments.remove(draft, [each for each in dict.fromkeys(removed) if each in draft.segments])
     keep_originals(draft, notes)
+
+
+def _geojson(content: Any) -> Mapping[str, Any] | None:
+    """None for anything else. A binary CGM opens with a zero byte."""
+    if isinstance(given := getattr(content, "__geo_interface__", content), Mapping):
+        if (crs := getattr(content, "crs", None)) is not None:  # as a GeoDataFrame has
+            return {**given, "crs": {"properties": {"name": crs.to_string()}}}
+        return given
+    data = _bytes(content)
+    if not data.decode(encoding_of(data), "replace").lstrip("\ufeff \t\r\n").startswith("{"):
+        return None
+    try:
+        return dict(json.loads(decoded(data, name_of(content))))
+    except (ValueError, RecursionError) as error:
+        raise UsageError(f"it is not valid GeoJSON: {error}", name_of(content)) from None
+
+
+def _check_position_stays(edits: Edits, stated: Description, settings: list[Setting]) -> None:
+    """GeoJSON is placed by the position that the file has before the edit."""
+    of_images = any(key.lower().startswith(IMAGE.name) for key in (*edits.remove, *edits.replace))
+    of_tres = edits.add_tres or edits.replace_tres or edits.remove_tres or stated.tres
+    if of_images or of_tres or any(each.tag or each.name in _PLACING for each in settings):
+        raise UsageError("this edit may move the image; make it first, and add the GeoJSON after")
 
 
 def _check_new_segments(draft: Draft, settings: list[Setting]) -> None:
     for number, graphic in enumerate(draft.of(GRAPHIC), 1):
         if isinstance(graphic.payload, Held) and not draft.dialect.legacy:
-            from rio_nsif.nsif.edit.graphics import bounds_of
+            from rio_nsif.nsif.edit.graphics import drawn_fields
 
             stated = {each.name for each in settings if each.reaches(GRAPHIC.name, number)}
-            graphic.fields |= {k: v for k, v in bounds_of(graphic).items() if k not in stated}
+            drawn = drawn_fields(graphic, graphic.payload.data)
+            graphic.fields |= {k: v for k, v in drawn.items() if k not in stated}
     overall = marking_in(draft, draft)
     for own in (marking_in(draft, image) for image in draft.of(IMAGE) if not image.origin):
         if lacking(overall, own):

@@ -1,4 +1,4 @@
-"""The bounds of a graphic segment, from its CGM."""
+"""The bounds and colour of a graphic segment, from its CGM."""
 
 import math
 
@@ -8,13 +8,21 @@ from rio_nsif.biif.layouts import subheader
 from rio_nsif.cgm import lettering
 from rio_nsif.cgm.reader import CgmReader
 from rio_nsif.cgm.shapes import Box
+from rio_nsif.cgm.survey import Survey
 from rio_nsif.fields.record import field_of
 from rio_nsif.reports.errors import UsageError
 
 
-def bounds_of(graphic: DraftSegment) -> dict[str, tuple[int, int]]:
+def drawn_fields(graphic: DraftSegment, cgm: bytes) -> dict[str, object]:
+    """The fields that follow from what it draws."""
+    drawn = Survey(cgm).drawn
+    is_grey = drawn.is_whole and not drawn.has_colour
+    return {**bounds_of(graphic, cgm), "SCOLOR": "M" if is_grey else "C"}
+
+
+def bounds_of(graphic: DraftSegment, cgm: bytes) -> dict[str, tuple[int, int]]:
     """SBND1 and SBND2, which count from the same point as SLOC."""
-    shapes, problems = CgmReader().read(graphic.payload.outline()[0])
+    shapes, problems = CgmReader().read(cgm)
     if problems and not shapes:
         raise UsageError(f"the new graphic is refused: {problems[0]}")
     place = field_of(subheader(graphic.kind, Dialect.NITF_2_1), "SLOC")

@@ -5,6 +5,7 @@ from rio_nsif.nsif.rules import (
     fields,
     geometry,
     geosde,
+    graphics,
     images,
     lengths,
     levels,
@@ -15,4 +16,4 @@ from rio_nsif.nsif.rules import (
 )
 
 _TOPICS = (fields, lengths, segments, images, masks, streams, levels, security, corners)
-RULES = tuple(topic.rule for topic in (*_TOPICS, geosde, geometry))
+RULES = tuple(topic.rule for topic in (*_TOPICS, graphics, geosde, geometry))

@@ -1,0 +1,79 @@
+"""A graphic segment from GeoJSON, attached to the image whose position places it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from rio_nsif.biif.dialect import GRAPHIC
+from rio_nsif.biif.draft import Draft, DraftSegment
+from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
+from rio_nsif.marking.banner import read_banner
+from rio_nsif.marking.checks import lacking
+from rio_nsif.nsif.edit.graphics import bounds_of
+from rio_nsif.nsif.edit.segments import new_segment
+from rio_nsif.nsif.read.position import read_position
+from rio_nsif.nsif.segments import is_whole, main_images, split_images
+from rio_nsif.nsif.write.security import marking_in
+from rio_nsif.nsif.write.set_fields import Setting
+from rio_nsif.product.marks import features_in, marks_on
+from rio_nsif.product.overlay import overlay_of
+from rio_nsif.reports.errors import UsageError
+from rio_nsif.reports.notes import Notes
+
+_FARTHEST = 99_999  # that SBND2 holds
+
+
+def new_overlay(
+    file: ParsedFile,
+    draft: Draft,
+    geojson: Mapping[str, Any],
+    settings: Sequence[Setting],
+    notes: Notes,
+) -> DraftSegment:
+    """It goes on the first main image, or on the one whose display level is set as its SALVL."""
+    number = len(draft.of(GRAPHIC)) + 1
+    stated = {s.name: s.value for s in settings if s.reaches(GRAPHIC.name, number)}
+    if "SLOC" in stated:
+        raise UsageError("its features place it, so it takes no SLOC")
+    parts = _image(file, stated.get("SALVL"))
+    if not (is_whole(parts[0]) and (position := read_position(file, parts))):
+        raise UsageError(f"{parts[0]} has no position, so GeoJSON cannot be placed on it")
+    data, (col, row) = overlay_of(marks_on(position, geojson, notes), position.size)
+    # The fields count from one segment of a split image: the nearest, unless another is named.
+    tops = [sum(p.fields["NROWS"] for p in parts[:index]) for index in range(len(parts))]
+    top, part = [
+        (top, part)
+        for top, part in zip(tops, parts, strict=True)
+        if (_has_level(part, stated["SALVL"]) if "SALVL" in stated else top <= row)
+    ][-1]
+    segment = new_segment(draft, GRAPHIC, data, "")
+    segment.fields |= {"SALVL": part.fields["IDLVL"], "SLOC": (row - top, col)}
+    if max(row - top, col) > _FARTHEST or max(bounds_of(segment, data)["SBND2"]) > _FARTHEST:
+        raise UsageError(
+            f"it reaches past row or column {_FARTHEST:,} of {part}, as no graphic may"
+        )
+    notes(f"graphic {number} is placed on {part} by its {position.source}")
+    return segment
+
+
+def check_banners(draft: Draft, graphic: DraftSegment, geojson: Mapping[str, Any]) -> None:
+    """`footprint` gives each feature the banner of its source, which must not be weakened."""
+    banners = {str(found) for _, each in features_in(geojson) if (found := each.get("banner"))}
+    for banner in sorted(banners):
+        if any(lacking(marking_in(draft, own), read_banner(banner)) for own in (draft, graphic)):
+            words = f"a feature of the new graphic is {banner}, which is above the file's marking"
+            raise UsageError(f"{words}; raise that with --marking")
+
+
+def _image(file: ParsedFile, level: object) -> list[ParsedSegment]:
+    if level is None:
+        if not (images := main_images(file)):
+            raise UsageError("the file holds no image to place GeoJSON on")
+        return images[0]
+    for parts in split_images(file):
+        if any(_has_level(part, level) for part in parts):
+            return parts
+    raise UsageError(f"SALVL is {level}; GeoJSON needs the display level of an image")
+
+
+def _has_level(image: ParsedSegment, level: object) -> bool:
+    return str(level).isdecimal() and int(str(level)) == image.fields.get("IDLVL")
