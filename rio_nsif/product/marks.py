@@ -122,10 +122,13 @@ class _View:
         return mark, is_whole
 
     def _seen(self, part: BaseGeometry) -> tuple[list[BaseGeometry], bool]:
-        is_whole = self._near.covers(part)
         turns = (translate(part, turn) & self._near for turn in (-360, 0, 360))
+        pieces = [part] if self._near.covers(part) else [p for turn in turns for p in _parts(turn)]
+        is_whole = bool(pieces) and sum(piece.length for piece in pieces) >= part.length * (
+            1 - 1e-9
+        )
         seen = []
-        for near in [part] if is_whole else [piece for turn in turns for piece in _parts(turn)]:
+        for near in pieces:
             pixels = mapped(densified(near, _PIECES), self._to_pixel)
             pixels = shapely.make_valid(pixels) if pixels.area else pixels
             if not self._frame.covers(pixels):

@@ -53,7 +53,7 @@ def shown(path):
 def test_features_are_drawn_on_their_pixels(grid, tmp_path):
     path = scene(tmp_path, grid)
     holed = "POLYGON((80 20,140 20,140 80,80 80,80 20),(100 40,120 40,120 60,100 60,100 40))"
-    add(
+    notes = add(
         path,
         feature(holed, grid, fill="#00f", stroke="#0f0", stroke_width=1),
         feature("MULTIPOINT(30 30,170 120)", grid, marker_color="#ff0000", title="Buoy"),
@@ -61,8 +61,9 @@ def test_features_are_drawn_on_their_pixels(grid, tmp_path):
             "GEOMETRYCOLLECTION(LINESTRING(150 30,160 30))", grid, stroke="f00", stroke_width=5
         ),
     )
+    assert [note for note in notes if "is placed" not in note] == []
     at = shown(path)
-    assert [at(90, 50), at(110, 50), at(80, 20), at(79, 19)] == [BLUE, BLACK, GREEN, BLACK]
+    assert [at(90, 50), at(110, 50), at(80, 50), at(79, 50)] == [BLUE, BLACK, GREEN, BLACK]
     assert [at(30, 30), at(170, 120), at(155, 32), at(155, 33)] == [RED, RED, RED, BLACK]
     assert any(at(col, 30)[0] > 128 for col in range(38, 70))  # the label
     assert [found for found in findings(path) if found.where.startswith("graphic")] == []
@@ -107,7 +108,7 @@ def test_what_is_off_the_image_is_named_and_its_edge_is_not_outlined(tmp_path):
 
 def test_many_vertices_are_divided_among_elements(tmp_path):
     path = scene(tmp_path, shape=(20, 6000))
-    saw = shapely.Polygon([(0, 15), *((x, 2 + x % 2 * 4) for x in range(5000)), (4999, 15)])
+    saw = shapely.Polygon([(9, 15), *((x, 2 + x % 2 * 4) for x in range(9, 5000)), (4999, 15)])
     add(path, feature(saw.wkt, fill="#00f"))
     assert findings(path) == []
 
