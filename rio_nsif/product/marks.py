@@ -105,7 +105,7 @@ class _View:
             raise UsageError("the image's position is not on the earth, so nothing can be placed")
         ground = shape(footprint)
         self._image, self._frame = image, shapely.box(0, 0, *image.size)
-        self._near = ground.buffer(np.sqrt(ground.area) / 20, join_style="mitre")
+        self._near: BaseGeometry = ground.buffer(np.sqrt(ground.area) / 20, join_style="mitre")
         self._near &= shapely.box(-180, -90, 180, 90)
 
     def mark(self, geometry: BaseGeometry, style: Style) -> tuple[Mark, bool]:
@@ -127,7 +127,7 @@ class _View:
         is_whole = bool(pieces) and sum(piece.length for piece in pieces) >= part.length * (
             1 - 1e-9
         )
-        seen = []
+        seen: list[BaseGeometry] = []
         for near in pieces:
             pixels = mapped(densified(near, _PIECES), self._to_pixel)
             pixels = shapely.make_valid(pixels) if pixels.area else pixels

@@ -14,6 +14,7 @@ import shapely
 from lxml import html
 
 import rio_nsif
+from fixtures.make import element, line, metafile
 from rio_nsif.archive.page.charts import HEIGHT, WIDTH, charts_of
 from rio_nsif.archive.page.mends import NO_COMMAND, mends_for
 from tests.support import (
@@ -34,6 +35,7 @@ MARKUP = '<img src=x onerror="document.title=1"></dd><script>document.title=1</s
 GOOD = built(base(IID2="Harbour"))
 OFFSETS = rio_nsif.info(io.BytesIO(GOOD))["offsets"]
 IMAGE_OFFSETS = rio_nsif.info(io.BytesIO(GOOD))["images"][0]["offsets"]
+RED_LINE = metafile(line(b"\xff\0\0"), element(4, 1, 1, 1, 8, 8))
 LONG = patched(GOOD, OFFSETS["FL"], f"{len(GOOD) + 5:012}")
 
 
@@ -109,6 +111,11 @@ def test_a_refusal_leaves_every_file_as_it_was(tmp_path):
             patched(GOOD, IMAGE_OFFSETS["ISCLAS"], "SUS"),
             "security-file-level",
             {"BANNER": "'USA SECRET'"},
+        ),
+        (
+            edited(GOOD, add=[("graphic", RED_LINE)], fields={"graphic.1.SCOLOR": "M"}),
+            "cgm-colour",
+            {"VALUE": "C"},
         ),
         (None, "profile-unclaimed", {"META": shlex.quote(str(FIXTURES / "scene.toml"))}),
     ],

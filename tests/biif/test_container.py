@@ -8,12 +8,13 @@ import pytest
 import rasterio
 
 import rio_nsif
+from fixtures.make import metafile
 from rio_nsif import Builder, FieldError, NsifWarning, ReadError, Tre, UsageError, WriteError
 from rio_nsif.biif import clevel
 from rio_nsif.biif.dialect import Dialect
 from tests.support import base, built, findings, noise, patched
 
-CGM = bytes.fromhex("00200040")
+CGM = metafile()
 AREAS = ("UDHD", "XHD", "UDID", "IXSHD", "SXSHD", "TXSHD")
 SECURITY = {
     **{"CLAS": "S", "CLSY": "US", "CODE": "AL CN", "CTLH": "FO", "REL": "UK CA", "DCTP": "GD"},

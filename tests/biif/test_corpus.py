@@ -20,6 +20,8 @@ JITC_WARNINGS = {
     "p1_05b.ntf": {"blocking"},
     # NROWS 8 and NCOLS 12, for subsampled components on a grid of 12 rows and 8 columns.
     "p1_07a.ntf": {"stream-size"},
+    # SCOLOR is C, and all that it draws is white (Table C-1-5).
+    "i_3060a.ntf": {"cgm-colour"},
     # NITF 2.0 is not bound by this standard.
     "U_1130F.NTF": {"security-file-caveats"},
     "U_3058B.NTF": {"igeolo-shape"},

@@ -6,11 +6,19 @@ import numpy as np
 import rasterio
 
 import rio_nsif
+from fixtures.make import element
 from rio_nsif import Builder, Tre
 from tests.support import built, findings, noise
 
 MARKING = "UNS".ljust(167)
 COMMENTS = ("First comment", "Second comment", "Third comment")
+LEAST_CGM = b"".join(
+    [
+        element(0, 1, "") + element(1, 1, 1) + element(1, 11, 1, -1, 1) + element(1, 2, ""),
+        element(0, 3, "") + element(2, 2, 1) + element(2, 6, 0, 9, 9, 0) + element(0, 4),
+        element(0, 5) + element(0, 2),
+    ]
+)
 # SNAME, SALVL, SLOC, SBND1, SBND2 and length. The third SBND2 is misprinted with eleven digits.
 GRAPHICS = (
     ("HELO PAD RECTANGLE", 1, "0041501160", "0041501160", "0051001812", 122),
@@ -41,9 +49,8 @@ def example():
     builder.add_image(noise((224, 400)), IREPBAND1="", IALVL=1, ILOC=(880, 205), **SECOND)
     for number, (*values, length) in enumerate(GRAPHICS, 1):
         fields = dict(zip(("SNAME", "SALVL", "SLOC", "SBND1", "SBND2"), values, strict=True))
-        builder.add_graphic(
-            b"\0\x20".ljust(length, b"\0"), SID=f"{number:010}", SCOLOR="M", **fields
-        )
+        cgm = LEAST_CGM[:-4].ljust(length - 4, b"\0") + LEAST_CGM[-4:]  # zeros do nothing
+        builder.add_graphic(cgm, SID=f"{number:010}", SCOLOR="M", **fields)
     for number in range(1, 6):
         fields = {"TEXTID": f"{number:07}", "TXTALVL": 1, "TXTDT": "19960930224530"}
         builder.add_text("x" * 20_000, TXTITL=TITLE, **fields)

@@ -8,6 +8,7 @@ import pytest
 import rasterio
 
 import rio_nsif
+from fixtures.make import metafile
 from rio_nsif import Builder, Tre
 from tests.support import base, built, needs_corpus, noise, patched, run, tool
 from tests.support.folders import CORPUS, FIXTURES
@@ -20,7 +21,7 @@ def path(tmp_path_factory):
     builder = Builder("nitf", tres=[Tre("INHEAD", b"a")], FTITLE="Harbour", FSCLAS="R", FSCLSY="NS")
     builder.add_image(noise((3, 10, 12)), ICORDS="G", IGEOLO=CORNERS)
     builder.add_image(noise((4, 4)), tres=[Tre("ONTWO", b"\0\xff")], ISCLAS="U")
-    builder.add_graphic(b"\0\x20\0\x40", SNAME="Arrow")
+    builder.add_graphic(metafile(), SNAME="Arrow")
     builder.add_text("words", TXTITL="Remarks")
     builder.add_des(b"data", DESID="OURS")
     builder.write(path := tmp_path_factory.mktemp("info") / "a.ntf")

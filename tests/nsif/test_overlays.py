@@ -31,7 +31,7 @@ def feature(wkt, grid=UTM, **properties):
     """`wkt` counts in pixels, from the middle of the first."""
     to_earth = Transformer.from_crs(grid["crs"], 4326, always_xy=True).transform
     geometry = shapely.transform(
-        shapely.from_wkt(wkt),
+        shapely.from_wkt(wkt).segmentize(2),  # GeoJSON's edges are straight in degrees
         lambda xy: np.column_stack(to_earth(*(grid["transform"] * tuple(xy.T + 0.5)))),
     )
     style = {key.replace("_", "-"): value for key, value in properties.items()}

@@ -6,6 +6,7 @@ import struct
 import pytest
 
 import rio_nsif
+from fixtures.make import metafile
 from rio_nsif import Builder, Options, Tre, make_tre
 from rio_nsif.biif.dialect import Dialect
 from rio_nsif.biif.security import read_marking
@@ -41,7 +42,7 @@ def full():
     """Two images, a graphic, a text and a DES."""
     builder = base(tres=[Tre("OURTRE", b"x" * 20)], ICORDS="G", IGEOLO=NW + NE + SE + SW)
     builder.add_image(noise((3, 10, 10)), IALVL=1)
-    builder.add_graphic(b"\0\x20\0\x40", SBND2=(5, 5))
+    builder.add_graphic(metafile(), SBND2=(5, 5))
     builder.add_text("one\ntwo")
     builder.add_des(b"data", DESID="OURS", DESSHF=b"user")
     return built(builder)

@@ -1,15 +1,13 @@
 """Each rule on CGM is tripped, and a sound graphic trips none."""
 
-import runpy
 import sys
 
 import pytest
 
+from fixtures.make import element, line, metafile
 from tests.support import base, built, edited, findings, tool
 from tests.support.folders import FIXTURES
 
-MAKE = runpy.run_path(FIXTURES / "make.py")
-element, metafile, line = MAKE["element"], MAKE["metafile"], MAKE["line"]
 RED, GREY = b"\xff\0\0", b"\x80\x80\x80"
 STROKE = element(4, 1, 1, 1, 8, 8)
 SOUND = metafile(line(RED), STROKE)

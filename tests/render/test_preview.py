@@ -210,8 +210,9 @@ def test_what_cannot_be_drawn_is_named_and_the_rest_is_drawn():
     builder = base()
     builder.add_image(flat(9), ILOC=(20, 20))
     builder.add_graphic(metafile(element(4, 9), element(4, 11, 0, 0, 5, 5)))
-    builder.add_graphic(b"\0\x3f cut off")
-    result, _ = shown(with_field(builder, "images", 1, "NPPBH", "0001"))
+    builder.add_graphic(empty := metafile())
+    data = with_field(builder, "images", 1, "NPPBH", "0001")
+    result, _ = shown(data.replace(empty, b"\0\x3f cut off".ljust(len(empty))))
     assert result.drawn == ("image 1", "graphic 1")
     for words in ("image 2 is not drawn", "graphic 1: CGM CELL ARRAY", "graphic 2 is not drawn"):
         assert any(note.startswith(words) for note in result.notes)

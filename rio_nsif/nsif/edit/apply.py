@@ -68,17 +68,15 @@ def apply_edits(
             segments.insert_image(
                 draft, segments.foreign_image(draft, *image(content), notes), None
             )
-        elif kind is GRAPHIC and (geojson := _geojson(content)) is not None:
+        elif isinstance(held := _held(kind, content), bytes):
+            draft.segments.append(segments.new_segment(draft, kind, held, name_of(content)))
+        else:
             from rio_nsif.nsif.edit.overlays import new_overlay
 
             _check_position_stays(edits, stated, settings)
             with naming(name_of(content) if isinstance(content, str | os.PathLike) else file.name):
-                draft.segments.append(new_overlay(file, draft, geojson, settings, notes))
-            overlays[draft.segments[-1]] = geojson
-        else:
-            draft.segments.append(
-                segments.new_segment(draft, kind, _bytes(content), name_of(content))
-            )
+                draft.segments.append(new_overlay(file, draft, held, settings, notes))
+            overlays[draft.segments[-1]] = held
     _edit_tres(draft, edits)
     _describe(file, draft, stated, notes)
     if given(stated.security):
@@ -94,15 +92,17 @@ def apply_edits(
     keep_originals(draft, notes)
 
 
-def _geojson(content: Any) -> Mapping[str, Any] | None:
-    """None for anything else. A binary CGM opens with a zero byte."""
+def _held(kind: Kind, content: Any) -> bytes | Mapping[str, Any]:
+    """A new segment's data, or the GeoJSON that a graphic is to be drawn from."""
+    if kind is not GRAPHIC:
+        return _bytes(content)
     if isinstance(given := getattr(content, "__geo_interface__", content), Mapping):
         if (crs := getattr(content, "crs", None)) is not None:  # as a GeoDataFrame has
             return {**given, "crs": {"properties": {"name": crs.to_string()}}}
         return given
     data = _bytes(content)
     if not data.decode(encoding_of(data), "replace").lstrip("\ufeff \t\r\n").startswith("{"):
-        return None
+        return data
     try:
         return dict(json.loads(decoded(data, name_of(content))))
     except (ValueError, RecursionError) as error:

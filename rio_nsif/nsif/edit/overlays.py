@@ -1,6 +1,7 @@
 """A graphic segment from GeoJSON, attached to the image whose position places it."""
 
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from typing import Any
 
 from rio_nsif.biif.dialect import GRAPHIC
@@ -39,7 +40,7 @@ def new_overlay(
         raise UsageError(f"{parts[0]} has no position, so GeoJSON cannot be placed on it")
     data, (col, row) = overlay_of(marks_on(position, geojson, notes), position.size)
     # The fields count from one segment of a split image: the nearest, unless another is named.
-    tops = [sum(p.fields["NROWS"] for p in parts[:index]) for index in range(len(parts))]
+    tops = [0, *accumulate(part.fields["NROWS"] or 0 for part in parts[:-1])]
     top, part = [
         (top, part)
         for top, part in zip(tops, parts, strict=True)

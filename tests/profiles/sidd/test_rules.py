@@ -10,6 +10,7 @@ import sarkit.sidd
 import tifffile
 
 import rio_nsif
+from fixtures.make import metafile
 from rio_nsif.profiles.sidd.profile import SIDD, SIDD_GEOTIFF
 from rio_nsif.profiles.sidd.xml_checks import unchecked
 from tests.support import base, built, findings, noise, patched, run
@@ -102,7 +103,7 @@ def swapped_des(data):
 
 
 CASES = [
-    ("sidd-header", E, "NUMS", "a.ntf", extended(lambda b: b.add_graphic(b"\0\x20\0\x40"))),
+    ("sidd-header", E, "NUMS", "a.ntf", extended(lambda b: b.add_graphic(metafile()))),
     ("sidd-header", E, "OURTRE", "a.ntf", extended(with_tre)),
     ("sidd-header", W, "FSCOP", "a.ntf", field(None, "FSCOP", "00001")),
     ("sidd-identifier", E, "IID1", "a.ntf", field("i3", "IID1", "SIDD003001")),
