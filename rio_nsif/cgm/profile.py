@@ -86,6 +86,7 @@ REQUIRED = (
 #: The most that every reader must take (5.2.2.1.22 and 5.2.2.1.23).
 MOST_VERTICES = 4096
 VERTEX_BYTES = {Code.POLYLINE: 4, Code.POLYGON: 4, Code.POLYGON_SET: 6}
+LEAST_VERTICES = {Code.POLYLINE: 2, Code.POLYGON: 3, Code.POLYGON_SET: 3}
 #: The elements that hold one integer, with the values that the standard lists for it.
 VALUES: dict[Code, Collection[int]] = {
     Code.METAFILE_VERSION: (1,),
@@ -101,6 +102,20 @@ USUAL_VALUES: dict[Code, Collection[int]] = {
     Code.LINE_WIDTH_SPECIFICATION_MODE: (0,),
     Code.EDGE_WIDTH_SPECIFICATION_MODE: (0,),
     Code.HATCH_INDEX: HATCHES,
+}
+#: For sizes, which of the element's integers it is, and the least that has a meaning.
+SIZES = {
+    Code.LINE_WIDTH: (0, 0),
+    Code.EDGE_WIDTH: (0, 0),
+    Code.CHARACTER_HEIGHT: (0, 1),
+    Code.CIRCLE: (2, 0),
+    Code.CIRCULAR_ARC_CENTRE: (6, 0),
+    Code.CIRCULAR_ARC_CENTRE_CLOSE: (6, 0),
+}
+#: Without its mode, a width is by default a real number that scales the reader's own.
+WIDTH_MODES = {
+    Code.LINE_WIDTH: Code.LINE_WIDTH_SPECIFICATION_MODE,
+    Code.EDGE_WIDTH: Code.EDGE_WIDTH_SPECIFICATION_MODE,
 }
 _OF_LENGTH = {
     0: (Code.BEGIN_PICTURE_BODY, Code.END_PICTURE, Code.END_METAFILE),

@@ -7,22 +7,25 @@ from typing import NamedTuple
 from rio_nsif.cgm.elements import Element, Parameters, elements
 from rio_nsif.cgm.primitives import PRIMITIVES
 from rio_nsif.cgm.profile import LISTED, Code
-from rio_nsif.cgm.shapes import MOST_POINTS, Box, Colour, Fill, Point, Stroke
+from rio_nsif.cgm.shapes import MITRE_LIMIT, MOST_POINTS, Box, Colour, Fill, Point, Stroke
 from rio_nsif.cgm.state import ENCODINGS, SETTERS, State
 from rio_nsif.reports.errors import ReadError
 
-_PADDING = 0, 0
+_PADDING, _TEXT, _END = (0, 0), Code.TEXT.pair, Code.END_METAFILE.pair
+_WIDEST_LETTER = 1.5  # in character heights, whatever the font
 
 
 class Drawn(NamedTuple):
     """`box` holds the middles of lines and the point of each text, in the metafile's pixels.
 
+    No ink lies farther from it than `overhang`.
     Unless `is_whole`, more is drawn than could be followed.
     """
 
     box: Box | None
     has_colour: bool
     is_whole: bool
+    overhang: float
 
 
 class Survey:
@@ -36,7 +39,7 @@ class Survey:
                 self.end = element.end
                 if element.code != _PADDING:
                     self.elements.append(element)
-                if element.code == Code.END_METAFILE.pair:
+                if element.code == _END:
                     break
         except ReadError:
             self.is_cut_off = True
@@ -51,14 +54,22 @@ class Survey:
     @cached_property
     def drawn(self) -> Drawn:
         state, points, colours = State(), list[Point](), set[Colour]()
+        overhang = 0.0
         is_whole = not (self.is_cut_off or self.recodings)
         for element in () if self.recodings else self.elements:
             if len(points) > MOST_POINTS:
                 is_whole = False
                 break
             is_whole &= _follow(element, state, points, colours)
+            overhang = max(overhang, _overhang(element, state))
         box = Box(*(side - 0.5 for side in Box.around(points))) if points else None
-        return Drawn(box, any(len(set(colour)) > 1 for colour in colours), is_whole)
+        return Drawn(box, any(len(set(colour)) > 1 for colour in colours), is_whole, overhang)
+
+
+def _overhang(element: Element, state: State) -> float:
+    if element.code == _TEXT:  # it has a few more bytes than letters
+        return len(element.data) * state.text_height * _WIDEST_LETTER
+    return max(state.line.width, state.edge.width) * MITRE_LIMIT / 2
 
 
 def _follow(element: Element, state: State, points: list[Point], colours: set[Colour]) -> bool:
@@ -67,10 +78,10 @@ def _follow(element: Element, state: State, points: list[Point], colours: set[Co
     with suppress(ReadError):
         if element.code in SETTERS:
             SETTERS[element.code][1](state, given)
-        elif element.code == Code.TEXT.pair:
+        elif element.code == _TEXT:
             points.append(state.point(given))
             colours.update([state.text_colour], [state.auxiliary] * (not state.transparent))
-        elif element.code[0] == Code.TEXT.pair[0]:
+        elif element.code[0] == _TEXT[0]:
             if (draw := PRIMITIVES.get(element.code, ("", None))[1]) is None:
                 return False
             for shape in draw(state, given):

@@ -11,6 +11,7 @@ from tests.support.folders import FIXTURES
 RED, GREY = b"\xff\0\0", b"\x80\x80\x80"
 STROKE = element(4, 1, 1, 1, 8, 8)
 SOUND = metafile(line(RED), STROKE)
+LIST = element(1, 11, 1, -1, 1)
 E, W = "error", "warning"
 
 
@@ -42,6 +43,17 @@ CASES = [
     ("cgm-value", E, "default encoding", drawing(element(3, 1, 32)), {}),
     ("cgm-value", W, "HATCH INDEX is 9", drawing(element(5, 24, 9)), {}),
     ("cgm-value", W, "4096 vertices", drawing(element(4, 1, *[1, 2] * 4097)), {}),
+    ("cgm-length", E, "its count", SOUND.replace(LIST, element(1, 11, 5, -1, 1)), {}),
+    ("cgm-required", W, "lacks LINE WIDTH SPEC", SOUND.replace(element(2, 3, 0), b""), {}),
+    ("cgm-value", W, "LINE WIDTH has a size of -4", drawing(element(5, 3, -4)), {}),
+    ("cgm-value", W, "HEIGHT has a size of 0", drawing(element(5, 15, 0)), {}),
+    ("cgm-value", W, "CIRCLE has a size", drawing(element(4, 12, 9, 9, -4)), {}),
+    ("cgm-value", W, "fewer than 3", drawing(element(4, 7, 3, 3, 4, 4)), {}),
+    ("cgm-value", W, "close type 7", drawing(element(4, 16, 9, 9, 1, 0, 0, 1, 4, 7)), {}),
+    ("cgm-value", W, "level text", drawing(element(5, 16, 1, 1, 1, -1)), {}),
+    ("cgm-font", W, "INDEX is 9", drawing(element(5, 10, 9)), {}),
+    ("cgm-bounds", W, "is (90, 8)", SOUND, {"SBND2": (90, 8)}),
+    ("cgm-bounds", W, "is (0, 0)", SOUND, {"SLOC": (50, 50), "SBND1": (0, 0)}),
     ("cgm-bounds", W, "reaches (8, 8)", SOUND, {"SBND2": (8, 5)}),
     ("cgm-bounds", W, "starts at (1, 1)", SOUND, {"SBND1": (4, 1)}),
     ("cgm-colour", E, "expected C", SOUND, {"SCOLOR": "M"}),

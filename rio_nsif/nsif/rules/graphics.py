@@ -1,6 +1,9 @@
 """A graphic's CGM against MIL-STD-2301A, and against its subheader."""
 
+import math
+import struct
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -22,6 +25,9 @@ _MOST_BYTES = 2 << 20  # of all a file's graphics, at any complexity level
 _MOST_FAULTS = 10  # of one rule in one graphic
 _SLACK_PIXELS = 2
 _MOST_DESCRIPTION = 1024
+_CLOSED = Code.CIRCULAR_ARC_CENTRE_CLOSE, Code.ELLIPTICAL_ARC_CLOSE
+_MEASURED = {*profile.SIZES, *_CLOSED, Code.CHARACTER_ORIENTATION}
+_MODE_CLAUSES = "MIL-STD-2301A 5.2.2.1.8, 5.2.2.1.9"
 #: Table CXVIII permits these too, at their default values.
 _DEFAULTED = {(1, 3), (1, 4), (1, 6), (1, 7), (1, 10), (3, 1)}
 
@@ -91,6 +97,8 @@ def _wrong_length(code: Code, element: Element) -> str | None:
         return f"has {counted(length, 'byte')} of parameters; expected {profile.LENGTHS[code]}"
     if (step := profile.VERTEX_BYTES.get(code)) and (length % step or not length):
         return f"has {counted(length, 'byte')} of parameters; expected vertices of {step} each"
+    if code is Code.METAFILE_ELEMENT_LIST and length != 2 + 4 * int.from_bytes(element.data[:2]):
+        return f"has {counted(length, 'byte')} of parameters, which its count does not match"
     if code in profile.STRING_OFFSETS and (length or code is Code.TEXT):
         given = Parameters(element.data)
         try:
@@ -110,6 +118,10 @@ def required_elements_are_present(checked: CheckedFile, graphic: Graphic) -> Ite
     missing = [code for code in profile.REQUIRED if code not in present]
     if missing and not graphic.survey.is_cut_off:
         yield graphic.fault(0, f"its CGM lacks {listing(missing, 'and')}")
+    for width, mode in profile.WIDTH_MODES.items():
+        if width in present and mode not in present:
+            words = f"its CGM has {width} but lacks {mode}, which makes that a number of pixels"
+            yield graphic.fault(0, words)._replace(minor=True, clause=_MODE_CLAUSES)
 
 
 @rule("cgm-order", "MIL-STD-2301A 4.3, 5.2.1.2", each=_graphics)
@@ -160,6 +172,7 @@ def parameters_are_permitted(checked: CheckedFile, graphic: Graphic) -> Iterator
     listed = () if graphic.survey.recodings else graphic.survey.listed
     yield from graphic.faults(listed, _unlisted_value)
     yield from (fault.softened() for fault in graphic.faults(listed, _unusual_value))
+    yield from (fault.softened() for fault in graphic.faults(listed, _meaningless_value))
 
 
 def _unlisted_value(code: Code, element: Element) -> str | None:
@@ -176,24 +189,64 @@ def _unusual_value(code: Code, element: Element) -> str | None:
     return _not_among(profile.USUAL_VALUES.get(code, ()), element)
 
 
+def _meaningless_value(code: Code, element: Element) -> str | None:
+    length = len(element.data)
+    if least := profile.LEAST_VERTICES.get(code):
+        count, rest = divmod(length, profile.VERTEX_BYTES[code])
+        return f"has fewer than {least} vertices" if 0 < count < least and not rest else None
+    if code not in _MEASURED or length != profile.LENGTHS[code]:
+        return None
+    numbers = struct.unpack_from(f">{length // 2}h", element.data)
+    if (size := profile.SIZES.get(code)) and numbers[size[0]] < size[1]:
+        return f"has a size of {numbers[size[0]]}; expected {size[1]} or more"
+    if code in _CLOSED and numbers[-1] not in (0, 1):
+        return f"has close type {numbers[-1]}; expected 0 (pie) or 1 (chord)"
+    if code is Code.CHARACTER_ORIENTATION and [*map(bool, numbers)] != [False, True, True, False]:
+        return f"is {numbers}; expected (0, Y, X, 0), for level text"
+    return None
+
+
 def _not_among(values: Iterable[int], element: Element) -> str | None:
     value = int.from_bytes(element.data[:2], signed=True)
     is_wrong = values and len(element.data) == 2 and value not in values
     return f"is {value}; expected {listing(values)}" if is_wrong else None
 
 
+@rule("cgm-font", "MIL-STD-2301A 5.1.2.4.3", "warning", each=_graphics)
+def fonts_are_listed(checked: CheckedFile, graphic: Graphic) -> Iterator[Fault]:
+    """Each TEXT FONT INDEX picks a font of the FONT LIST."""
+    listed, fonts = () if graphic.survey.recodings else graphic.survey.listed, 0
+    for names in (Parameters(element.data) for code, element in listed if code is Code.FONT_LIST):
+        with suppress(ReadError):
+            while names:
+                fonts += 1
+                names.string()
+
+    def flaw(code: Code, element: Element) -> str | None:
+        is_wrong = not 1 <= (index := int.from_bytes(element.data[:2], signed=True)) <= fonts
+        return f"is {index}, but FONT LIST names {counted(fonts, 'font')}" if is_wrong else None
+
+    return graphic.faults((each for each in listed if each[0] is Code.TEXT_FONT_INDEX), flaw)
+
+
 @rule("cgm-bounds", "STANAG 4545 Annex C, 22", "warning", each=_graphics)
 def drawing_is_within_its_bounds(checked: CheckedFile, graphic: Graphic) -> Iterator[Fault]:
-    """Lines, areas and the point of each text lie within SBND1 and SBND2, to two pixels."""
+    """SBND1 and SBND2 hold all lines, areas and points of text, and little more."""
     segment, box = graphic.segment, graphic.survey.drawn.box
     origin, first, second = (segment.fields[name] for name in ("SLOC", "SBND1", "SBND2"))
     if not (box and origin and first and second):
         return
     near = round(origin[0] + box.top), round(origin[1] + box.left)
     far = round(origin[0] + box.bottom), round(origin[1] + box.right)
-    if max(first[0] - near[0], first[1] - near[1]) > _SLACK_PIXELS:
+    drawn = graphic.survey.drawn
+    spare = drawn.overhang if drawn.is_whole else math.inf
+
+    def misses(*margins: int) -> bool:
+        return min(margins) < -_SLACK_PIXELS or max(margins) > spare + _SLACK_PIXELS
+
+    if misses(near[0] - first[0], near[1] - first[1]):
         yield at(segment, "SBND1", f"is {first}, but the drawing starts at {near}")
-    if max(far[0] - second[0], far[1] - second[1]) > _SLACK_PIXELS:
+    if misses(second[0] - far[0], second[1] - far[1]):
         yield at(segment, "SBND2", f"is {second}, but the drawing reaches {far}")
 
 
