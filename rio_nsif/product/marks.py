@@ -51,7 +51,7 @@ def features_in(geojson: Mapping[str, Any]) -> list[tuple[BaseGeometry, dict[str
 
 def marks_on(image: Georeference, geojson: Mapping[str, Any], notes: Notes) -> list[Mark]:
     view = _View(image)
-    marks, absent, cut = [], [], []
+    marks, absent, cut, blank = [], [], [], []
     for number, (geometry, properties) in enumerate(features_in(geojson), 1):
         try:
             _check(geometry)
@@ -61,15 +61,21 @@ def marks_on(image: Georeference, geojson: Mapping[str, Any], notes: Notes) -> l
         if geometry.has_z and not image.transform:
             notes("the heights of features are not used in placing them")
         mark, is_whole = view.mark(shapely.force_2d(geometry), style)
-        if mark.points or mark.lines or mark.areas:
+        is_unseen = mark.lines and not (mark.points or mark.areas or style.width or style.label)
+        if geometry.is_empty or is_unseen:
+            blank.append(number)
+        elif mark.points or mark.lines or mark.areas:
             marks.append(mark)
             cut += [number] * (not is_whole)
         else:
             absent.append(number)
+    if not (marks or absent):
+        raise UsageError("it draws nothing: no feature has a geometry with a stroke or fill")
     if not marks:
         raise UsageError("no feature of it lies on the image; GeoJSON has longitude first")
     for numbers, words in (
         (absent, "off the image, and left out"),
+        (blank, "with nothing to draw, and left out"),
         (cut, "cut at the image's edge"),
     ):
         if numbers:

@@ -129,6 +129,8 @@ def test_a_wide_image_takes_features_that_one_cgm_can_span(tmp_path):
         (feature("POINT(9 9)", stroke_width="wide"), {}, "stroke-width"),
         (feature("POINT(9 9)", label="a" * 255), {}, "255 characters"),
         (feature("POINT(9 9)", banner="SECRET"), {}, "above the file's marking"),
+        (feature("POINT(9 9)", Classification="Secret"), {}, "is marked Secret"),
+        (feature("LINESTRING(1 1,9 9)", stroke_width=0), {}, "draws nothing"),
         (feature("POINT(9 9)"), {"remove_tres": ["MAPLOB"]}, "may move the image"),
         (feature("POINT(9 9)"), {"fields": {"graphic.1.SLOC": (1, 1)}}, "no SLOC"),
         (feature("POINT(9 9)"), {"fields": {"graphic.1.SALVL": 0}}, "level of an image"),
@@ -142,6 +144,24 @@ def test_a_refusal_gives_its_reason(marks, edits, words, tmp_path):
     with pytest.raises(rio_nsif.UsageError, match=words):
         add(path, marks, **edits)
     assert path.read_bytes() == before
+
+
+def test_a_collection_is_marked_as_a_whole_and_a_road_class_is_no_marking(tmp_path):
+    data, road = scene(tmp_path).read_bytes(), feature("POINT(9 9)", classification="C")
+    marks = {"type": "FeatureCollection", "banner": "SECRET", "features": [road]}
+    with pytest.raises(rio_nsif.UsageError, match="is marked SECRET"):
+        edited(data, add=[("graphic", marks)])
+    raised = edited(data, add=[("graphic", marks)], marking="USA SECRET")
+    assert rio_nsif.inspect(io.BytesIO(raised)).graphics[0].fields["SSCLAS"] == "S"
+    with pytest.raises(rio_nsif.UsageError, match="replaces no graphic"):
+        edited(edited(data, add=[("graphic", road)]), replace={"graphic.1": road})
+
+
+def test_a_feature_that_draws_nothing_is_named(tmp_path):
+    bare = {"type": "Feature", "geometry": None, "properties": None}
+    unseen = feature("LINESTRING(1 1,9 9)", stroke_opacity=0)
+    notes = add(scene(tmp_path), bare, feature("POINT(9 9)"), unseen)
+    assert notes[0] == "2 features with nothing to draw, and left out: number 1 and 3"
 
 
 def test_an_image_with_no_position_is_refused():

@@ -61,6 +61,8 @@ def apply_edits(
     for old, content in [(_segment(draft, key), c) for key, c in edits.replace.items()]:
         if old.kind is IMAGE:
             segments.insert_image(draft, segments.foreign_image(draft, *image(content), notes), old)
+        elif old.kind is GRAPHIC and (content) is not None:
+            raise UsageError("GeoJSON replaces no graphic; --remove the old one and --add the new")
         else:
             segments.set_data(old, _bytes(content), name_of(content))
     for name, content in edits.add:

@@ -1,13 +1,13 @@
 """A graphic segment from GeoJSON, attached to the image whose position places it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 from typing import Any
 
 from rio_nsif.biif.dialect import GRAPHIC
 from rio_nsif.biif.draft import Draft, DraftSegment
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
-from rio_nsif.marking.banner import read_banner
+from rio_nsif.marking.banner import parse_banner, read_banner
 from rio_nsif.marking.checks import lacking
 from rio_nsif.nsif.edit.graphics import bounds_of
 from rio_nsif.nsif.edit.segments import new_segment
@@ -21,6 +21,7 @@ from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
 
 _FARTHEST = 99_999  # that SBND2 holds
+_MAY_MARK = "classification", "marking", "security"
 
 
 def new_overlay(
@@ -58,11 +59,24 @@ def new_overlay(
 
 def check_banners(draft: Draft, graphic: DraftSegment, geojson: Mapping[str, Any]) -> None:
     """`footprint` gives each feature the banner of its source, which must not be weakened."""
-    banners = {str(found) for _, each in features_in(geojson) if (found := each.get("banner"))}
-    for banner in sorted(banners):
+    for banner in sorted(set(_banners(geojson))):
         if any(lacking(marking_in(draft, own), read_banner(banner)) for own in (draft, graphic)):
-            words = f"a feature of the new graphic is {banner}, which is above the file's marking"
+            words = f"the GeoJSON is marked {banner}, which is above the file's marking"
             raise UsageError(f"{words}; raise that with --marking")
+
+
+def _banners(geojson: Mapping[str, Any]) -> Iterator[str]:
+    own = geojson.get("properties")
+    whole = {**geojson, **(own if isinstance(own, Mapping) else {})}
+    for stated in (
+        {str(key).lower(): value for key, value in whole.items()},
+        *(properties for _, properties in features_in(geojson)),
+    ):
+        if stated.get("banner"):
+            yield str(stated["banner"])
+        # These keys also class roads and land, so only what spells out a marking counts.
+        words = (str(stated.get(key, "")).strip() for key in _MAY_MARK)
+        yield from (each for each in words if len(each) > 2 and parse_banner(each))
 
 
 def _image(file: ParsedFile, level: object) -> list[ParsedSegment]:
