@@ -53,6 +53,7 @@ def batch_validate(
     profile: str | None = None,
     schema: PathLike | None = None,
     strict: bool = False,
+    pixels: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -63,7 +64,7 @@ def batch_validate(
     dask.distributed scheduler whose workers have this package and see the same files.
     """
     tasks, arguments = validation_tasks(paths, profile, schema)
-    work = partial(validate_one, arguments, strict)
+    work = partial(validate_one, arguments | {"pixels": pixels}, strict)
     return _outcomes(work, tasks, [], _where(jobs, scheduler, progress))
 
 

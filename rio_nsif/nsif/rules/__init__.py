@@ -7,13 +7,19 @@ from rio_nsif.nsif.rules import (
     geosde,
     graphics,
     images,
+    jpeg_streams,
     lengths,
     levels,
     masks,
+    meanings,
+    other_streams,
+    pixels,
     security,
     segments,
     streams,
+    wavelet_streams,
 )
 
 _TOPICS = (fields, lengths, segments, images, masks, streams, levels, security, corners)
-RULES = tuple(topic.rule for topic in (*_TOPICS, graphics, geosde, geometry))
+_OF_DATA = (jpeg_streams, wavelet_streams, other_streams, graphics, pixels)
+RULES = tuple(topic.rule for topic in (*_TOPICS, geosde, geometry, meanings, *_OF_DATA))
