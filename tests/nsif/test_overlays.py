@@ -157,6 +157,14 @@ def test_a_collection_is_marked_as_a_whole_and_a_road_class_is_no_marking(tmp_pa
         edited(edited(data, add=[("graphic", road)]), replace={"graphic.1": road})
 
 
+def test_a_cgm_still_replaces_a_graphic(tmp_path):
+    add(path := scene(tmp_path), feature("POINT(9 9)"))
+    add(path, feature("LINESTRING(9 9,30 30)"))
+    cgm = rio_nsif.inspect(path).graphics[1].read()
+    rio_nsif.edit(path, rio_nsif.Edits(replace={"graphic.1": cgm}))
+    assert rio_nsif.inspect(path).graphics[0].read() == cgm
+
+
 def test_a_feature_that_draws_nothing_is_named(tmp_path):
     bare = {"type": "Feature", "geometry": None, "properties": None}
     unseen = feature("LINESTRING(1 1,9 9)", stroke_opacity=0)

@@ -61,10 +61,10 @@ def apply_edits(
     for old, content in [(_segment(draft, key), c) for key, c in edits.replace.items()]:
         if old.kind is IMAGE:
             segments.insert_image(draft, segments.foreign_image(draft, *image(content), notes), old)
-        elif old.kind is GRAPHIC and (content) is not None:
-            raise UsageError("GeoJSON replaces no graphic; --remove the old one and --add the new")
+        elif isinstance(held := _held(old.kind, content), bytes):
+            segments.set_data(old, held, name_of(content))
         else:
-            segments.set_data(old, _bytes(content), name_of(content))
+            raise UsageError("GeoJSON replaces no graphic; --remove the old one and --add the new")
     for name, content in edits.add:
         if (kind := _kind(name)) is IMAGE:
             segments.insert_image(
