@@ -17,6 +17,7 @@ import rio_nsif
 from fixtures.make import element, line, metafile
 from rio_nsif.archive.page.charts import HEIGHT, WIDTH, charts_of
 from rio_nsif.archive.page.mends import NO_COMMAND, mends_for
+from rio_nsif.reports.findings import UNDECODED
 from tests.support import (
     base,
     built,
@@ -83,6 +84,20 @@ def test_a_cut_off_file_may_hide_a_higher_marking(tmp_path):
     (tmp_path / "cut.nsf").write_bytes(GOOD[: IMAGE_OFFSETS["ISCLAS"]])
     done = rio_nsif.report(tmp_path, io.BytesIO(), jobs=1)
     assert (done.valid, done.banner) == (False, "UNKNOWN CLASSIFICATION IN 1 FILE//UNCLASSIFIED")
+
+
+def test_bare_xml_brings_its_marking(tmp_path):
+    whole = "<SICD><CollectionInfo><Classification>SECRET</Classification></CollectionInfo></SICD>"
+    for text, banner in (whole, "SECRET"), (whole[:-9], "UNKNOWN CLASSIFICATION IN 1 FILE//SECRET"):
+        (path := tmp_path / "a.xml").write_text(text)
+        assert rio_nsif.report(path, io.BytesIO(), jobs=1).banner == banner
+
+
+def test_pixels_are_decoded_when_asked_for(tmp_path):
+    (path := tmp_path / "a.nsf").write_bytes(GOOD)
+    for pixels in (False, True):
+        rio_nsif.report(path, page := io.BytesIO(), jobs=1, pixels=pixels)
+        assert (UNDECODED.encode() in page.getvalue()) != pixels
 
 
 def test_a_refusal_leaves_every_file_as_it_was(tmp_path):

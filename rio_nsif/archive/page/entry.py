@@ -19,10 +19,12 @@ from rio_nsif.biif.file_to_draft import damage_of
 from rio_nsif.conversion.markings import marking_of
 from rio_nsif.files.detect import bytes_of, family_of
 from rio_nsif.files.sources import ByteSource, PathSource
+from rio_nsif.files.xml import parse_xml
 from rio_nsif.geo.outlines import polygons_in
 from rio_nsif.inspection.outlines import outline_of
 from rio_nsif.inspection.positions import image_positions
 from rio_nsif.marking.value import Marking
+from rio_nsif.marking.xml import xml_marking
 from rio_nsif.nsif.segments import parse
 from rio_nsif.reports.errors import NsifError
 from rio_nsif.reports.keywords import in_flags
@@ -61,6 +63,9 @@ def entry_of(validation: dict[str, Any], strict: bool, task: Task) -> Entry:
         with in_flags(), unwarned(), overheard(log.name):
             if family_of(data):
                 _describe(entry, data, task.source)
+            elif entry.outcome.report:  # bare XML, which validation has found short enough
+                with _or_gap(entry, "Its marking"):
+                    _read_xml_marking(entry, data)
             if report := entry.outcome.report:
                 entry.mends = mends_for(report, task.source)
         entry.sha256 = _digest(data)
@@ -98,6 +103,12 @@ def _read_marking(entry: Entry, data: ByteSource) -> None:
     if damage:
         entry.gaps.append(f"A higher marking may lie in what cannot be read: {damage}")
     entry.is_marking_known = not damage and entry.outcome.status != "failed"
+
+
+def _read_xml_marking(entry: Entry, data: ByteSource) -> None:
+    entry.marking = xml_marking(document := data.read(0, data.size))
+    parse_xml(document)  # one that is cut off may have lost a higher marking
+    entry.is_marking_known = True
 
 
 def _read_position(entry: Entry, source: str) -> None:
