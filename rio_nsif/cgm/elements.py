@@ -47,6 +47,23 @@ class Parameters:
         return data.decode("latin-1")
 
 
+def string_count(data: bytes) -> int | None:
+    """How many strings fill it, or None if the last runs past its end."""
+    count = offset = 0
+    while offset < len(data):
+        if data[offset] != _LONG_STRING:
+            offset += 1 + data[offset]
+        else:
+            (rest := Parameters(data)).offset = offset
+            try:
+                rest.string()
+            except ReadError:
+                return None
+            offset = rest.offset
+        count += 1
+    return count if offset == len(data) else None
+
+
 class Element(NamedTuple):
     """`code` is the element's class and its identifier within that class."""
 

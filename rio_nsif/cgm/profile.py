@@ -139,5 +139,5 @@ _OF_LENGTH = {
 #: In bytes, for the elements whose parameters are always the same.
 LENGTHS = {code: length for length, codes in _OF_LENGTH.items() for code in codes}
 #: For the elements that end in a string, the bytes before it.
-STRING_OFFSETS = {Code.TEXT: 6, Code.METAFILE_DESCRIPTION: 0, Code.FONT_LIST: 0}
+STRING_OFFSETS = {Code.TEXT: 6, Code.METAFILE_DESCRIPTION: 0}
 STRING_OFFSETS |= {Code.BEGIN_METAFILE: 0, Code.BEGIN_PICTURE: 0}

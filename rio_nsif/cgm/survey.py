@@ -12,6 +12,7 @@ from rio_nsif.cgm.state import ENCODINGS, SETTERS, State
 from rio_nsif.reports.errors import ReadError
 
 _PADDING, _TEXT, _END = (0, 0), Code.TEXT.pair, Code.END_METAFILE.pair
+_FONTS = Code.FONT_LIST.pair
 _WIDEST_LETTER = 1.5  # in character heights, whatever the font
 
 
@@ -74,6 +75,8 @@ def _overhang(element: Element, state: State) -> float:
 
 def _follow(element: Element, state: State, points: list[Point], colours: set[Colour]) -> bool:
     """Whether all that it draws was added to `points` and `colours`."""
+    if element.code == _FONTS:  # the longest element of most files, and of no use here
+        return True
     given = Parameters(element.data)
     with suppress(ReadError):
         if element.code in SETTERS:

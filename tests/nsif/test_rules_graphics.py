@@ -51,6 +51,8 @@ CASES = [
     ("cgm-value", W, "fewer than 3", drawing(element(4, 7, 3, 3, 4, 4)), {}),
     ("cgm-value", W, "close type 7", drawing(element(4, 16, 9, 9, 1, 0, 0, 1, 4, 7)), {}),
     ("cgm-value", W, "level text", drawing(element(5, 16, 1, 1, 1, -1)), {}),
+    ("cgm-length", E, "has a name", SOUND.replace(LIST, LIST + element(1, 13, b"\x09a")), {}),
+    ("cgm-length", E, "FONT LIST has", SOUND.replace(LIST, LIST + element(1, 13, b"\xffa")), {}),
     ("cgm-font", W, "INDEX is 9", drawing(element(5, 10, 9)), {}),
     ("cgm-bounds", W, "is (90, 8)", SOUND, {"SBND2": (90, 8)}),
     ("cgm-bounds", W, "is (0, 0)", SOUND, {"SLOC": (50, 50), "SBND1": (0, 0)}),

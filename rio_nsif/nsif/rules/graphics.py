@@ -3,13 +3,12 @@
 import math
 import struct
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 from weakref import WeakKeyDictionary
 
 from rio_nsif.biif.parsed import ParsedSegment
 from rio_nsif.cgm import profile
-from rio_nsif.cgm.elements import Element, Parameters
+from rio_nsif.cgm.elements import Element, Parameters, string_count
 from rio_nsif.cgm.profile import Code
 from rio_nsif.nsif.rules.checked_file import CheckedFile, at
 from rio_nsif.reports.errors import ReadError
@@ -99,13 +98,13 @@ def _wrong_length(code: Code, element: Element) -> str | None:
         return f"has {counted(length, 'byte')} of parameters; expected vertices of {step} each"
     if code is Code.METAFILE_ELEMENT_LIST and length != 2 + 4 * int.from_bytes(element.data[:2]):
         return f"has {counted(length, 'byte')} of parameters, which its count does not match"
+    if code is Code.FONT_LIST:
+        return "has a name that runs past its end" if string_count(element.data) is None else None
     if code in profile.STRING_OFFSETS and (length or code is Code.TEXT):
         given = Parameters(element.data)
         try:
             given.take(profile.STRING_OFFSETS[code])
             given.string()
-            while given and code is Code.FONT_LIST:
-                given.string()
         except ReadError:
             return "has a string that runs past its end"
     return None
@@ -215,12 +214,11 @@ def _not_among(values: Iterable[int], element: Element) -> str | None:
 @rule("cgm-font", "MIL-STD-2301A 5.1.2.4.3", "warning", each=_graphics)
 def fonts_are_listed(checked: CheckedFile, graphic: Graphic) -> Iterator[Fault]:
     """Each TEXT FONT INDEX picks a font of the FONT LIST."""
-    listed, fonts = () if graphic.survey.recodings else graphic.survey.listed, 0
-    for names in (Parameters(element.data) for code, element in listed if code is Code.FONT_LIST):
-        with suppress(ReadError):
-            while names:
-                fonts += 1
-                names.string()
+    listed = () if graphic.survey.recodings else graphic.survey.listed
+    counts = [string_count(element.data) for code, element in listed if code is Code.FONT_LIST]
+    if None in counts:  # it has a finding of its own
+        return iter(())
+    fonts = sum(filter(None, counts))
 
     def flaw(code: Code, element: Element) -> str | None:
         is_wrong = not 1 <= (index := int.from_bytes(element.data[:2], signed=True)) <= fonts
