@@ -47,19 +47,39 @@ class Parameters:
         return data.decode("latin-1")
 
 
+def string_count(data: bytes) -> int | None:
+    """How many strings fill it, or None if the last runs past its end."""
+    count = offset = 0
+    while offset < len(data):
+        if data[offset] != _LONG_STRING:
+            offset += 1 + data[offset]
+        else:
+            (rest := Parameters(data)).offset = offset
+            try:
+                rest.string()
+            except ReadError:
+                return None
+            offset = rest.offset
+        count += 1
+    return count if offset == len(data) else None
+
+
 class Element(NamedTuple):
     """`code` is the element's class and its identifier within that class."""
 
     code: tuple[int, int]
     data: bytes
+    #: Where it starts in the metafile, and where the next one does.
+    offset: int = 0
+    end: int = 0
 
 
 def elements(data: bytes) -> Iterator[Element]:
     stream = Parameters(data)
     while stream:
-        head = stream.unsigned(2)
+        offset, head = stream.offset, stream.unsigned(2)
         length = head & _LONG_FORM
         body = stream.partitions() if length == _LONG_FORM else stream.take(length)
-        yield Element((head >> 12, head >> 5 & 0x7F), body)
         if stream and len(body) % 2:
             stream.take(1)
+        yield Element((head >> 12, head >> 5 & 0x7F), body, offset, stream.offset)

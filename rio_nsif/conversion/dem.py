@@ -7,6 +7,8 @@ from typing import cast
 
 import numpy as np
 import shapely
+from pyproj import CRS
+from shapely.geometry.base import BaseGeometry
 
 from rio_nsif.conversion.geoid import geoid_named, grid_of
 from rio_nsif.conversion.open import open_product
@@ -83,14 +85,14 @@ class Dem(Terrain):
             raise UsageError("the geoid's grid has no geoid heights under all of the image")
         return float(found.min()), float(found.max())
 
-    def _footprint(self, image: Georeference, *heights: float) -> shapely.Geometry:
+    def _footprint(self, image: Georeference, *heights: float) -> BaseGeometry:
         """In the DEM's pixels. A model strays far outside the heights that it was made for."""
         pixels = lattice(*image.size, 9)
         ground = (image.to_ground(*pixels, wgs84(), each) for each in heights or (*self.span, None))
         points = np.hstack([self.posts.places(*each) for each in ground]).T
         return shapely.MultiPoint(points[np.isfinite(points).all(axis=1)]).convex_hull
 
-    def _strips(self, footprint: shapely.Geometry) -> list[Window]:
+    def _strips(self, footprint: BaseGeometry) -> list[Window]:
         if footprint.is_empty:
             return []
         sides = np.add(shapely.bounds(footprint), (-1, -1, 2, 2))
@@ -99,7 +101,7 @@ class Dem(Terrain):
         tops = range(top, bottom, step) if right > left else ()
         return [(left, row, right - left, min(step, bottom - row)) for row in tops]
 
-    def _survey(self, footprint: shapely.Geometry) -> tuple[float, float, int, Array]:
+    def _survey(self, footprint: BaseGeometry) -> tuple[float, float, int, Array]:
         """Its least and greatest height there; the count of its voids, and their bounds."""
         least, most, voids = math.inf, -math.inf, 0
         box, near = np.array([np.inf, np.inf, -np.inf, -np.inf]), shapely.buffer(footprint, 1)
@@ -129,8 +131,7 @@ def terrain_for(
         return Level(height or 0)
     product = _opened(dem, "--dem", stack, threads)
     layer = product.layer
-    assert layer.georeference and layer.georeference.crs
-    crs = layer.georeference.crs
+    crs = _system_of(layer)
     unit = (layer.bands[0].unit or product.description.elevation.unit or "").lower()
     if unit not in _UNITS:
         raise UsageError(f"its heights are in {unit!r}, which is no known length", product.name)
@@ -184,9 +185,15 @@ def _opened(source: object, flag: str, stack: ExitStack, threads: int) -> Produc
     return product
 
 
+def _system_of(layer: Layer) -> CRS:
+    crs = layer.georeference and layer.georeference.crs
+    assert crs
+    return crs
+
+
 def _flat(layer: Layer) -> Layer:
-    assert layer.georeference and layer.georeference.crs
-    grid = replace(simplest(layer.georeference), crs=horizontal(layer.georeference.crs))
+    assert layer.georeference
+    grid = replace(simplest(layer.georeference), crs=horizontal(_system_of(layer)))
     return replace(layer, georeference=grid)
 
 

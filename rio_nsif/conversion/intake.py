@@ -24,7 +24,7 @@ from rio_nsif.reports.notes import Notes
 
 @dataclass
 class Intake:
-    """It applies --salvage, --src-crs and --dem. `damage` comes to hold what the first has masked."""
+    """It applies --salvage, --src-crs and --dem. `damage` comes to hold what is masked."""
 
     target: PathLike | BinaryIO
     request: Request

@@ -150,10 +150,9 @@ class Georeference:
             height = self.terrain.filled(self.terrain.heights(*degrees))
         if crs is not None:
             east, north = reproject(crs, self.crs, east, north)
-        if self.crs is not None and self.crs.is_geographic:
-            if np.isfinite(centre := self._middle_x):  # an image may run past 180 degrees
-                far = np.abs(east - centre) > 180 + 1e-6
-                east = np.where(far, nearest_turn(east, centre), east)
+        if self.crs is not None and self.crs.is_geographic and np.isfinite(self._middle_x):
+            far = np.abs(east - self._middle_x) > 180 + 1e-6  # an image may run past 180 degrees
+            east = np.where(far, nearest_turn(east, self._middle_x), east)
         return invert(self.model, self.size, east, north, height)
 
     def pixel_metres(self, cols: ArrayLike, rows: ArrayLike) -> Pair:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts2
 from numpy.polynomial.polynomial import polyvander
+from numpy.typing import NDArray
 
 from rio_nsif.geo.georeference import Georeference, nearest_turn, wgs84
 from rio_nsif.geo.models import Array, Pair
@@ -29,7 +30,7 @@ class LatticeMap(NamedTuple):
     step: int
     places: Array
     #: Where the terrain has no height. There is then a node on every pixel.
-    voids: Array | None
+    voids: NDArray[np.bool_] | None
 
 
 class _Nodes:
@@ -37,7 +38,9 @@ class _Nodes:
         self._target = target
         # An odd count lets every other node check those between.
         counts = [2 * -(-max(side - 1, 1) // (2 * step)) + 1 for side in target.size]
-        self._axes = [0.5 + step * np.arange(count) for count in counts]
+        self._axes: list[Array] = [
+            0.5 + step * np.arange(count, dtype=np.float64) for count in counts
+        ]
         self._across, self._down = (polyvander(np.linspace(-1, 1, n), 4) @ _FIT for n in counts)
         self._probes = self._ground(*(0.5 + (_PROBES + 1) / 2 * (a[-1] - 0.5) for a in self._axes))
 

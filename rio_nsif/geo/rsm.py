@@ -1,4 +1,4 @@
-"""The polynomials of a Replacement Sensor Model. Its pixels count from the outer corner, as ours."""
+"""The polynomials of a Replacement Sensor Model. Its pixels count from the outer corner."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

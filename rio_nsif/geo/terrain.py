@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rio_nsif.geo.models import Array, Pair
 
@@ -58,7 +59,7 @@ def meeting(sight: Callable[[Array], Pair], terrain: Terrain) -> Array:
         share = (2 * height - low - high) / (high - low)
         return np.asarray(middle + share * (slope + share * bend))
 
-    def is_buried(height: Array, shift: Array) -> Array:
+    def is_buried(height: Array, shift: Array) -> NDArray[np.bool_]:
         return terrain.filled(terrain.heights(*(along(height) + shift))) >= height
 
     def halved(above: Array, below: Array, shift: Array) -> Array:

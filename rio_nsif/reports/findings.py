@@ -8,6 +8,8 @@ from rio_nsif.reports.errors import FieldError
 
 Severity = Literal["error", "warning"]
 UNDECODED = "the pixels, which were not decoded; --pixels decodes every block"
+#: Rules that the first release lacked. What could be written then must still be.
+UNBARRED: set[str] = set()
 Check = TypeVar("Check", bound=Callable[..., Iterable["Fault"]])
 Tell = TypeVar("Tell", bound=Callable[..., Iterable[str]])
 
@@ -95,10 +97,13 @@ class Rule(NamedTuple):
 
 
 class RuleSet:
-    """The rules of one topic. Use it as a decorator; a check's docstring states its rule."""
+    """The rules of one topic. Use it as a decorator; a check's docstring states its rule.
 
-    def __init__(self, title: str) -> None:
-        self.title = title
+    Without `bars`, an error does not bar a write, and is a note there.
+    """
+
+    def __init__(self, title: str, *, bars: bool = True) -> None:
+        self.title, self._bars = title, bars
         self.rules: list[Rule] = []
         self.unchecked: Callable[[Any], Iterable[str]] = lambda checked: ()
 
@@ -115,8 +120,12 @@ class RuleSet:
         *,
         each: Callable[[Any], Iterable[Any]] | None = None,
         summary: str | None = None,
+        bars: bool = True,
     ) -> Callable[[Check], Check]:
         """With `each`, the check is called as (checked, item) for every item that it gives."""
+
+        if not (bars and self._bars):
+            UNBARRED.add(identifier)
 
         def register(check: Check) -> Check:
             words = " ".join((summary or check.__doc__ or "").split())

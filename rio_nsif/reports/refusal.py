@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from rio_nsif.reports.errors import WriteError
-from rio_nsif.reports.findings import Finding, Report
+from rio_nsif.reports.findings import UNBARRED, Finding, Report
 from rio_nsif.reports.notes import Notes
 
 _MOST_LISTED = 3
@@ -16,7 +16,9 @@ def refuse_faults(report: Report, inherited: Collection[Finding], notes: Notes) 
     for finding in report.findings:
         words = f"{finding.where}: {finding.message} [{finding.rule}]"
         if (finding.rule, finding.field) not in known:
-            if finding.severity == "error":
+            if finding.severity == "error" and finding.rule in UNBARRED:
+                notes(f"it is written as asked, and does not conform: {words}")
+            elif finding.severity == "error":
                 fatal.append(words)
             else:
                 notes(words)

@@ -12,7 +12,7 @@ from rio_nsif.nsif.rules import geometry, geosde, meanings
 from rio_nsif.nsif.write import output
 from rio_nsif.profiles.iif import rules as iif
 from tests.support import built, findings, needs_corpus, noise, patched
-from tests.support.folders import CORPUS
+from tests.support.folders import CORPUS, FIXTURES
 from tests.support.geo import box
 from tests.tre.test_geosdes import ATTRIBUTE, SCENE, SHEET
 
@@ -300,3 +300,10 @@ def test_a_polygon_is_judged_by_the_table_of_its_geosde():
 @pytest.mark.parametrize("name", ["fromOSGEO/cadrg/001zc013.on1", "JitcNitf20Samples/U_3058B.NTF"])
 def test_a_real_vq_header_is_sound(name):
     assert "iif-quantisation" not in {f.rule for f in findings(CORPUS / "nitf" / name, "iif")}
+
+
+def test_what_the_first_release_wrote_is_still_written_with_a_note(tmp_path):
+    options = rio_nsif.Options(fields={"GEOPSB.DAG": "European 1950"})
+    written = rio_nsif.convert(FIXTURES / "scene.tif", tmp_path / "a.nsf", options=options)
+    assert any("does not conform" in note and "geosde-names" in note for note in written.notes)
+    assert not rio_nsif.validate(written.path).valid

@@ -1,4 +1,4 @@
-"""Corners with more digits than IGEOLO has: those of BLOCKA and CSCRNA, and an RPF frame's coverage."""
+"""Corners with more digits than IGEOLO has: BLOCKA, CSCRNA, and an RPF frame's coverage."""
 
 import re
 import struct
@@ -61,7 +61,8 @@ def fine_corners(
 
 
 def _from_cscrna(image: ParsedSegment, size: tuple[int, int]) -> Georeference | None:
-    fields = first_fields(image.tres, "CSCRNA") or {}
+    if (fields := first_fields(image.tres, "CSCRNA")) is None:
+        return None
     places = [
         (fields.get(f"{name}CNR_LONG"), fields.get(f"{name}CNR_LAT"))
         for name in ("UL", "UR", "LR", "LL")
@@ -77,7 +78,8 @@ def _from_cscrna(image: ParsedSegment, size: tuple[int, int]) -> Georeference | 
 def _from_full_cscrna(
     image: ParsedSegment, size: tuple[int, int], to_full: Affine
 ) -> Georeference | None:
-    fields = first_fields(image.tres, "ICHIPB") or {}
+    fields = first_fields(image.tres, "ICHIPB")
+    assert fields is not None
     full = fields.get("FI_COL") or 0, fields.get("FI_ROW") or 0
     if not (whole := _from_cscrna(image, full) if all(full) else None):
         return None

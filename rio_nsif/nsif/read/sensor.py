@@ -56,8 +56,8 @@ def _rpc_readers(
     file: ParsedFile, image: ParsedSegment, corners: list[Corner] | None
 ) -> dict[str, Callable[[], tuple[Rpc, str] | None]]:
     return {
-        "RPC00B": lambda: (rpc := read_rpc(image.tres)) and (rpc, "RPC00B"),
-        "RPC00A": lambda: (rpc := _older(file, image, corners)) and (rpc, "RPC00A"),
+        "RPC00B": lambda: (rpc, "RPC00B") if (rpc := read_rpc(image.tres)) else None,
+        "RPC00A": lambda: (rpc, "RPC00A") if (rpc := _older(file, image, corners)) else None,
         "RPC": lambda: (own := side_car_rpc(file, image)) and (own[0], f"RPCs of {own[1].name}"),
     }
 

@@ -5,6 +5,7 @@ from rio_nsif.nsif.rules import (
     fields,
     geometry,
     geosde,
+    graphics,
     images,
     jpeg_streams,
     lengths,
@@ -20,5 +21,5 @@ from rio_nsif.nsif.rules import (
 )
 
 _TOPICS = (fields, lengths, segments, images, masks, streams, levels, security, corners)
-_OF_DATA = (jpeg_streams, wavelet_streams, other_streams, pixels)
+_OF_DATA = (jpeg_streams, wavelet_streams, other_streams, graphics, pixels)
 RULES = tuple(topic.rule for topic in (*_TOPICS, geosde, geometry, meanings, *_OF_DATA))

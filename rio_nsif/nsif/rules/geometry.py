@@ -187,7 +187,7 @@ def points_fix_the_image(checked: CheckedFile, held: OwnedTre) -> Iterator[Fault
         yield fault.softened(bool(others) or len(points) < 3)
 
 
-@rule("registration-agree", "DIGEST Annex D, D1.2.2", each=having("REGPTB"))
+@rule("registration-agree", "DIGEST Annex D, D1.2.2", each=having("REGPTB"), bars=False)
 def points_do_not_contradict(checked: CheckedFile, held: OwnedTre) -> Iterator[Fault]:
     """No pixel is in two places, nor two pixels in one. A fold in the image is a warning."""
     from rio_nsif.nsif.rules.registration import contradiction

@@ -105,7 +105,7 @@ def pad_records_are_true(checked: CheckedFile, masked: Masked) -> Iterator[Fault
         yield _record(masked, "TMR", index, f"is {offset}; its block is at {starts[index]}")
 
 
-@rule("mask-order", "STANAG 4545 Annex C, 17b(2) and 17c", each=_masks)
+@rule("mask-order", "STANAG 4545 Annex C, 17b(2) and 17c", each=_masks, bars=False)
 def blocks_are_recorded_by_rows(checked: CheckedFile, masked: Masked) -> Iterator[Fault]:
     """Each band's recorded blocks follow one another in the order of their records."""
     image, mask = masked

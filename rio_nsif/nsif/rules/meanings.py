@@ -16,7 +16,7 @@ from rio_nsif.tre.registry import GEOSDES
 from rio_nsif.tre.sources import INSET_ABSOLUTE, INSET_RELATIVE
 from rio_nsif.tre.spatial import LENGTH_UNITS, UNITS_PER_DEGREE, table
 
-rule = RuleSet("The meaning of GeoSDEs")
+rule = RuleSet("The meaning of GeoSDEs", bars=False)
 _TABLES = "DIGEST Annex D, Tables D1-3 to D1-15"
 #: Each name with its code, the codes known here, and the default, which has no other name.
 _NAMED: list[tuple[str, str, Collection[str], str]] = [

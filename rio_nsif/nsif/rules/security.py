@@ -62,7 +62,7 @@ def declassification_is_complete(checked: CheckedFile, marked: Marked) -> Iterat
             yield _at(owner, suffix, f"is set, but {name} is not {listing(kinds)}").softened()
 
 
-@rule("security-lists", _TABLE, each=_markings)
+@rule("security-lists", _TABLE, each=_markings, bars=False)
 def lists_are_parted_by_spaces(checked: CheckedFile, marked: Marked) -> Iterator[Fault]:
     """Nothing but a space separates codewords, or the countries of a release list."""
     owner, security = marked
