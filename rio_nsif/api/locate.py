@@ -101,10 +101,10 @@ def _on_dem(
         draped = on_terrain(position, terrain_for(fill, dem, geoid, stack, notes), notes)
         assert draped.terrain
         if system:
-            heights = draped.terrain.heights(*reproject(system, wgs84(), *points))
+            heights = draped.terrain.heights_at(*reproject(system, wgs84(), *points))
         else:
             heights = draped.heights_under(*points)
-            there = draped.terrain.heights(*draped.to_ground(*points, wgs84(), heights))
+            there = draped.terrain.heights_at(*draped.to_ground(*points, wgs84(), heights))
             heights = np.where(np.abs(there - heights) < _MET_METRES, heights, np.nan)
     if lost := int(np.isnan(heights).sum()):
         notes(f"{name_of(dem)} has no height for {counted(lost, 'point')}, of {heights.size}")

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, BinaryIO
 
-from rio_nsif.api.arguments import public
+from rio_nsif.api.arguments import PATHS, public
 from rio_nsif.api.validate import validate
 from rio_nsif.archive.batch import Paths, died, gathered, validation_tasks
 from rio_nsif.archive.page.entry import Entry, entry_of
 from rio_nsif.archive.page.html import delivery_marking, page
 from rio_nsif.archive.tasks import Outcome, Task
+from rio_nsif.archive.walk import other_files
 from rio_nsif.files.outputs import check_target, output
 from rio_nsif.files.sources import PathLike, name_of, same_file
 from rio_nsif.reports.errors import UsageError
@@ -49,7 +50,7 @@ def report(
     Further keywords go to `validate`. A file that cannot be read is listed, and raises nothing.
     """
     inspect.signature(validate).bind("", **validation)  # so that a wrong keyword fails once
-    tasks, arguments = validation_tasks(paths, profile, schema)
+    tasks, arguments = validation_tasks(paths := PATHS.take(paths), profile, schema)
     if not tasks:
         raise UsageError("there is nothing to report on; name some files")
     if not hasattr(dst, "write"):
@@ -60,9 +61,10 @@ def report(
     by_task = dict(gathered(work, tasks, lambda task: (task, Entry(died(task))), jobs, progress))
     entries = [by_task[task] for task in tasks]
     marking = delivery_marking(entries)
+    others = other_files(paths, (task.path for task in tasks))
     asked = {"profile": profile, "schema": schema and name_of(schema), "strict": strict}
     with output(dst, overwrite=overwrite) as out:
-        for piece in page(entries, marking, asked | validation):
+        for piece in page(entries, marking, asked | validation, others):
             out.write(piece.encode())
     return Reported(name_of(dst), marking.banner, tuple(entry.outcome for entry in entries))
 

@@ -13,8 +13,10 @@ from rio_nsif.files.sources import PathLike, byte_source, name_of
 from rio_nsif.files.urls import scheme_of
 from rio_nsif.reports.errors import ReadError
 from rio_nsif.reports.notes import warn
+from rio_nsif.reports.wording import counted, listing, printable
 
 _OTHER_RASTERS = ".jp2 .img .vrt .png .jpg .jpeg .dt0 .dt1 .dt2 .hgt .asc".split()
+_MOST_NAMED = 10
 _FIXED_FOLDERS = re.compile(r"(?:[^*?\[]*[/\\])?")
 
 
@@ -83,7 +85,8 @@ def _fits(path: Path, suffixes: Collection[str]) -> bool:
     if not path.is_file():
         return path.is_symlink() and not path.exists() and path.suffix.lower() in suffixes
     try:
-        return path.suffix.lower() in suffixes or family_of(byte_source(path)) == "biif"
+        is_level = path.suffix.lower() in R_SETS and path.with_suffix("").suffix.lower() in suffixes
+        return is_level or path.suffix.lower() in suffixes or family_of(byte_source(path)) == "biif"
     except ReadError:
         return True  # so that it is reported
 
@@ -95,3 +98,19 @@ def rasters_in(paths: Iterable[PathLike]) -> list[Found]:
     found = list(walk(paths, {*extensions(), *_OTHER_RASTERS}))
     copies = {each.path + suffix for each in found for suffix in R_SETS}
     return [each for each in found if each.path not in copies]
+
+
+def other_files(paths: Iterable[PathLike], taken: Iterable[str]) -> str | None:
+    """Words on the files in some folders that are of no format of ours."""
+    known = set(map(Path, taken))
+    found = [
+        str(file.relative_to(folder))
+        for folder in (Path(path) for path in paths if os.path.isdir(path))  # noqa: PTH112
+        for file in sorted(folder.rglob("[!.]*"))
+        if file not in known and os.path.isfile(file)  # noqa: PTH113 (it raises nothing)
+    ]
+    named = [*found[:_MOST_NAMED], *["more"] * (len(found) > _MOST_NAMED)]
+    count = counted(len(found), "other file")
+    return (
+        printable(f"not judged, unless named: {count} ({listing(named, 'and')})") if found else None
+    )

@@ -8,6 +8,7 @@ from rio_nsif.files.text import root_name
 from rio_nsif.files.xml import parse_xml, serialised
 from rio_nsif.geo.georeference import simplest
 from rio_nsif.geo.models import PointModel
+from rio_nsif.geo.rpc import REFIT_PIXELS, fitted_rpc
 from rio_nsif.marking.tiff import with_banner
 from rio_nsif.nsif import secura
 from rio_nsif.product.description import Description
@@ -39,11 +40,26 @@ def gis_layer(product: Product, notes: Notes, *, stated: bool = False) -> Layer:
             f"no transform gives its position from {position.source}, so control points sample "
             "it; `nsif convert --dst-crs` rectifies it"
         )
+    layer = _with_rpc(layer, notes)
     domains = {**layer.tags, "": remarked_tags(tags, product.description.security, stated=stated)}
     if stated and TRE_DOMAIN in domains:
         tres = domains[TRE_DOMAIN].items()
         domains[TRE_DOMAIN] = {n: text for n, text in tres if not n.startswith(secura.TAG)}
     return replace(layer, georeference=position, tags=domains)
+
+
+def _with_rpc(layer: Layer, notes: Notes) -> Layer:
+    """GDAL knows no other model that can use a height."""
+    position = layer.georeference
+    sensor = position and not position.transform and position.for_heights
+    if layer.rpc or not sensor or not sensor.source.startswith(("RSM", "SICD", "SIDD")):
+        return layer
+    found = fitted_rpc(sensor)
+    if found is None or found[1] > REFIT_PIXELS:
+        notes(f"no RPCs follow its {sensor.source} model, so the export cannot use a height")
+        return layer
+    notes(f"RPCs stand for its {sensor.source} model, within {max(found[1], 1e-3):.1g} pixel")
+    return replace(layer, rpc=found[0])
 
 
 def _with_description(found: Mapping[str, str], described: Description) -> dict[str, str]:

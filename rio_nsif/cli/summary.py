@@ -59,6 +59,7 @@ def _tiff(found: Json) -> Iterator[str]:
         for label, name in _TIFF_ROWS.items():
             yield from _row(label, image["fields"].get(name))
         yield from _row("Transform", image["transform"])
+        yield from _position(image["position"])
         yield from _row("GeoKeys", _fields(image["geokeys"]))
 
 
@@ -138,9 +139,18 @@ def _image(image: Json, found: Json) -> Iterator[str]:
     yield from _row(
         "Corners", _corners(image["corners"]) if image["corners"] else fields.get("IGEOLO")
     )
+    yield from _position(image["position"])
     comments = (fields[f"ICOM{n + 1}"].ljust(80) for n in range(fields["NICOM"] or 0))
     yield from _row("Comments", " ".join("".join(comments).split()))
     yield from _tres(image["tres"])
+
+
+def _position(facts: Json | None) -> Iterator[str]:
+    if facts:
+        by = facts["height_by"]
+        height = f"{by} takes a height" if by else "it cannot use a height"
+        height = "it takes a height" if by == facts["source"] else height
+        yield from _row("Position", f"{facts['source']}: {facts['quality']}; {height}")
 
 
 def _corners(corners: list[Json]) -> str:

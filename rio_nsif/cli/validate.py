@@ -5,7 +5,7 @@ import os
 import click
 
 import rio_nsif
-from rio_nsif.archive.walk import files_in
+from rio_nsif.archive.walk import files_in, other_files
 from rio_nsif.cli import shared, terminal
 from rio_nsif.files.sources import name_of
 from rio_nsif.reports.findings import UNDECODED, unread
@@ -31,8 +31,9 @@ def validate(
     Example:
       nsif validate scene.nsf
     """
-    tally = Tally()
+    tally, taken = Tally(), []
     for path in files_in(paths):
+        taken.append(path)
         try:
             report = rio_nsif.validate(path, profile=profile, schema=schema, pixels=pixels)
         except rio_nsif.ReadError as error:
@@ -47,6 +48,8 @@ def validate(
             terminal.say_json(report.to_dict())
         else:
             _print(report)
+    if not as_json and (others := other_files(paths, taken)):
+        terminal.say(others)
     terminal.conclude(tally, quiet=as_json or not any(map(os.path.isdir, paths)))
 
 

@@ -11,12 +11,12 @@ from rio_nsif.comparison import inventory
 from rio_nsif.comparison.inventory import Item, brief, xml_item
 from rio_nsif.comparison.opened import Opened
 from rio_nsif.comparison.positions import POSITION
-from rio_nsif.files.side_cars import R_SETS
+from rio_nsif.files.side_cars import R_SETS, RPC_ENDINGS
 from rio_nsif.files.sources import Span, is_local
 from rio_nsif.files.text import MAX_TEXT_BYTES
 from rio_nsif.nsif.geosde.labels import is_labels
 from rio_nsif.nsif.read.product import false_origin, header_tags, is_plumbing
-from rio_nsif.nsif.read.sensor import SIDE_CARS, rpcs_beside
+from rio_nsif.nsif.read.sensor import rpcs_beside
 from rio_nsif.nsif.security import holds_xml
 from rio_nsif.nsif.segments import raster_size, split_images
 from rio_nsif.product.layer import Layer
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 
 FILE, BESIDE, CONTENT = "file", "side-car files", "content"
 _AFTER_NAME = (".aux.xml", ".ovr", ".msk", ".xml", *R_SETS)
-_AFTER_STEM = (*SIDE_CARS, ".IMD", ".imd", ".xml", ".XML", ".nfw", ".wld", ".hdr", ".prj", ".rrd")
+_AFTER_STEM = (*RPC_ENDINGS, ".IMD", ".imd", ".xml", ".XML", ".nfw", ".wld", ".hdr", ".prj", ".rrd")
 #: Their overviews come of the coding, or of other files.
 _REDUCING_DRIVERS = ("JP2OpenJPEG", "JPEG", "VRT", "NITF", "ECW", "MrSID")
 _OF_GDAL = ("xml:VRT", "xml:TRE", "xml:gml.root-instance")

@@ -60,6 +60,7 @@ def layer_items(layer: Layer) -> Iterator[Item]:
         "sample type": raster.dtype.name,
         "nodata value": None if layer.nodata is None else f"{layer.nodata:.7g}",
         "mask": "present" if raster.masked and "alpha" not in layer.roles else None,
+        "left-justification": "present" if layer.is_left_justified else None,
         "AREA_OR_POINT": "Point" if layer.posts else None,
     }
     yield from (Item(PIXELS, name, value) for name, value in facts.items() if value)

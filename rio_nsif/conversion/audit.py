@@ -12,7 +12,7 @@ from rio_nsif.comparison.losses import losses, worded
 from rio_nsif.comparison.opened import Opened
 from rio_nsif.comparison.positions import POSITION, position_changes
 from rio_nsif.comparison.samples import has_voids
-from rio_nsif.conversion.open import open_bytes
+from rio_nsif.conversion.open import as_sicd, open_bytes
 from rio_nsif.conversion.verify import Verifier
 from rio_nsif.files.detect import own_bytes
 from rio_nsif.files.side_cars import R_SETS
@@ -113,7 +113,8 @@ class Audit:
         yield from losses(before, copied_items(new, pick_image(new, None) if new.images else ()))
         yield from self._beside(getattr(old.source, "path", None), old)
         if self.is_recoded:
-            layer, kept = self.copied[1](), read_layer(new, pick_image(new, None), lazy=True)
+            layer, parts = self.copied[1](), pick_image(new, None)
+            kept = as_sicd(Product(new.name, read_layer(new, parts, lazy=True)), new, parts).layer
             found = _of_layer(losses([*layer_items(layer)], [*layer_items(kept)]), layer, kept)
             yield from (c for c in found if not (c.field in _OF_SIDD_XML and claims_sidd(new)))
 
@@ -134,7 +135,9 @@ class Audit:
             placed = replace(layer, georeference=stored.georeference, rpc=stored.rpc)
             datum = new.product.description.elevation.datum  # where no coordinate system has it
             for change in _of_layer(found, placed, kept):
-                is_in_xml = new.is_sidd and change.field in _OF_SIDD_XML
+                is_margin = change.field == "mask" and not old.product.layer.raster.masked
+                is_margin &= self.request.selection.clip is None  # that of a warp, which is noted
+                is_in_xml = new.is_sidd and (change.field in _OF_SIDD_XML or is_margin)
                 if not is_in_xml and (change.field, change.old) != ("vertical datum", datum):
                     yield change
             if old.product.layer.rpc and not layer.rpc:
@@ -164,7 +167,10 @@ class Audit:
                 change.field == i.name for each in told for i in fact_items(each)
             )
         if change.field == f"SIDD {XML}" and change.new is not None:
-            return self.request.selection.reshapes or given(self.stated.security)
+            is_reshaped = self.request.selection.reshapes or self.request.warp.wanted
+            return is_reshaped or given(self.stated.security)
+        if change.field == f"SICD {XML}" and change.new is not None:
+            return bool(self.request.selection.window) and not self.request.sidd.sicd_xml
         if change.where == POSITION:
             return not names.isdisjoint(("ICORDS", "IGEOLO"))
         if change.where == HEADER:

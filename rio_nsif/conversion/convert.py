@@ -15,7 +15,7 @@ from rio_nsif.conversion.copy import can_copy, changes_nothing, effective, plan_
 from rio_nsif.conversion.destination import check_destination
 from rio_nsif.conversion.dry_run import DryRun
 from rio_nsif.conversion.intake import Intake
-from rio_nsif.conversion.open import open_image, open_product
+from rio_nsif.conversion.open import as_sicd, open_image, open_product
 from rio_nsif.conversion.prepare import prepared, with_one_mask
 from rio_nsif.conversion.samples import rounding
 from rio_nsif.conversion.write import least_bytes, write_job
@@ -40,10 +40,11 @@ from rio_nsif.product.description import Description
 from rio_nsif.product.job import AnyProfile, Job
 from rio_nsif.product.layer import Layer, Product
 from rio_nsif.product.metafile import Meta, read_stated
-from rio_nsif.product.profile import Profile
+from rio_nsif.product.profile import ExportProfile, Profile
 from rio_nsif.product.request import Request
 from rio_nsif.profiles.judge import judge_nsif
 from rio_nsif.profiles.registry import profile_for
+from rio_nsif.profiles.sicd.claims import claim_of
 from rio_nsif.profiles.sidd.products import claims_sidd
 from rio_nsif.reports.errors import UsageError, naming
 from rio_nsif.reports.notes import Notes
@@ -251,7 +252,8 @@ class Conversion:
         audit = self._audit(stated)
 
         def made() -> Layer:
-            whole = read_product(file, pick_image(file, self.request.selection.image), lazy=True)
+            parts = pick_image(file, self.request.selection.image)
+            whole = as_sicd(read_product(file, parts, lazy=True), file, parts)
             return prepared(whole, stated, Marking(), self.request, Notes(), threads).layer
 
         audit.copied = file, cache(made)
@@ -262,7 +264,7 @@ class Conversion:
         def job_for(
             parts: Sequence[ParsedSegment], facts: Description, request: Request
         ) -> Job[NsifProfile]:
-            read = read_product(file, parts)
+            read = as_sicd(read_product(file, parts), file, parts)
             product = prepared(read, facts, marking, request, notes, threads)
             audit.is_recoded = True
             audit.known += rounding(read.layer, product.layer, request.selection)
@@ -286,6 +288,22 @@ class Conversion:
                 plan = Plan(draft, source_faults(file, draft, notes), marking, is_set)
                 write_if_conformant(plan, profile, self.target, notes, outputs)
 
+    def _implied(self, opened: Opened, profile: Profile, *, alone: bool) -> Opened:
+        if isinstance(profile, ExportProfile) and opened.file and claim_of(opened.file):
+            from rio_nsif.conversion.radar import for_export
+
+            driver = self.request.gdal.driver or profile.driver or "GTiff"
+            product, self.request = for_export(opened.product, self.request, driver, self._notes)
+            return opened._replace(product=product)
+        if not profile.implies:
+            return opened
+        with naming(opened.product.name):
+            product, request = profile.implies(opened.product, self.request)
+            if request is not self.request and not alone:
+                raise UsageError("make each complex image a product first, and then join those")
+        self.request = request
+        return opened._replace(product=product)
+
     def _write(
         self, opened: Sequence[Opened], profile: Profile, stated: Description | None = None
     ) -> None:
@@ -295,6 +313,7 @@ class Conversion:
             raise UsageError(cause, self.name)
         if self.request.cuts_ground:
             self._settle(opened[0])
+        opened = [self._implied(each, profile, alone=len(opened) == 1) for each in opened]
         request, products, audit = self.request, [], self._audit(stated)
         for each in opened:
             self._intake.watch(each)

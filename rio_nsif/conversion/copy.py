@@ -57,7 +57,7 @@ def _reshapes(file: ParsedFile, selection: Selection) -> bool:
 
 def can_copy(file: ParsedFile, profile: NsifProfile, request: Request) -> bool:
     """Whether the file's own segments still hold. If not, it is written afresh."""
-    if request.warp.wanted or request.selection.src_crs is not None:
+    if request.warp.wanted or request.selection.src_crs is not None or request.selection.amplitude:
         return False
     if profile.holds_products:
         return claims_sidd(file) and stays_the_same_sidd(file, request)
@@ -99,14 +99,19 @@ def plan_copy(job: CopyJob) -> Draft:
 
     file, profile, stated, notes = job.file, job.profile, job.stated, job.notes
     sicds = [] if claims_sidd(file) else [d.des for d in documents_of(file) if d.kind == "SICD"]
-    stale = sicds if _reshapes(file, job.request.selection) else []
+    planner, stale = CopyPlanner, sicds if _reshapes(file, job.request.selection) else []
+    if stale:
+        from rio_nsif.profiles.sicd.chip import SicdChipPlanner, stays_a_sicd
+
+        if stays_a_sicd(job):
+            planner, stale = SicdChipPlanner, []
     for des in stale:
         notes(
             f"the SICD XML in {des} describes the whole image as it was, so it is dropped: "
             "the result is no SICD. `nsif extract` saves the XML"
         )
     job = replace(job, stale=stale)
-    draft = profile.plan_copy(job) if profile.plan_copy else CopyPlanner(job).plan()
+    draft = profile.plan_copy(job) if profile.plan_copy else planner(job).plan()
     if profile.required_facts:
         kept = {segment.origin for segment in draft.segments}
         images: list[ParsedSegment | None] = [g[0] for g in main_images(file) if g[0] in kept]

@@ -20,6 +20,7 @@ _STAND_INS: dict[str, object] = {
     "collected": "2000-01-01",
     "sources.date": "2000-01-01",
     "security.owner": "USA",
+    "sensor.mode": "SPOTLIGHT",
     "elevation.unit": "M",
     "elevation.datum": "ellipsoid",
     "attributes.values": {"1": UNKNOWN},

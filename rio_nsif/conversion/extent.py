@@ -96,8 +96,10 @@ def grid_like(template: object, notes: Notes) -> Georeference:
 
 def _like(request: Request, image: Georeference, grid: Georeference) -> Request:
     corner = grid.offset_on(simplest(image))
-    if corner and all(
-        0 <= a <= n - m for a, n, m in zip(corner, image.size, grid.size, strict=True)
+    if (
+        corner
+        and not request.warp.drapes
+        and all(0 <= a <= n - m for a, n, m in zip(corner, image.size, grid.size, strict=True))
     ):
         return request.selecting(window=(*corner, *grid.size))._replace(warp=Warp())
     if image.crs:

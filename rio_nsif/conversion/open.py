@@ -1,10 +1,11 @@
 """Open any source as a product."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 
-from rio_nsif.biif.parsed import ParsedFile
+from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.comparison.opened import Opened
 from rio_nsif.files.detect import Source, family_of, own_bytes, whole_bytes
 from rio_nsif.files.origins import Origin, origin_of
@@ -12,6 +13,8 @@ from rio_nsif.files.sources import ByteSource, name_of
 from rio_nsif.nsif.opening import read_nsif
 from rio_nsif.nsif.read.product import read_product
 from rio_nsif.nsif.segments import main_images, pick_image
+from rio_nsif.product.layer import Product
+from rio_nsif.profiles.sicd.claims import claim_of
 from rio_nsif.profiles.sidd.products import documents_of, group_of
 from rio_nsif.reports.errors import naming
 
@@ -69,7 +72,7 @@ def open_origin(
         opened = open_bytes(source, whole_bytes(origin), origin.image, stack, threads, lazy=lazy)
     if not origin.as_complex:
         return opened
-    from rio_nsif.profiles.sidd.read import complex_layer
+    from rio_nsif.profiles.sicd.read import complex_layer
 
     return opened._replace(product=replace(opened.product, layer=complex_layer(opened.product)))
 
@@ -81,5 +84,16 @@ def open_image(file: ParsedFile, image: int | None, *, lazy: bool = False) -> Op
         from rio_nsif.profiles.sidd import read as sidd
 
         product, is_sidd = sidd.nitf_product(product, file, parts), bool(group_of(file, parts))
+        product = as_sicd(product, file, parts)
     images = tuple(group[0].number for group in main_images(file))
     return Opened(product, file, tuple(parts), parts[0].number, images, is_sidd)
+
+
+def as_sicd(product: Product, file: ParsedFile, parts: Sequence[ParsedSegment]) -> Product:
+    """Placed by its XML, if it is one."""
+    if not claim_of(file):
+        return product
+    from rio_nsif.profiles.sicd.read import sicd_position
+
+    position = sicd_position(file, parts) or product.layer.georeference
+    return replace(product, layer=replace(product.layer, georeference=position))

@@ -6,6 +6,7 @@ from dataclasses import replace
 from rio_nsif.comparison.inventory import PIXELS
 from rio_nsif.conversion.samples import retyped, scaled
 from rio_nsif.geo.georeference import is_on_earth, read_crs, same_plane
+from rio_nsif.geo.preference import is_sensor
 from rio_nsif.geo.vertical import vertical_datum, with_heights_of, with_vertical
 from rio_nsif.marking.value import Marking
 from rio_nsif.pixels.raster import check_size
@@ -34,11 +35,17 @@ def prepared(
 ) -> Product:
     """`request` is settled. A range is scaled last, so that it is that of the output."""
     layer, selection = product.layer, request.selection
+    if selection.amplitude:
+        from rio_nsif.conversion.radar import amplitude_of, to_detect
+
+        layer = to_detect(product)
     if selection.bidx:
         layer = layer.picked(selection.bidx)
     if selection.window:
         layer = layer.window(*selection.window)
     check_size(layer.raster)
+    if selection.amplitude:
+        layer = amplitude_of(layer, selection, threads, notes)
     layer = layer.described(stated.bands)  # before a warp, which takes an alpha band for a mask
     if request.warp.wanted or selection.revalues:
         layer = without_false_alpha(layer, notes)
@@ -74,8 +81,9 @@ def with_system(product: Product, given: object, notes: Notes) -> Product:
     position, crs = product.layer.georeference, read_crs(given, "--src-crs")
     if position is None:
         raise UsageError("it has no transform or control points for --src-crs to apply to")
-    if position.source.startswith("RPC"):
-        raise UsageError("its RPCs are in WGS 84 by definition; leave out --src-crs")
+    if is_sensor(position.source):
+        model = "RPCs are" if position.source.startswith("RPC") else f"{position.source} model is"
+        raise UsageError(f"its {model} in WGS 84 by definition; leave out --src-crs")
     if position.crs and not same_plane(position.crs, crs):
         notes(f"--src-crs takes the place of the source's own system, {position.crs.name}")
     if position.crs and vertical_datum(position.crs) and not vertical_datum(crs):

@@ -24,7 +24,7 @@ def retyped(layer: Layer, selection: Selection, notes: Notes) -> Layer:
     if dtype == old and selection.nodata is None:
         return layer
     if old.kind == "c" and dtype.kind != "c":
-        raise UsageError(f"complex samples cannot become {dtype}")
+        raise UsageError(f"complex samples cannot become {dtype}; see --amplitude")
     if _rounds(old, dtype):
         notes(f"{old} samples are rounded to {dtype}")
     if "alpha" in layer.roles and dtype != old:
@@ -97,8 +97,10 @@ def _formula(bands: Sequence[Band]) -> str:
 
 
 def rounding(source: Layer, made: Layer, selection: Selection) -> list[Change]:
-    """The loss of a cast or a scaling, if it rounds."""
+    """The loss of a cast or a scaling, if it rounds; or of taking the amplitude."""
     old, new = source.raster.dtype, made.raster.dtype
+    if selection.amplitude:
+        return [Change(PIXELS, "phase", "present", None)]
     if selection.scale:
         return [Change(PIXELS, "sample values", old.name, f"scaled to {new.name}")]
     return [Change(PIXELS, "sample type", old.name, new.name)] * _rounds(old, new)

@@ -64,7 +64,12 @@ def find(element: Element, *paths: str) -> Element | None:
 
 def text_at(element: Element, *paths: str) -> str | None:
     found = find(element, *paths)
-    return None if found is None else "".join(map(str, found.itertext())).strip() or None
+    return None if found is None else str(found.xpath("string()")).strip() or None
+
+
+def own_text(element: Element) -> str:
+    """Without that of its children. A comment may stand in the middle of it."""
+    return "".join([element.text or "", *(child.tail or "" for child in element)]).strip()
 
 
 def xml_text(text: object) -> str:

@@ -61,7 +61,7 @@ NAMES = {
         r"equidistant conic": "KA",
         r"hotine|oblique mercator": "HX RB RS",
     },
-    "VDCDVR": {r"^(geodetic|ellipsoid)": "GEOD", r"mean sea level|^msl": "MSL"},
+    "VDCDVR": {r"^(geodetic|ellipsoid)": "GEOD", r"mean sea level|^msl|^egm": "MSL"},
     "GRD": {r"universal transverse|\butm\b": "UT", r"universal polar|\bups\b": "UP"},
 }
 

@@ -86,7 +86,7 @@ class Georeference:
     model: Model
     size: tuple[int, int]
     source: str
-    #: A model that can use a height, where this one cannot or only samples it.
+    #: A model that can use a height, where this one cannot.
     sensor: "Georeference | None" = None
     #: The ground that it lies on, where no height is given.
     terrain: Terrain | None = None
@@ -94,7 +94,7 @@ class Georeference:
     @property
     def for_heights(self) -> "Georeference | None":
         """What places it at a given height, if anything can."""
-        return self.sensor or (self if len(models.heights_of(self.model)) > 1 else None)
+        return self if len(models.heights_of(self.model)) > 1 else self.sensor
 
     @cached_property
     def _middle_x(self) -> float:
@@ -147,7 +147,7 @@ class Georeference:
         east, north = as_arrays(x, y)
         if self.terrain and height is None:
             degrees = reproject(crs or self.crs, wgs84(), east, north)
-            height = self.terrain.filled(self.terrain.heights(*degrees))
+            height = self.terrain.filled(self.terrain.heights_at(*degrees))
         if crs is not None:
             east, north = reproject(crs, self.crs, east, north)
         if self.crs is not None and self.crs.is_geographic and np.isfinite(self._middle_x):

@@ -7,8 +7,9 @@ Found = TypeVar("Found")
 _MAP_GRID = "a map grid, exact as stated"
 #: Each with how good it is. Where a height is given, the first that can use it goes before all.
 SOURCES = {
-    "SIDD": "the product's own grid; with a height, its range and Doppler",
+    "SIDD": "the product's own grid, exact on its own surface",
     "SICD": "the radar's range and Doppler, rigorous",
+    "ImageCorners": "the SICD's four corners, interpolated between them",
     "GEOLOB": _MAP_GRID,
     "MAPLOB": _MAP_GRID,
     "GRDPSB": "location grids, interpolated between their nodes",
@@ -35,3 +36,8 @@ def words_for(source: str) -> str:
     if source == "SIDD corners":
         return "four corners, interpolated between them"
     return next((words for name, words in SOURCES.items() if source.startswith(name)), fallback)
+
+
+def is_sensor(source: str) -> bool:
+    """Whether it is a sensor's model, which is in WGS 84 with heights above the ellipsoid."""
+    return source.startswith(("SICD", "RSM", "RPC"))

@@ -7,8 +7,8 @@ import numpy as np
 from affine import Affine
 from numpy.typing import ArrayLike
 
-from rio_nsif.geo.georeference import nearest_turn
-from rio_nsif.geo.models import Array, Pair, as_arrays, lattice
+from rio_nsif.geo.georeference import Georeference, nearest_turn
+from rio_nsif.geo.models import Array, Pair, as_arrays, heights_of, lattice
 from rio_nsif.geo.sensor import SensorModel, solve_ground
 
 # The powers of longitude, latitude and height in each term.
@@ -16,7 +16,7 @@ _TERMS = "000 100 010 001 110 101 011 200 020 002 111 300 120 102 210 030 012 20
 _POWERS = np.array([list(map(int, term)) for term in _TERMS.split()])
 AXES = ("long", "lat", "height", "samp", "line")
 POLYNOMIALS = ("line_num_coeff", "line_den_coeff", "samp_num_coeff", "samp_den_coeff")
-_REFIT_PIXELS = 0.05
+REFIT_PIXELS = 0.05
 _DAMPING = 1e-4
 
 
@@ -61,7 +61,7 @@ class Rpc(SensorModel):
             values |= {f"{axis}_off": offset, f"{axis}_scale": scale}
             values |= {f"{axis}_num_coeff": above.tolist(), f"{axis}_den_coeff": below}
         fitted = Rpc(values)
-        return fitted if np.abs(fitted.backward(*ground) - there).max() < _REFIT_PIXELS else None
+        return fitted if np.abs(fitted.backward(*ground) - there).max() < REFIT_PIXELS else None
 
     def pixels_from(self, other: "Rpc") -> float:
         """How far apart two models put the ground that this one covers."""
@@ -135,9 +135,10 @@ def usable_rpc(values: dict[str, object]) -> Rpc | None:
     return Rpc(values) if sound else None
 
 
-def fitted_rpc(model: SensorModel, size: tuple[int, int]) -> tuple[Rpc, float] | None:
+def fitted_rpc(sensor: Georeference) -> tuple[Rpc, float] | None:
     """RPCs for software that knows no other model, and how many pixels they are off at most."""
-    low, middle, high = (float(height or 0) for height in model.heights)
+    model, size = sensor.model, sensor.size
+    low, middle, high = (float(height or 0) for height in heights_of(model))
     reach = max(high - middle, middle - low, 1)
     cols, rows, z = np.broadcast_arrays(
         *lattice(*size, 13), np.linspace(middle - reach, middle + reach, 7)[:, None]

@@ -13,6 +13,8 @@ from pyproj import Transformer
 from rio_nsif.geo.models import Array, Pair, apply, solve
 
 METRES_PER_DEGREE = 111_320
+#: A radar's model holds at any height; this much is sampled where it must be.
+_RADAR_REACH = 1500
 
 
 class SensorModel(ABC):
@@ -92,3 +94,17 @@ def up_at(longitudes: ArrayLike, latitudes: ArrayLike) -> Array:
     """The ellipsoid's normal."""
     x, y = np.radians(longitudes), np.radians(latitudes)
     return np.stack([np.cos(y) * np.cos(x), np.cos(y) * np.sin(x), np.sin(y)], axis=-1)
+
+
+class Radar(SensorModel):
+    """A model by range and Doppler. `track` has the antenna's path, as (power of time, axis)."""
+
+    track: Array
+
+    @abstractmethod
+    def times(self, cols: Array, rows: Array) -> Array:
+        """The seconds at which pixels had the centre of their aperture."""
+
+    @staticmethod
+    def heights_about(middle: float) -> list[float | None]:
+        return [round(middle, 6) + step for step in (-_RADAR_REACH, 0, _RADAR_REACH)]

@@ -27,7 +27,7 @@ class Terrain(ABC):
     def over(self, places: Places) -> Array:
         """NaN where it has none."""
 
-    def heights(self, longitudes: Array, latitudes: Array) -> Array:
+    def heights_at(self, longitudes: Array, latitudes: Array) -> Array:
         return self.over(lambda function: function(longitudes, latitudes))
 
     def filled(self, heights: Array) -> Array:
@@ -60,7 +60,7 @@ def meeting(sight: Callable[[Array], Pair], terrain: Terrain) -> Array:
         return np.asarray(middle + share * (slope + share * bend))
 
     def is_buried(height: Array, shift: Array) -> NDArray[np.bool_]:
-        return terrain.filled(terrain.heights(*(along(height) + shift))) >= height
+        return terrain.filled(terrain.heights_at(*(along(height) + shift))) >= height
 
     def halved(above: Array, below: Array, shift: Array) -> Array:
         for _ in range(_HALVINGS):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from typing import cast
 
 from rio_nsif.biif import codes
 from rio_nsif.biif.dialect import AREA_FIELDS
@@ -11,6 +12,7 @@ from rio_nsif.conversion.markings import marking_of
 from rio_nsif.fields import Values
 from rio_nsif.fields.values import slots
 from rio_nsif.geo.igeolo import parse_corners
+from rio_nsif.inspection.position_facts import nsif_position
 from rio_nsif.nsif.samples import sample_type
 from rio_nsif.nsif.security import own_marking
 from rio_nsif.nsif.segments import is_whole, split_images
@@ -36,7 +38,14 @@ def nsif_info(file: ParsedFile) -> dict[str, object]:
     }
     for kind, key in LISTS.items():
         found[key] = [_segment(file, segment) for segment in file.segments if segment.kind == kind]
-    found["rasters"] = [[part.number for part in group] for group in split_images(file)]
+    groups, entries = split_images(file), cast(list[dict[str, object]], found["images"])
+    found["rasters"] = [[part.number for part in group] for group in groups]
+    for group in (group for group in groups if is_whole(group[0])):
+        facts = nsif_position(
+            file, group, has_corners=bool(entries[group[0].number - 1]["corners"])
+        )
+        for part in group:
+            entries[part.number - 1]["position"] = facts
     found["xml"] = [
         {"where": str(d.des), "root": d.kind, "length": d.des.data_length}
         for d in documents_of(file)
@@ -109,7 +118,9 @@ def _segment(file: ParsedFile, segment: ParsedSegment) -> dict[str, object]:
 
 def _image(image: ParsedSegment) -> dict[str, object]:
     fields = image.fields
-    found: dict[str, object] = dict.fromkeys(("shape", "dtype", "compression", "corners"))
+    found: dict[str, object] = dict.fromkeys(
+        ("shape", "dtype", "compression", "corners", "position")
+    )
     if not is_whole(image):
         return found
     found["shape"] = [len(fields["bands"]), fields["NROWS"], fields["NCOLS"]]

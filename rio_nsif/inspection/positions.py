@@ -44,17 +44,18 @@ def image_positions(
             ]
         file = read_nsif(data)
         return [
-            _position(file, parts)
+            position_of(file, parts)
             for parts in (main_images(file) if every else [pick_image(file, image)])
         ]
 
 
-def _position(file: ParsedFile, parts: list[ParsedSegment]) -> ImagePosition:
+def position_of(file: ParsedFile, parts: list[ParsedSegment]) -> ImagePosition:
     if not is_whole(parts[0]):
         known = Description(security=file_marking(file))
         return ImagePosition(parts[0].number, None, known, file, tuple(parts))
     georeference, description = read_position(file, parts), describe(file, parts[0])
     if documents_of(file):
+        from rio_nsif.profiles.sicd.read import sicd_position
         from rio_nsif.profiles.sidd.read import from_xml
 
         if (group := group_of(file, parts)) and group.document:
@@ -62,4 +63,5 @@ def _position(file: ParsedFile, parts: list[ParsedSegment]) -> ImagePosition:
                 group.document.read(), file.name, raster_size(parts), description
             )
             georeference = exact or georeference
+        georeference = sicd_position(file, parts) or georeference
     return ImagePosition(parts[0].number, georeference, description, file, tuple(parts))

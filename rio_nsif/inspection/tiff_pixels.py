@@ -27,6 +27,8 @@ from rio_nsif.tiff.reader import Ifd, Tiff
 
 rule = RuleSet("The pixels of a TIFF, under --pixels")
 
+_LARGEST_SHORT = 65535
+
 
 class _Decoded(NamedTuple):
     """`ends` are the least and greatest sample of each band, without nodata and NaN."""
@@ -82,6 +84,8 @@ def samples_keep_to_the_range_tags(decoded: list[_Decoded], each: _Decoded) -> I
     ):
         for tag in (tag for tag in tags if each.ifd.numbers(tag)):
             bound = sign * max(sign * value for value in each.ifd.numbers(tag))
+            if tag is tags[0] and not 0 <= found <= _LARGEST_SHORT:  # only the other can hold it
+                continue
             if sign * (found - bound) > 1e-6 * abs(bound):
                 yield at(each.ifd, tag, f"is {bound:g}, but a sample is {found:g}")
     if each.has_undeclared_nan:

@@ -50,7 +50,7 @@ class NsifProfile(Profile):
     copies_verbatim: bool = True
     #: Whether a pipe may get a streaming header. If not, lengths are worked out first.
     streams: bool = False
-    #: Whether RPC00B alone may place an image. STANAG 4545 knows only location grids.
+    #: Whether RPC00B or an RSM alone may place an image. STANAG 4545 knows only location grids.
     places_by_rpc: bool = False
     #: Whether DIGEST Annex D binds it: GeoSDEs, unique names, and no grey tables or YCbCr.
     digest: bool = False

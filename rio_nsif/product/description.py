@@ -44,7 +44,7 @@ class Accuracy:
 class Sensor:
     name: str | None = fact("The sensor or instrument")
     platform: str | None = fact("The platform or mission")
-    mode: str | None = fact("Spectral mode, such as PAN")
+    mode: str | None = fact("Spectral mode, such as PAN; for SIDD, SPOTLIGHT, STRIPMAP or so")
     processing_level: str | None = fact("Processing level, such as 1A")
     resolution_m: float | None = fact("Resolution at capture, if not the pixel size")
     sun_azimuth_deg: float | None = fact("The sun's azimuth at the scene's centre, 0 to 360")

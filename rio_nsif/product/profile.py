@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from rio_nsif.product.description import Description
+    from rio_nsif.product.layer import Product
+    from rio_nsif.product.request import Request
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -27,6 +29,8 @@ class Profile:
     holds_products: bool = False
     #: Whether it names its own files: in a folder, or as numbered frames.
     writes_frames: bool = False
+    #: Gives a source and a request what the profile implies for them, such as a warp.
+    implies: "Callable[[Product, Request], tuple[Product, Request]] | None" = None
 
     def facts(
         self, described: "Description", category: str = "", tags: Collection[str] = ()

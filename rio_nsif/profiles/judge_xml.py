@@ -48,8 +48,10 @@ def _rule(rule_sets: Iterable[RuleSet], identifier: str) -> Rule:
 def _of_radar(
     text: bytes, kind: str, schema: PathLike | None
 ) -> tuple[list[Finding], Iterable[str]]:
-    content, valid = (_rule([des_rules.rule], name) for name in ("sidd-xml", "sidd-schema"))
+    names = "sidd-xml", "sidd-xml-agrees", "sidd-schema"
+    content, agrees, valid = (_rule([des_rules.rule], name) for name in names)
     problems = [(content, *problem) for problem in xml_checks.content_problems(text)]
+    problems += [(agrees, *problem) for problem in xml_checks.contradictions(text)]
     problems += [(valid, words, False) for words in xml_checks.schema_problems(text, schema, kind)]
     findings = [
         rule.finding(Fault(_WHERE, kind, None, words, minor)) for rule, words, minor in problems

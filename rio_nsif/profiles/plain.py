@@ -6,6 +6,14 @@ from rio_nsif.biif.dialect import Dialect
 from rio_nsif.nsif.profile import NsifProfile
 from rio_nsif.product.profile import ExportProfile
 from rio_nsif.product.request import GdalFormat, Pyramid, TiffLayout, options_in
+from rio_nsif.reports.findings import RuleSet
+
+
+def _sicd_rules() -> tuple[RuleSet, ...]:
+    from rio_nsif.profiles.sicd import rules
+
+    return (rules.rule,)
+
 
 NSIF = NsifProfile(
     name="nsif",
@@ -24,12 +32,10 @@ NITF = NsifProfile(
     recognises=lambda file: file.format.startswith("NITF"),
     streams=True,
     places_by_rpc=True,
+    rules=_sicd_rules,
 )
 GTIFF = ExportProfile(
     name="gtiff", suffixes=(".tif", ".tiff"), options=options_in(TiffLayout, GdalFormat, Pyramid)
-)
-COG = ExportProfile(
-    name="cog", options=options_in(GdalFormat, Pyramid) | {"blocksize"}, driver="COG"
 )
 COG = ExportProfile(
     name="cog", options=options_in(GdalFormat, Pyramid) | {"blocksize"}, driver="COG"

@@ -14,6 +14,7 @@ from rio_nsif.nsif.read.bit_maps import bit_map_size
 from rio_nsif.nsif.read.product import read_layer
 from rio_nsif.nsif.segments import is_whole, pick_image, split_images
 from rio_nsif.product.layer import RGB, Layer, Product
+from rio_nsif.profiles.sicd.claims import PAIRS
 from rio_nsif.profiles.sidd.products import documents_of
 from rio_nsif.render import legacy
 from rio_nsif.render.items import Bitmap, Figure, Scene, box_at, figure, not_drawn
@@ -23,7 +24,6 @@ from rio_nsif.reports.notes import Notes
 
 _RADAR = ("SAR", "SARIQ", "RD", "SL", "HR")
 _FAX, _FAX_TONES = ("C1", "M1"), bytes([255, 0])  # its white runs decode as 0
-_COMPLEX_PAIRS = (("I", "Q"), ("M", "P"))
 
 
 def scene_of(file: ParsedFile, marking: Marking, image: int | None, notes: Notes) -> Scene:
@@ -125,8 +125,8 @@ def _to_show(file: ParsedFile, parts: Sequence[ParsedSegment]) -> Layer:
         return layer.picked([marks.index("LU") + 1])
     if fields["IC"] in _FAX and not any(band.tables for band in layer.bands):
         return replace(layer, bands=tuple(replace(b, tables=(_FAX_TONES,)) for b in layer.bands))
-    if tuple(band.subcategory for band in layer.bands) in _COMPLEX_PAIRS:
-        from rio_nsif.profiles.sidd.read import complex_layer
+    if tuple(band.subcategory for band in layer.bands) in PAIRS:
+        from rio_nsif.profiles.sicd.read import complex_layer
 
         documents = tuple(d.read() for d in documents_of(file) if d.kind == "SICD")
         with suppress(NsifError, ValueError):  # then the first band is shown

@@ -65,9 +65,9 @@ def arguments():
             "open",
             "make_tre",
         ):
-            yield from (
-                (name, key) for key in inspect.signature(function).parameters if key in KINDS
-            )
+            keys = inspect.signature(function).parameters
+            arrays = ("height",) * (name == "locate")
+            yield from ((name, key) for key in keys if key in KINDS and key not in arrays)
 
 
 @pytest.mark.parametrize(("name", "key"), list(arguments()))

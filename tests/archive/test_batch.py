@@ -233,6 +233,7 @@ def test_a_worker_with_threads_keeps_the_warnings_of_files_apart(archive, caplog
     good, names = built(base()), [f"{number}.nsf" for number in range(24)]
     for number, name in enumerate(names):
         Path(name).write_bytes(patched(good, 342, "0" * 12) if number % 2 else good)
+    caplog.clear()
     with cluster_of(1, 4, processes=False, protocol="tcp") as cluster:
         address = cluster.scheduler_address
         for outcome in rio_nsif.batch_convert(names, "out", profile="gtiff", scheduler=address):

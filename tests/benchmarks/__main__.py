@@ -11,8 +11,9 @@ import rio_nsif
 from tests.benchmarks.conversions import BOUNDS, WORKS, against_gdal, at_scale
 from tests.benchmarks.gis import GIS_WORKS, against_gdalwarp, scaled
 from tests.benchmarks.headers import SMALL_WORKS
+from tests.benchmarks.terrain import TERRAIN_WORKS, against_peers
 
-NAMES = [*WORKS, *BOUNDS, *GIS_WORKS, *SMALL_WORKS]
+NAMES = [*WORKS, *BOUNDS, *GIS_WORKS, *TERRAIN_WORKS, *SMALL_WORKS]
 
 
 @click.command()
@@ -40,6 +41,9 @@ def main(names, side, rounds, scale, keep):
         if set(names) & set(GIS_WORKS):
             measure, count = (scaled, scale) if scale else (against_gdalwarp, rounds)
             for line in measure(folder, names, side, count):
+                click.echo(line)
+        if set(names) & set(TERRAIN_WORKS) and not scale:
+            for line in against_peers(folder, names, side, rounds):
                 click.echo(line)
         for name in (name for name in names if name in SMALL_WORKS and not scale):
             click.echo(f"{name}: {SMALL_WORKS[name](folder, rounds)}")

@@ -9,7 +9,6 @@ from rasterio.enums import Resampling
 from rasterio.warp import reproject
 
 import rio_nsif
-from rio_nsif.bridge import warp
 from tests.nsif.test_position import control_points
 from tests.support import geotiff, noise, run
 from tests.support.folders import FIXTURES
@@ -91,7 +90,7 @@ def test_small_pieces_leave_no_seams(tmp_path, monkeypatch):
     options = {"dst_crs": "EPSG:32632", "resampling": "cubic", "blocksize": 16}
     with warped(tmp_path, RAMPS, **options) as found:
         whole = found.read(masked=True).filled(-1)
-    monkeypatch.setattr(warp, "_MOST_SOURCE_BYTES", 4000)
+    monkeypatch.setattr("rio_nsif.bridge.warped.MOST_SOURCE_BYTES", 4000)
     with warped(tmp_path, RAMPS, **options) as found:
         assert np.allclose(found.read(masked=True).filled(-1), whole, atol=0.1)
 

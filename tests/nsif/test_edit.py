@@ -227,14 +227,14 @@ def test_segments_are_added_and_replaced(path):
     )
     result = run(
         *("edit", path, "--add", f"text={text}", "--add", f"graphic={graphic}"),
-        *("--add", f"des={data}", "--set", "des.2.DESID=MORE", "--replace", f"des.1={data}"),
+        *("--add", f"des={data}", "--set", "des.2.DESID=LIDARA", "--replace", f"des.1={data}"),
     )
     assert result.exit_code == 0
     file = sound(path.read_bytes())
     assert file.texts[1].read().decode() == "Grüße\r\n"
     assert [(d.fields["DESID"], d.read()) for d in file.des] == [
         ("OURS", b"\0\1"),
-        ("MORE", b"\0\1"),
+        ("LIDARA", b"\0\1"),
     ]
     assert (file.graphics[0].read(), file.graphics[0].fields["SDLVL"]) == (graphic.read_bytes(), 3)
     assert (0, 0) < file.graphics[0].fields["SBND2"] > file.graphics[0].fields["SBND1"]

@@ -166,7 +166,7 @@ def test_another_package_offers_one_by_entry_point(tmp_path):
     assert json.loads(done.stdout)["output"].endswith("scene.hbr")
     done = nsif("validate", "out")
     assert (done.returncode, "conforms to profile harbour" in done.stdout) == (0, True)
-    (warning,) = done.stderr.splitlines()
+    (warning,) = [line for line in done.stderr.splitlines() if "plugin" in line]
     assert "the plugin harbour:ABSENT for profile broken failed" in warning
     code = "import harbour, rio_nsif; print(rio_nsif.validate('out/scene.hbr').profile)"
     assert python("-c", code).stdout == "harbour\n"
@@ -183,7 +183,7 @@ def test_it_does_not_switch_off_a_narrower_profile(tmp_path):
     sidd.make(path := tmp_path / "a.ntf", meta={"station": "HARBOUR"})
     report = rio_nsif.validate(path)
     assert report.profile == "sidd"
-    assert "the profile harbour, which recognises it too" in report.unchecked[-1]
+    assert "the profile harbour, which recognises it too" in " ".join(report.unchecked)
 
 
 def test_a_batch_does_not_pass_over_a_profile_that_its_workers_lack(tmp_path):

@@ -27,9 +27,11 @@ def needs_tool(name):
     return pytest.mark.skipif(not shutil.which(name), reason=f"{name} is not installed")
 
 
-def tool(*command):
+def tool(*command, stdin=None):
     """The standard output of an outside program, which must succeed."""
-    done = subprocess.run([str(part) for part in command], capture_output=True, text=True)
+    done = subprocess.run(
+        [str(part) for part in command], input=stdin, capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 

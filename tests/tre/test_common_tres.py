@@ -43,6 +43,7 @@ PRODUCT = {
 }
 # What `filled` cannot make up.
 GIVEN = {
+    "RSMPCA": {f"{stem}pcf": [0.5, -2e-7] for stem in ("rn", "rd", "cn", "cd")},
     "STDIDC": {"LOCATION": "5126N00300E"},
     "AIMIDB": {"LOCATION": "5126N00300E"},
     "HISTOA": {"events": [EVENT | {"comments": ["one", "two"]} | EVERY_STEP, EVENT]},

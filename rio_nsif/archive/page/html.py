@@ -35,8 +35,13 @@ def delivery_marking(entries: Sequence[Entry]) -> Marking:
     return merged
 
 
-def page(entries: Sequence[Entry], marking: Marking, asked: Mapping[str, object]) -> Iterator[str]:
-    """In pieces. `asked` holds the options of the validation."""
+def page(
+    entries: Sequence[Entry],
+    marking: Marking,
+    asked: Mapping[str, object],
+    others: str | None = None,
+) -> Iterator[str]:
+    """In pieces. `asked` holds the options of the validation, and `others` what it left."""
     tally, clauses = Tally(), defaultdict[str, dict[str, None]](dict)
     for entry in entries:
         tally.add(entry.outcome.status, findings := _findings(entry))
@@ -69,6 +74,7 @@ def page(entries: Sequence[Entry], marking: Marking, asked: Mapping[str, object]
         clauses=clauses,
         charts=charts.charts_of([entry.outlines for entry in entries]),
         chart_size=(charts.WIDTH, charts.HEIGHT),
+        others=others,
         asked={name: value for name, value in asked.items() if value},
         made=f"{now():%Y-%m-%d %H:%M} UTC",
         version=rio_nsif.__version__,

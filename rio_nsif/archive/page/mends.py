@@ -29,7 +29,7 @@ _DESCRIPTIVE = re.compile(
     r"|SID|SNAME|SCOLOR|TEXTID|TXTDT|TXTITL"
 )
 _REMARKED = """security-system security-file-level security-file-caveats security-embedded
-    security-contradiction security-lists""".split()
+    security-contradiction security-lists nmis-marking""".split()
 _OF_MEANING = """geosde-names geosde-quantities geosde-angles geosde-scales source-dates""".split()
 _RECODED = """jpeg-app6 jpeg-process jpeg2000-tiles jpeg2000-rate jpeg2000-layers""".split()
 _DAMAGED = """pixel-damage tiff-pixel-damage""".split()
@@ -78,7 +78,7 @@ def _mend(finding: Finding, path: str, repaired: set[str]) -> Mend:
         advice = "This makes an uncompressed NEW.ntf of the same samples:"
         return Mend(advice, typed("convert", "NEW.ntf", "--compress", "none"))
     if finding.rule in _DAMAGED:
-        advice = "Ask for the file again. Until then, this saves what still decodes as NEW.tif:"
+        advice = "Ask for the file again. Until then, this saves any block that decodes as NEW.tif:"
         return Mend(advice, typed("convert", "NEW.tif", "--salvage"))
     if finding.rule == "profile-unclaimed":
         advice = "With a description (see nsif meta) for META, this makes a conformant NEW.tif:"

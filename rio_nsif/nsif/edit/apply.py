@@ -90,7 +90,7 @@ def apply_edits(
     for graphic, features in overlays.items():
         from rio_nsif.nsif.edit.overlays import check_banners
 
-        check_banners(draft, graphic, features)
+        check_banners(draft, graphic, features, notes)
     segments.remove(draft, [each for each in dict.fromkeys(removed) if each in draft.segments])
     keep_originals(draft, notes)
 

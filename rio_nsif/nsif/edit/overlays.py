@@ -1,5 +1,6 @@
 """A graphic segment from GeoJSON, attached to the image whose position places it."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 from typing import Any
@@ -21,6 +22,7 @@ from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
 
 _FARTHEST = 99_999  # that SBND2 holds
+_PORTION = re.compile(r"\(([A-Z]*//[^()]+|TS|S)\) ")
 _MAY_MARK = "classification", "marking", "security"
 
 
@@ -57,26 +59,36 @@ def new_overlay(
     return segment
 
 
-def check_banners(draft: Draft, graphic: DraftSegment, geojson: Mapping[str, Any]) -> None:
+def check_banners(
+    draft: Draft, graphic: DraftSegment, geojson: Mapping[str, Any], notes: Notes
+) -> None:
     """`footprint` gives each feature the banner of its source, which must not be weakened."""
-    for banner in sorted(set(_banners(geojson))):
+    for banner in sorted(set(_banners(geojson, notes))):
         if any(lacking(marking_in(draft, own), read_banner(banner)) for own in (draft, graphic)):
             words = f"the GeoJSON is marked {banner}, which is above the file's marking"
             raise UsageError(f"{words}; raise that with --marking")
 
 
-def _banners(geojson: Mapping[str, Any]) -> Iterator[str]:
+def _banners(geojson: Mapping[str, Any], notes: Notes) -> Iterator[str]:
     own = geojson.get("properties")
     whole = {**geojson, **(own if isinstance(own, Mapping) else {})}
-    for stated in (
-        {str(key).lower(): value for key, value in whole.items()},
-        *(properties for _, properties in features_in(geojson)),
-    ):
-        if stated.get("banner"):
-            yield str(stated["banner"])
-        # These keys also class roads and land, so only what spells out a marking counts.
-        words = (str(stated.get(key, "")).strip() for key in _MAY_MARK)
-        yield from (each for each in words if len(each) > 2 and parse_banner(each))
+    for stated in (whole, *(properties for _, properties in features_in(geojson))):
+        for key, value in stated.items():
+            yield from _stated(str(key).lower().rpartition(":")[2], value, notes)
+
+
+def _stated(key: str, value: object, notes: Notes) -> Iterator[str]:
+    if key in _MAY_MARK and isinstance(value, Mapping):
+        yield from (str(value[name]) for name in ("banner", "classification") if value.get(name))
+    elif not (isinstance(value, str) and (text := value.strip())):
+        return
+    elif key == "banner" or (key in _MAY_MARK and len(text) > 1 and parse_banner(text)):
+        yield text
+    elif key in _MAY_MARK and text.upper() != "U":  # these keys also class roads and land
+        mend = "if it is one, see --marking"
+        notes(f"the GeoJSON's {key} {text!r} is not taken for a security marking; {mend}")
+    elif (portion := _PORTION.match(text)) and parse_banner(portion[1]):
+        yield portion[1]
 
 
 def _image(file: ParsedFile, level: object) -> list[ParsedSegment]:

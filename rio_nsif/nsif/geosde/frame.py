@@ -23,6 +23,7 @@ from rio_nsif.geo.georeference import (
 )
 from rio_nsif.geo.igeolo import parse_corners
 from rio_nsif.geo.models import AffineModel, Array, Pair, PointModel
+from rio_nsif.geo.preference import is_sensor
 from rio_nsif.nsif.geosde.system import datum_fields, projection_fields, read_system
 from rio_nsif.nsif.tres import make_tre
 from rio_nsif.reports.notes import Notes
@@ -73,7 +74,7 @@ class Frame:
     def _datum_of_heights(self) -> tuple[str, str]:
         """For the heights of grids and points. Left blank, a grid's are above the sea (D1.2.4)."""
         model = self.georeference.model
-        if self.georeference.source.startswith("RPC"):
+        if is_sensor(self.georeference.source):
             return digest_codes.ELLIPSOIDAL_HEIGHT, digest_codes.ELLIPSOIDAL_HEIGHT_NAME
         if isinstance(model, PointModel) and any(z is not None for z in model.heights):
             return digest_codes.UNKNOWN_DATUM, "Unknown"

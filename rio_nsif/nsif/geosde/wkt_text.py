@@ -8,8 +8,9 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
+from rio_nsif.nsif.conventions import WKT_TEXT
 
-TEXTID = "CRS_WKT"
+TEXTID = WKT_TEXT
 TITLE = "Coordinate system of the image, as WKT"
 _FORMAT = "rio-nsif position 1"
 

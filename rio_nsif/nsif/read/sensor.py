@@ -8,7 +8,7 @@ import numpy as np
 
 from rio_nsif.biif.extension import tagged
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
-from rio_nsif.files.sources import is_local
+from rio_nsif.files.side_cars import rpc_file
 from rio_nsif.files.text import read_text
 from rio_nsif.geo.corners import corner_degrees
 from rio_nsif.geo.georeference import EXACT_PIXELS, Georeference, corner_centres, wgs84
@@ -20,7 +20,6 @@ from rio_nsif.nsif.read.rsm import image_rsm
 from rio_nsif.nsif.segments import main_images
 from rio_nsif.reports.notes import warn
 
-SIDE_CARS = ("_RPC.TXT", "_rpc.txt", "_RPC.txt", ".RPB", ".rpb")
 # RPC00A's own text is not public, and these two programs read its terms 7 to 10 differently.
 _LAST_TERMS = (11, 14, 17, 12, 15, 18, 13, 16, 19)
 _ORDERS = {
@@ -88,9 +87,7 @@ def _older(file: ParsedFile, image: ParsedSegment, corners: list[Corner] | None)
 
 def side_car_rpc(file: ParsedFile, image: ParsedSegment) -> tuple[Rpc, Path] | None:
     """It is for the first main image, unless that has a model of its own or is a chip."""
-    own: Path | None = getattr(file.source, "path", None)
-    names = (own.with_name(own.stem + suffix) for suffix in SIDE_CARS) if own else ()
-    path = next(filter(is_local, names), None)
+    path = rpc_file(file.source)
     if (
         path is None
         or tagged(image.tres, "RPC00A", "RPC00B", "ICHIPB")

@@ -244,3 +244,13 @@ def time_is_on_the_calendar(checked: CheckedFile, image: ParsedSegment) -> Itera
     """IDATIM is not all zeros, which are the default of any number but are no date."""
     if checked.dialect.first_edition and set(image.fields["IDATIM"]) == {"0"}:
         yield at(image, "IDATIM", "is all zeros, which is no date; DIGEST's default is FDT")
+
+
+@rule("image-sense", _SUBHEADER, "warning", each=current_images)
+def time_and_scale_can_be(checked: CheckedFile, image: ParsedSegment) -> Iterator[Fault]:
+    """An image was not collected on a day after its file was written, and IMAG is not 0."""
+    collected, written = image.fields["IDATIM"][:8], checked.file.header["FDT"][:8]
+    if (collected + written).isdecimal() and int(written or 0) and collected > written:
+        yield at(image, "IDATIM", f"is {collected}, after the file's FDT of {written}")
+    if (scale := image.fields["IMAG"]) and not scale.strip("0./"):
+        yield at(image, "IMAG", f"is {scale}, which no magnification is")

@@ -169,8 +169,9 @@ def scales_are_above_zero(checked: CheckedFile, held: OwnedTre) -> Iterator[Faul
     is_map = fields_of(held.owner).get("ICAT") == "MAP"
     for group in _groups(held.fields):
         for name in (*["IS_SCA"] * is_map, "INS_SCA", "SCA", "REX", "REY", "GSX", "GSY"):
-            if group.get(name) == 0:
-                yield _at(held, name, "is 0, which nothing has", group).softened("_" not in name)
+            if (value := group.get(name)) is not None and value <= 0:
+                words = f"is {value:g}, which nothing has"
+                yield _at(held, name, words, group).softened("_" not in name and not value)
 
 
 @rule("geosde-positions", _TABLES, each=having(*GEOSDES))

@@ -101,6 +101,9 @@ def main_header_is_whole(checked: CheckedFile, each: Stream) -> Iterator[Fault]:
     ):
         words = "COD has a progression, count of layers or levels, or code-block size out of range"
         yield in_data(each.image, each.start, words)
+    elif style[4] and len(header.size.depths) < 3:
+        words = "COD asks for a colour transform, which needs three components"
+        yield in_data(each.image, each.start, words)
 
 
 @rule("jpeg2000-parts", _SYNTAX, each=_sound)

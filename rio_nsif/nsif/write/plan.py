@@ -126,7 +126,9 @@ def add_position(
     """Place parts that are in the draft, and add the GeoSDEs that describe them."""
     georeference, notes = job.product.layer.georeference, job.notes
     frame = placement.frame_for(georeference, draft.tres)
-    by_rpc = job.profile.places_by_rpc and georeference and georeference.source.startswith("RPC")
+    source = georeference.source if georeference else ""
+    is_modelled = source.startswith("RPC") or (source == "RSM" and "RSMIDA" in held)
+    by_rpc = job.profile.places_by_rpc and is_modelled
     by_rpc = by_rpc and job.product.layer.boundary is None  # BNDPLB needs a GEOPSB
     for part in parts:
         placement.set_corners(part, encoder.chosen)

@@ -137,6 +137,8 @@ class _Walk:
             self.stream.tables.add(body[at] & 15)
             if body[at] & 15 > 3 or body[at] >> 4 > 1:
                 return "has a quantisation table with no valid number or precision"
+            if not body[at] >> 4 and 0 in body[at + 1 : at + 65]:
+                return "has a quantisation table with a step of 0"
             at += 1 + (64 << (body[at] >> 4))
         return None if at == len(body) else "has a DQT segment that its tables do not fill"
 

@@ -3,14 +3,13 @@
 import copy
 
 import numpy as np
-import shapely
 from lxml import etree
 
 from rio_nsif.files.xml import Element, find, find_all, local_name, namespace_of, serialised
 from rio_nsif.geo import models
-from rio_nsif.geo.georeference import nearest_turn, outer_corners
 from rio_nsif.pixels.window import Window
-from rio_nsif.profiles.sidd.document import CHIP, CORNER_PATHS, Sidd, numbers
+from rio_nsif.profiles.sidd.document import CHIP, Sidd
+from rio_nsif.profiles.sidd.outline import set_outline, valid_ring
 from rio_nsif.profiles.sidd.projection import CHIP_CORNERS, chip_to_product, georeference_of
 
 _BEFORE_REPROCESSING = ("ExploitationFeatures", "AdvancedExploitation", "Measurement")
@@ -21,20 +20,10 @@ def chipped(sidd: Sidd, window: Window) -> Sidd:
     col, row, width, height = window
     part = georeference_of(sidd).window(*window)
     root = copy.deepcopy(sidd.root)
-    footprint = find(root, "Measurement/PixelFootprint")
-    assert footprint is not None
-    _set(footprint, Row=height, Col=width)
-    common = namespace_of(find_all(footprint, "Row")[0])
-    if (holder := find(root, *CORNER_PATHS)) is not None:
-        points = sorted(find_all(holder, "*"), key=lambda point: point.get("index", ""))
-        _place(points, part.to_ground(*outer_corners(width, height), None))
-    if (valid := find(root, "Measurement/ValidData")) is not None:
-        ring = _clipped([numbers(v, ".", "Col", "Row") for v in find_all(valid, "Vertex")], window)
-        for vertex, (x, y) in zip(_resized(valid, len(ring)), ring, strict=True):
-            _set(vertex, Row=int(y), Col=int(x))
-        if (ground := find(root, "GeoData/ValidData")) is not None and find_all(ground, "Vertex"):
-            _place(_resized(ground, len(ring)), part.to_ground(ring[:, 0], ring[:, 1], None))
-    chip = _new_chip(root, early=sidd.is_early)
+    set_outline(root, part, valid_ring(root) - window[:2])
+    common = namespace_of(find_all(root, "Measurement/PixelFootprint/Row")[0])
+    chip = etree.Element(etree.QName(sidd.namespace or None, "GeometricChip"))
+    reprocessing_of(root, early=sidd.is_early).insert(0, chip)
     ends = np.array([0, width - 1] * 2) + col, np.array([0, 0, height - 1, height - 1]) + row
     original = np.column_stack(chip_to_product(sidd).forward(*models.as_arrays(*ends)))
     names = ["ChipSize", *(f"Original{corner}Coordinate" for corner in CHIP_CORNERS)]
@@ -45,48 +34,14 @@ def chipped(sidd: Sidd, window: Window) -> Sidd:
     return Sidd(serialised(root))
 
 
-def _set(parent: Element, **values: float) -> None:
-    for name, value in values.items():
-        for child in find_all(parent, name):
-            child.text = str(value)
-
-
-def _place(points: list[Element], ground: models.Pair) -> None:
-    for point, longitude, latitude in zip(
-        points, nearest_turn(ground[0], 0), ground[1], strict=False
-    ):
-        _set(point, Lon=float(longitude), Lat=float(latitude))
-
-
-def _resized(polygon: Element, count: int) -> list[Element]:
-    """The polygon's vertices, made `count` in number."""
-    old = find_all(polygon, "Vertex")
-    new = [copy.deepcopy(old[0]) for _ in range(count)]
-    polygon[:] = new
-    polygon.set("size", str(count))
-    for index, vertex in enumerate(new, 1):
-        vertex.set("index", str(index))
-    return new
-
-
-def _clipped(ring: list[tuple[float, ...]], window: Window) -> models.Array:
-    """The valid area within a window, clockwise on the page from its first row and column."""
-    frame = shapely.box(0, 0, *window[2:])
-    area = shapely.MultiPoint(np.reshape(ring, (-1, 2)) - window[:2]).convex_hull & frame
-    area = shapely.set_precision(area, 1).convex_hull
-    points = shapely.get_coordinates(shapely.orient_polygons(area if area.area else frame))[:-1]
-    return np.roll(points, -np.lexsort(points.T)[0], axis=0)
-
-
-def _new_chip(root: Element, *, early: bool) -> Element:
-    outer, inner = (etree.QName(namespace_of(root) or None, name) for name in CHIP.split("/"))
-    reprocessing = find(root, outer.localname)
-    if reprocessing is None:
-        reprocessing = etree.Element(outer)
+def reprocessing_of(root: Element, *, early: bool) -> Element:
+    """Its DownstreamReprocessing, without any GeometricChip. One is added if it has none."""
+    outer, inner = CHIP.split("/")
+    if (found := find(root, outer)) is None:
+        found = etree.Element(etree.QName(namespace_of(root) or None, outer))
         # From version 2.0 on, ProductProcessing comes later.
         before = _BEFORE_REPROCESSING + ("ProductProcessing",) * early
-        [child for child in root if local_name(child) in before][-1].addnext(reprocessing)
-    for old in find_all(reprocessing, inner.localname):
-        reprocessing.remove(old)
-    reprocessing.insert(0, chip := etree.Element(inner))
-    return chip
+        [child for child in root if local_name(child) in before][-1].addnext(found)
+    for old in find_all(found, inner):
+        found.remove(old)
+    return found

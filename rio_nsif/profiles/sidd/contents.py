@@ -25,6 +25,8 @@ from rio_nsif.product.request import SiddOptions
 from rio_nsif.profiles.sidd import tables
 from rio_nsif.profiles.sidd.chip import chipped
 from rio_nsif.profiles.sidd.document import Sidd, corners_of, full_tables
+from rio_nsif.profiles.sidd.generate import generated
+from rio_nsif.profiles.sidd.regrid import regridded
 from rio_nsif.profiles.sidd.tables import ELEVATION, PIXEL_TYPES
 from rio_nsif.reports.errors import ReadError, UsageError, naming
 from rio_nsif.reports.findings import Finding
@@ -73,11 +75,11 @@ def inherited_faults(options: SiddOptions) -> list[Finding]:
 def contents_of(job: Job[AnyProfile]) -> Contents:
     options = job.request.sidd
     products = [job.product, *(p for p in job.others if p.description.category != ELEVATION)]
-    if job.request.warp.wanted:
-        raise UsageError(
-            "SIDD XML describes its own grid, so it cannot be warped; use profile gtiff"
-        )
-    if job.request.selection.src_crs is not None:
+    if job.request.warp.wanted and options.sidd_xml:
+        cause = "--sidd-xml describes its own grid, so it cannot be warped"
+        raise UsageError(f"{cause}; write the SIDD first, and then warp that")
+    has_xml = any(root_name(data) == "SIDD" for each in products for data in each.documents)
+    if job.request.selection.src_crs is not None and (options.sidd_xml or has_xml):
         raise UsageError("a SIDD is placed by its XML alone; leave out --src-crs")
     if job.request.selection.mosaic:
         job.notes("a SIDD has no place for a list of its sources")
@@ -112,15 +114,20 @@ def contents_of(job: Job[AnyProfile]) -> Contents:
 def _item(product: Product, path: PathLike | None, job: Job[AnyProfile]) -> Item:
     own = next((data for data in product.documents if root_name(data) == "SIDD"), None)
     stated = job.stated.security
-    if path is None and own is None:
-        raise UsageError("it has no SIDD XML of its own; pass --sidd-xml", product.name)
+    window, warp = job.request.selection.window, job.request.warp
     with naming(name_of(path) if path else product.name):
-        sidd = Sidd(read_bytes(path) if path else own or b"")
+        sidd = (
+            Sidd(read_bytes(path) if path else own or b"")
+            if path or own
+            else generated(product, job)
+        )
         corners_of(sidd.root)
-        window = job.request.selection.window
-        if window and (sidd.cols, sidd.rows) != product.layer.size:
+        if warp.wanted:
+            window = 0, 0, *product.layer.size
+            sidd = regridded(sidd, product.layer, warp, job.notes) if own else sidd
+        elif window and (sidd.cols, sidd.rows) != product.layer.size:
             sidd = chip_of(sidd, _uncut_size(product.layer), window, product.name, job.notes)
-        layer = _fitted(product.layer, sidd, product.name, job.notes)
+        layer = _fitted(product.layer, sidd, product.name, job.notes, is_warped=warp.wanted)
         marking = with_document(product.description.security, stated, sidd.marking, job.notes)
         # Its own XML may be of one product among several, and headers or a banner say the rest.
         if given(stated) or (
@@ -177,7 +184,7 @@ def _check_size(size: tuple[int, int], sidd: Sidd, name: str) -> None:
         )
 
 
-def _fitted(layer: Layer, sidd: Sidd, name: str, notes: Notes) -> Layer:
+def _fitted(layer: Layer, sidd: Sidd, name: str, notes: Notes, *, is_warped: bool) -> Layer:
     pixels, found = sidd.pixels, (len(layer.bands), layer.raster.dtype.name)
     _check_size(layer.size, sidd, name)
     if found != (len(pixels.roles), pixels.dtype):
@@ -187,7 +194,11 @@ def _fitted(layer: Layer, sidd: Sidd, name: str, notes: Notes) -> Layer:
             f"but {name} has {counted(found[0], 'band')} of {found[1]}"
         )
     if layer.nodata is not None or layer.raster.masked:
-        notes("SIDD has no nodata value or mask, so those pixels keep their values as data")
+        has_margin = layer.nodata is None and is_warped
+        then = (
+            "ground without data is 0" if has_margin else "those pixels keep their values as data"
+        )
+        notes(f"SIDD has no nodata value or mask, so {then}")
     layer = replace(layer, nodata=None, bits=None, rpc=None)
     if pixels.representation == "RGB":
         if sorted(layer.roles) == sorted(RGB) and layer.roles != RGB:

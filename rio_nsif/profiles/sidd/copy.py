@@ -7,6 +7,7 @@ from rio_nsif.biif.draft import DraftSegment, Held
 from rio_nsif.biif.file_to_draft import drafted
 from rio_nsif.biif.parsed import ParsedSegment
 from rio_nsif.fields.values import editable
+from rio_nsif.files.xml import parse_xml
 from rio_nsif.nsif.copy import chips, overlays
 from rio_nsif.nsif.copy.plan import CopyPlanner
 from rio_nsif.nsif.copy.polygons import POLYGON_TAGS
@@ -85,13 +86,13 @@ class SiddCopyPlanner(CopyPlanner):
         size = raster_size(product.segments)
         if window:
             sidd = chip_of(sidd, size, window, self.file.name, self.notes)
-            _replace_xml(drafted(draft, product.document.des), sidd)
+            replace_xml(drafted(draft, product.document.des), sidd.data)
         for segment in new:
             cause = "it places the old segment; the XML places the new one"
             drop_tres(segment, (*LOCATION_TAGS, *POLYGON_TAGS), cause, self.notes)
         if window or len(parts) > 1:
             chips.link_to_full_image(parts, (window or (0, 0))[:2], size, job)
-        set_corners(new, sidd)
+        set_corners(new, sidd.root)
         remove(draft, old[1:])
         overlays.make_room(draft, new)
         overlays.close_gaps(draft)
@@ -108,10 +109,10 @@ def _name(segments: Sequence[DraftSegment], product: int) -> None:
         segment.fields["IID1"] = tables.segment_name(product, number)
 
 
-def _replace_xml(des: DraftSegment, sidd: Sidd) -> None:
-    des.payload = Held(sidd.data)
+def replace_xml(des: DraftSegment, data: bytes) -> None:
+    des.payload = Held(data)
     if len(subheader := des.fields.get("DESSHF", b"")) == tables.XML_SUBHEADER_SIZE:
         fields = editable(tables.XML_SUBHEADER.parse(subheader).values, raw=True)
         des.fields["DESSHF"] = tables.XML_SUBHEADER.build(
-            fields | {"DESSHLPG": polygon_of(sidd.root)}
+            fields | {"DESSHLPG": polygon_of(parse_xml(data))}
         )

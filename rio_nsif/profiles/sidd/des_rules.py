@@ -116,6 +116,17 @@ def xml_is_usable(checked: CheckedFile, document: Document) -> Iterator[Fault]:
             yield Fault(str(document.des), "DESDATA", document.des.data_offset, problem, minor)
 
 
+@rule("sidd-xml-agrees", clause("2.3.1 and 2.4.2.1"), each=_documents, bars=False)
+def xml_agrees_with_itself(checked: CheckedFile, document: Document) -> Iterator[Fault]:
+    """Its counts and orders hold, and its corners are where its projection puts them.
+
+    Corners that are off by less than the product's diagonal are a warning.
+    """
+    if document.kind in tables.DRAFT_DES:
+        for problem, minor in xml_checks.contradictions(document.read()):
+            yield Fault(str(document.des), "DESDATA", document.des.data_offset, problem, minor)
+
+
 @rule("sidd-schema", "the SIDD and SICD schemas", each=_documents)
 def xml_meets_its_schema(checked: CheckedFile, document: Document) -> Iterator[Fault]:
     """The XML is valid against its XSD, where one is at hand."""

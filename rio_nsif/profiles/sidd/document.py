@@ -71,12 +71,12 @@ class Sidd:
         self.is_chip = find(self.root, CHIP) is not None
         self.name = text_at(self.root, "ProductCreation/ProductName")
         self.sensor = self._collection("SensorName")
-        self.collected = _moment(self._collection("CollectionDateTime"))
+        self.collected = moment(self._collection("CollectionDateTime"))
         self.application, self.site, processed = (
             text_at(self.root, f"ProductCreation/ProcessorInformation/{name}")
             for name in ("Application", "Site", "ProcessingDateTime")
         )
-        self.processed = _moment(processed)
+        self.processed = moment(processed)
         self.target = text_at(self.root, "GeographicAndTarget/TargetInformation/Identifier")
         self.marking = xml_marking(data)
         kinds = (
@@ -142,7 +142,7 @@ def full_tables(tables: Iterable[bytes]) -> tuple[bytes, ...]:
     return tuple(table[:256].ljust(256, b"\0") for table in tables)
 
 
-def _moment(text: str | None) -> dt.datetime | None:
+def moment(text: str | None) -> dt.datetime | None:
     with suppress(NsifError):
         return read_moment(text) if text else None
     return None

@@ -1,11 +1,12 @@
 """The image segments of each product in a NITF file, against its SIDD XML (section 2)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
 from rio_nsif.biif.parsed import ParsedSegment, kind_of
 from rio_nsif.biif.security import security_name
+from rio_nsif.files.xml import Element
 from rio_nsif.geo.igeolo import ARC_SECOND, parse_corners
 from rio_nsif.marking.checks import lacking
 from rio_nsif.marking.levels import rank
@@ -121,26 +122,20 @@ def segments_make_the_product(checked: CheckedFile, product: Product) -> Iterato
 @rule("sidd-corners", clause("2.4.2.1"), each=_products)
 def corners_are_the_xmls(checked: CheckedFile, product: Product) -> Iterator[Fault]:
     """IGEOLO is within an arc second of the XML's corners, interpolated for each segment."""
+    return corner_faults(product.group.segments, product.sidd.root)
 
-    segments = product.group.segments
+
+def corner_faults(segments: Sequence[ParsedSegment], root: Element) -> Iterator[Fault]:
     rows = [max(1, image.fields.number("NROWS")) for image in segments]
     with suppress(ReadError):
-        for image, wanted in zip(
-            segments, segment_corners(corners_of(product.sidd.root), rows), strict=True
-        ):
-            if image.fields["ICORDS"] == "G":
-                pairs = zip(
-                    parse_corners("G", image.fields["IGEOLO"]), wanted.tolist(), strict=True
-                )
-                off = max(
-                    max(abs((c.x - x + 180) % 360 - 180), abs(c.y - y)) for c, (x, y) in pairs
-                )
-                if off > 1.001 * ARC_SECOND:
-                    yield at(
-                        image,
-                        "IGEOLO",
-                        f"is up to {off / ARC_SECOND:.1f} arc seconds from the XML's corners",
-                    )
+        for image, wanted in zip(segments, segment_corners(corners_of(root), rows), strict=True):
+            if image.fields["ICORDS"] != "G":
+                continue
+            pairs = zip(parse_corners("G", image.fields["IGEOLO"]), wanted.tolist(), strict=True)
+            off = max(max(abs((c.x - x + 180) % 360 - 180), abs(c.y - y)) for c, (x, y) in pairs)
+            if off > 1.001 * ARC_SECOND:
+                words = f"is up to {off / ARC_SECOND:.1f} arc seconds from the XML's corners"
+                yield at(image, "IGEOLO", words)
 
 
 def _agrees(found: str, wanted: str, size: int) -> bool:

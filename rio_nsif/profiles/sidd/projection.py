@@ -2,54 +2,40 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from affine import Affine
 from numpy.polynomial.polynomial import polyval2d
 from numpy.typing import ArrayLike
-from pyproj import Transformer
 
-from rio_nsif.files.xml import Element, find, find_all, text_at
+from rio_nsif.files.xml import Element, find, text_at
 from rio_nsif.geo import models
 from rio_nsif.geo.georeference import Georeference, nearest_turn, wgs84
 from rio_nsif.geo.models import AffineModel, Array, Model, Pair
+from rio_nsif.geo.plane import Plane
+from rio_nsif.geo.sensor import to_ecef, to_geodetic
 from rio_nsif.profiles.sidd.document import CHIP, Sidd, corners_of, numbers
+from rio_nsif.profiles.sidd.polynomials import terms_of
+from rio_nsif.profiles.sidd.range_doppler import Points, range_doppler
 from rio_nsif.reports.errors import ReadError
 
 _FLATTENING = 1 / 298.257223563
-_MOST_EXPONENT = 32
 _EXACT_PIXELS = 1e-3
 CHIP_CORNERS = ("UpperLeft", "UpperRight", "LowerLeft", "LowerRight")
-
-
-@cache
-def _to_geodetic() -> Transformer:
-    return Transformer.from_crs(4978, 4979, always_xy=True)
-
-
-def geodetic(points: Array) -> Pair:
-    """Longitudes and latitudes of ECEF points, whose last axis is x, y and z."""
-    x, y, z = points.reshape(-1, 3).T.tolist()
-    found: Array = np.array(_to_geodetic().transform(x, y, z), np.float64)
-    found[~np.isfinite(found)] = np.nan
-    return found[0].reshape(points.shape[:-1]), found[1].reshape(points.shape[:-1])
 
 
 def segment_corners(corners: Sequence[Sequence[float]], rows: Sequence[int]) -> list[Array]:
     """Each segment's corners as (4, 2), interpolated in ECEF at height 0 (2.4.2.1)."""
     if len(rows) == 1:
         return [np.array(corners)]
-    longitudes, latitudes = np.transpose(corners).tolist()
-    ecef = np.array(
-        _to_geodetic().transform(longitudes, latitudes, [0.0] * 4, direction="INVERSE")
-    ).T
+    longitudes, latitudes = np.transpose(corners)
+    ecef = to_ecef(longitudes, latitudes, 0)
     edges = np.cumsum([0, *rows])[:, None] / sum(rows)
     left, right = (
         (1 - edges) * ecef[top] + edges * ecef[bottom] for top, bottom in ((0, 3), (1, 2))
     )
     quads = np.stack([left[:-1], right[:-1], right[1:], left[1:]], axis=1)
-    return list(np.stack(geodetic(quads), axis=-1))
+    return list(np.stack(to_geodetic(quads)[:2], axis=-1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,17 +55,18 @@ def georeference_of(sidd: Sidd) -> Georeference:
         longitudes, latitudes = np.transpose(corners_of(sidd.root))
         corners = _through_corners(nearest_turn(longitudes, longitudes[0]), latitudes, size)
         return Georeference(wgs84(), corners, size, "SIDD corners")
-    model = (
-        _polynomial(element)
-        if sidd.projection == "Polynomial"
-        else _sampled(element, sidd.projection)
+    is_fitted = sidd.projection == "Polynomial"
+    whole, points = (
+        (_polynomial(element), None) if is_fitted else _sampled(element, sidd.projection)
     )
-    chip, whole = chip_to_product(sidd), model
+    chip, model = chip_to_product(sidd), whole
     if isinstance(whole, AffineModel) and isinstance(chip, AffineModel):
         model = AffineModel(models.composed(whole.transform, chip.transform))
     elif sidd.is_chip:
         model = _Surface(lambda cols, rows: whole.forward(*chip.forward(cols, rows)))
-    return Georeference(wgs84(), model, size, f"SIDD {sidd.projection}Projection")
+    radar = range_doppler(sidd, element, points, chip) if points else None
+    sensor = Georeference(wgs84(), radar, size, "SIDD range and Doppler") if radar else None
+    return Georeference(wgs84(), model, size, f"SIDD {sidd.projection}Projection", sensor)
 
 
 def chip_to_product(sidd: Sidd) -> Model:
@@ -107,31 +94,32 @@ def _through_corners(x: Array, y: Array, span: tuple[float, float]) -> Model:
     return models.Grid(x[order], y[order], (0, 0), span)
 
 
-def _sampled(element: Element, kind: str | None) -> Model:
+def _sampled(element: Element, kind: str | None) -> tuple[Model, Points]:
     origin = np.array(numbers(element, "ReferencePoint/ECEF", "X", "Y", "Z"))
     row0, col0 = numbers(element, "ReferencePoint/Point", "Row", "Col")
     down, across = numbers(element, "SampleSpacing", "Row", "Col")
     if not down or not across:
         raise ReadError("SampleSpacing is 0")
-    longitude, latitude = map(float, geodetic(origin))
+    longitude, latitude, height = map(float, to_geodetic(origin))
     if kind == "Geographic":
         dx, dy = across / 3600, down / 3600
-        return AffineModel(Affine(dx, 0, longitude - col0 * dx, 0, -dy, latitude + row0 * dy))
-    surface = _plane(element) if kind == "Plane" else _cylinder(element, origin)
+        grid = AffineModel(Affine(dx, 0, longitude - col0 * dx, 0, -dy, latitude + row0 * dy))
+        return grid, lambda cols, rows: to_ecef(*grid.forward(cols, rows), height)
+    if kind == "Plane":
+        axes = [numbers(element, f"ProductPlane/{a}UnitVector", *"XYZ") for a in ("Row", "Col")]
+        plane = Plane(origin, (row0, col0), (down, across), np.array(axes))
+        return plane, plane.points
+    offsets = _cylinder(element, origin)
+
+    def points(cols: Array, rows: Array) -> Array:
+        found = offsets((rows[..., None] - row0) * down, (cols[..., None] - col0) * across)
+        return np.asarray(origin + found)
 
     def place(cols: Array, rows: Array) -> Pair:
-        offsets = surface((rows[..., None] - row0) * down, (cols[..., None] - col0) * across)
-        x, y = geodetic(origin + offsets)
+        x, y, _ = to_geodetic(points(cols, rows))
         return nearest_turn(x, longitude), y
 
-    return _Surface(place)
-
-
-def _plane(element: Element) -> Callable[[Array, Array], Array]:
-    row, col = (
-        np.array(numbers(element, f"ProductPlane/{a}UnitVector", *"XYZ")) for a in ("Row", "Col")
-    )
-    return lambda down, across: down * row + across * col
+    return _Surface(place), points
 
 
 def _cylinder(element: Element, origin: Array) -> Callable[[Array, Array], Array]:
@@ -166,20 +154,9 @@ def _cylinder(element: Element, origin: Array) -> Callable[[Array, Array], Array
 
 
 def _polynomial(element: Element) -> Model:
-    tables = []
-    for name in ("RowColToLon", "RowColToLat"):
-        table = np.zeros((_MOST_EXPONENT, _MOST_EXPONENT))
-        try:
-            for term in find_all(element, f"{name}/Coef"):
-                powers = [int(term.get(f"exponent{axis}", "")) for axis in (1, 2)]
-                table.flat[np.ravel_multi_index(powers, table.shape)] = float(term.text or "")
-            np.asarray_chkfinite(table)
-        except (ValueError, TypeError):
-            raise ReadError(f"{name} has a Coef that is no usable term") from None
-        if not table.any():
-            raise ReadError(f"{name} has no terms")
-        rows, cols = np.nonzero(table)
-        tables.append(table[: rows.max() + 1, : cols.max() + 1])
+    tables = [terms_of(element, name, 2) for name in ("RowColToLon", "RowColToLat")]
+    if not all(table.any() for table in tables):
+        raise ReadError(f"{'RowColToLat' if tables[0].any() else 'RowColToLon'} has no terms")
     return _Surface(
         lambda cols, rows: models.as_arrays(*(polyval2d(rows, cols, t) for t in tables))
     )

@@ -1,24 +1,19 @@
-"""Give a product what its SIDD or SICD XML says."""
+"""Give a product what its SIDD XML says."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from rio_nsif.biif.display_levels import place
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
-from rio_nsif.files.text import root_name
-from rio_nsif.files.xml import find_all, parse_xml
 from rio_nsif.geo.georeference import Georeference
 from rio_nsif.nsif.read.product import read_layer
-from rio_nsif.pixels.raster import Pixels, Raster, View
 from rio_nsif.product.description import Description
 from rio_nsif.product.facts import merged
-from rio_nsif.product.layer import Band, Layer, Legend, Product
+from rio_nsif.product.layer import Legend, Product
 from rio_nsif.profiles.sidd.document import Sidd
 from rio_nsif.profiles.sidd.products import Group, documents_of, group_of
 from rio_nsif.profiles.sidd.projection import georeference_of
-from rio_nsif.reports.errors import ReadError, UsageError
+from rio_nsif.reports.errors import ReadError
 from rio_nsif.reports.notes import warn
 
 
@@ -72,42 +67,3 @@ def nitf_product(product: Product, file: ParsedFile, parts: Sequence[ParsedSegme
         legends = legends_of(file, group)
         product = replace(with_xml(product, [group.document.read(), *documents]), legends=legends)
     return product
-
-
-class _Complex(View):
-    """Two bands as one complex one. With `amplitudes`, they are an index and a phase."""
-
-    def __init__(self, base: Raster, amplitudes: Pixels | None) -> None:
-        super().__init__(base)
-        self.count, self.dtype = 1, np.result_type(base.dtype, np.complex64)
-        self._amplitudes = amplitudes
-
-    def read(self, out: Pixels, bands: Sequence[int], row: int, col: int) -> None:
-        pair = np.empty((2, *out.shape[1:]), self.base.dtype)
-        self.base.read(pair, (0, 1), row, col)
-        if self._amplitudes is None:
-            out[0].real, out[0].imag = pair
-        else:
-            out[0] = self._amplitudes[pair[0]] * np.exp(2j * np.pi / 256 * pair[1])
-
-
-def complex_layer(product: Product) -> Layer:
-    """The I and Q bands, or SICD's 8-bit amplitude and phase, as one band of complex samples."""
-    layer = product.layer
-    kinds = tuple(band.subcategory for band in layer.bands)
-    if layer.raster.dtype.kind == "c":
-        return layer
-    amplitudes = None
-    if kinds == ("M", "P") and layer.raster.dtype == np.uint8:
-        amplitudes = np.arange(256.0)
-        roots = [parse_xml(data) for data in product.documents if root_name(data) == "SICD"]
-        for entry in (e for root in roots for e in find_all(root, "ImageData/AmpTable/Amplitude")):
-            try:
-                amplitudes[int(entry.get("index", ""))] = float(entry.text or "")
-            except (ValueError, IndexError):
-                raise ReadError("its AmpTable has an unusable entry", product.name) from None
-    elif kinds != ("I", "Q"):
-        raise UsageError("its bands are not the two parts of complex samples", product.name)
-    return replace(
-        layer, raster=_Complex(layer.raster, amplitudes), bands=(Band(),), bits=None, nodata=None
-    )

@@ -109,6 +109,14 @@ def _xml_faults(ifd: Ifd, documents: list[bytes], *, from_sicd: bool) -> Iterato
             yield at(ifd, _xml_tag(ifd), f"is flawed: {problem}").softened(minor)
 
 
+@rule("sidd-tiff-xml-agrees", clause("2.3.1 and 2.4.2.1"), each=directories, bars=False)
+def xml_agrees_with_itself(checked: CheckedTiff, ifd: Ifd) -> Iterator[Fault]:
+    """As `sidd-xml-agrees`, for the XML in a tag."""
+    for document in tiff_documents(ifd):
+        for problem, minor in xml_checks.contradictions(document):
+            yield at(ifd, _xml_tag(ifd), f"is flawed: {problem}").softened(minor)
+
+
 @rule("sidd-tiff-schema", "the SIDD and SICD schemas", each=directories)
 def xml_meets_its_schema(checked: CheckedTiff, ifd: Ifd) -> Iterator[Fault]:
     """The XML is valid against its XSD, where one is at hand."""

@@ -23,7 +23,7 @@ from rio_nsif.product.job import Job
 from rio_nsif.product.layer import Layer, Legend
 from rio_nsif.profiles.sidd import tables
 from rio_nsif.profiles.sidd.contents import Contents, Item, contents_of, inherited_faults
-from rio_nsif.profiles.sidd.document import Sidd, corners_of
+from rio_nsif.profiles.sidd.document import corners_of
 from rio_nsif.profiles.sidd.projection import segment_corners
 from rio_nsif.reports.errors import ReadError, UsageError
 from rio_nsif.reports.notes import Notes
@@ -65,7 +65,7 @@ def plan_sidd(job: Job[NsifProfile]) -> Plan:
         encoder.dialect,
         file_fields(described, job) | {"FTITLE": _title(contents.items[0], notes), "FDT": now()},
     )
-    if job.stated.title:
+    if job.stated.title not in (None, first.name):
         notes("a SIDD's title is its ProductName, so the title in --meta is not used")
     for number, item in enumerate(contents.items, 1):
         _add_product(draft, item, number, encoder, job)
@@ -108,7 +108,7 @@ def _add_product(
         common["TGTID"] = notes.cut(plain_ascii(sidd.target), 17, "the target", "TGTID")
     own = sidd_encoder(encoder, item.layer, draft=tables.wants_draft(job.request.sidd))
     segments = [part.segment for part in own.parts(item.layer, "SAR")]
-    set_corners(segments, sidd)
+    set_corners(segments, sidd.root)
     comments = comments_of(item.description, notes)
     for segment in segments:
         segment.fields["comments"] = [{"ICOM": comment} for comment in comments]
@@ -122,11 +122,9 @@ def _add_product(
         attach(segment, legend, segments)
 
 
-def set_corners(segments: Sequence[DraftSegment], sidd: Sidd) -> None:
+def set_corners(segments: Sequence[DraftSegment], root: Element) -> None:
     rows = [segment.value("NROWS") for segment in segments]
-    for segment, corners in zip(
-        segments, segment_corners(corners_of(sidd.root), rows), strict=True
-    ):
+    for segment, corners in zip(segments, segment_corners(corners_of(root), rows), strict=True):
         igeolo = "".join(format_degrees("G", *corner) for corner in corners.tolist())
         segment.fields |= {"ICORDS": "G", "IGEOLO": igeolo}
 

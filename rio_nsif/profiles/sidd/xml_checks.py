@@ -1,14 +1,28 @@
 """Checks of SIDD and SICD XML that hold in either container."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from importlib import import_module
 
+import numpy as np
+
 from rio_nsif.files.sources import PathLike
-from rio_nsif.files.xml import Element, local_name, namespace_of, parse_xml, schema_errors
+from rio_nsif.files.xml import (
+    Element,
+    find_all,
+    local_name,
+    namespace_of,
+    parse_xml,
+    schema_errors,
+    text_at,
+)
+from rio_nsif.geo.georeference import metres_between, outer_corners
 from rio_nsif.profiles.sidd.document import Sidd, corners_of
 from rio_nsif.profiles.sidd.projection import georeference_of
 from rio_nsif.profiles.sidd.tables import DRAFT_DES, SPECIFICATIONS
 from rio_nsif.reports.errors import ReadError, UsageError, needing
+
+_ROUGH, _ROUGH_METRES = 0.05, 5
 
 
 def content_problems(data: bytes) -> Iterator[tuple[str, bool]]:
@@ -71,3 +85,45 @@ def unchecked(
             mend = f"; {error.message}" * (namespace_of(root) in SPECIFICATIONS) or mend
         found[f"the {local_name(root)} XML ({namespace_of(root)}) against its XSD{mend}"] = None
     return tuple(found)
+
+
+def contradictions(data: bytes) -> Iterator[tuple[str, bool]]:
+    """What a document says against itself, and whether that is minor."""
+    with suppress(ReadError):
+        root = parse_xml(data)
+        yield from ((words, False) for words in _miscounts(root))
+        if local_name(root) == "SIDD":
+            yield from _misplacement(Sidd(data))
+
+
+def _miscounts(root: Element) -> Iterator[str]:
+    for element in root.iter("{*}*"):
+        where = f"{local_name(element)} (line {element.sourceline})"
+        if vertices := element.get("size") and find_all(element, "Vertex"):
+            indexes = sorted(vertex.get("index", "").strip().zfill(9) for vertex in vertices)
+            if element.get("size", "").strip() != str(len(vertices)):
+                yield f"{where} has size {element.get('size')}, and {len(vertices)} vertices"
+            elif len(set(indexes)) < len(indexes):
+                yield f"{where} has two vertices of one index"
+        for axis in (n for n in "12" if element.get(f"order{n}", "").isdecimal()):
+            powers = (term.get(f"exponent{axis}", "") for term in find_all(element, "Coef"))
+            order = int(element.get(f"order{axis}", ""))
+            if any(power.isdecimal() and int(power) > order for power in powers):
+                yield f"{where} has a term above its order{axis} of {order}"
+        parts = find_all(element, "*") if local_name(element) == "Resolution" else ()
+        if any((text_at(part, ".") or "").startswith("-") for part in parts):
+            yield f"{where} is negative"
+
+
+def _misplacement(sidd: Sidd) -> Iterator[tuple[str, bool]]:
+    """Corners may be rough, and start at any of the four."""
+    position, stated = georeference_of(sidd), np.transpose(corners_of(sidd.root))
+    own = position.to_ground(*outer_corners(*position.size), None)
+    turns = (np.roll(stated[:, ::way], n, axis=1) for n in range(4) for way in (1, -1))
+    off = min(metres_between(own, (x, y)).max() for x, y in turns)
+    across = metres_between(own, (np.roll(own[0], 2), np.roll(own[1], 2))).max()
+    if off > _ROUGH * across + _ROUGH_METRES:
+        yield (
+            f"its corners lie {off:,.0f} m from where its projection puts them",
+            bool(off < across),
+        )

@@ -111,7 +111,10 @@ def _is_day_of(moment: dt.datetime, text: str) -> bool:
 
 @rule("nmis-date", clause("7.7 and B.4.2"), each=documents)
 def dates_agree(checked: CheckedTiff, document: Document) -> Iterator[Fault]:
-    """The resource's creation date is the date in DateTime. Imagery without one is a warning."""
+    """The resource's creation date is the date in DateTime.
+
+    Imagery without one, or with a temporal extent on another day, is a warning.
+    """
     image, dates = checked.tiff.directories[0], nmis.creation_dates(document.root)
     collected = collected_of(image)
     if not dates and nmis.IMAGERY in _topics(document):
@@ -121,6 +124,9 @@ def dates_agree(checked: CheckedTiff, document: Document) -> Iterator[Fault]:
         yield at(
             image, Tag.DateTime, f"is {collected.date()}; the {document.where} says {dates[0]}"
         )
+    for instant in find_all(document.root, f"{IDENTIFICATION}/extent//TimeInstant/timePosition"):
+        if collected and (text := text_at(instant, ".")) and not _is_day_of(collected, text):
+            yield document.fault(instant, f"is {text}; DateTime is {collected.date()}").softened()
 
 
 def _systems(document: Document) -> list[str]:

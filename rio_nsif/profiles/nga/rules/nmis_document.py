@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import pairwise
 from typing import NamedTuple
 
 from rio_nsif.files.text import is_metadata
@@ -14,6 +15,7 @@ from rio_nsif.files.xml import (
     find_all,
     local_name,
     namespace_of,
+    own_text,
     parse_xml,
     schema_errors,
     text_at,
@@ -190,7 +192,7 @@ def properties_have_a_value_or_a_reference(
         ways = [way for way in ways if way in ("href", "uuidref", "nilReason")] + ["a value"] * len(
             values
         )
-        if len(ways) != 1 or (element.text or "").strip():
+        if len(ways) != 1 or own_text(element):
             found = listing(ways, "and") if ways else "no value element"
             yield document.fault(
                 element, f"has {found}; expected one value, reference or nilReason"
@@ -203,7 +205,7 @@ def properties_have_a_value_or_a_reference(
 def values_have_their_types(checked: CheckedTiff, document: Document) -> Iterator[Fault]:
     """Dates and numbers are what their elements say. A time that is not in UTC is a warning."""
     for element in document.elements:
-        text, parent = (element.text or "").strip(), element.getparent()
+        text, parent = own_text(element), element.getparent()
         name = local_name(element if parent is None else parent)
         if local_name(element) in _TIMES and re.search(r"T.*[+-](?!00:00)\d\d:\d\d$", text):
             yield document.fault(element, f"is {text!r}; expected UTC", name).softened()
@@ -219,7 +221,7 @@ def values_are_in_their_domains(checked: CheckedTiff, document: Document) -> Ite
     """Codes are in their lists, the marking system is US CAPCO, and the box is on the earth."""
     for element in document.elements:
         name = local_name(element)
-        value = element.get("codeListValue") or (element.text or "").strip()
+        value = element.get("codeListValue") or own_text(element)
         allowed = CODE_LISTS.get(name) or OPEN_CODE_LISTS.get(name)
         if allowed and value not in allowed:
             yield document.fault(element, f"is {value!r}; expected {listing(allowed)}").softened(
@@ -250,6 +252,31 @@ def values_are_in_their_domains(checked: CheckedTiff, document: Document) -> Ite
             yield document.fault(
                 document.root, f"is {box}, which is no box on the earth", "EX_GeographicBoundingBox"
             )
+
+
+@rule("nmis-sense", clause("B.4; C.1.3, criteria 5 and 6"), each=documents, bars=False)
+def values_and_order_make_sense(checked: CheckedTiff, document: Document) -> Iterator[Fault]:
+    """Distances are not negative, identifiers are unique, and properties are in ISO's order."""
+    taken = set()
+    for element in document.elements:
+        is_error = any(
+            local_name(e).endswith("PositionalAccuracy") for e in element.iterancestors()
+        )
+        if local_name(element) in (
+            "Distance",
+            *("Real", "Record", "value") * is_error,
+        ) and re.match(r"-0*\.?0*[1-9]", text := own_text(element)):
+            yield document.fault(element, f"is {text}; no distance is negative")
+        for name, value in attributes_of(element).items():
+            if name.rpartition("}")[2] == "id":
+                if value in taken:
+                    yield document.fault(element, f"has the id {value!r}, which another has")
+                taken.add(value)
+        order = list(ENTITIES.get(entity_of(element), ()))
+        own = [child for child in find_all(element, "*") if local_name(child) in order]
+        for first, second in pairwise(own):
+            if order.index(local_name(first)) > order.index(local_name(second)):
+                yield document.fault(second, f"should come before {local_name(first)}")
 
 
 @rule("nmis-schema", clause("C.1.3, criterion 6"), each=documents)

@@ -144,6 +144,9 @@ def sample_range_is_sane(checked: CheckedTiff, ifd: Ifd) -> Iterator[Fault]:
     if len(set(ifd.numbers(Tag.MinSampleValue))) > 1:
         words = "differs between bands: the profile allows it, but libtiff and GDAL refuse the file"
         yield at(ifd, Tag.MinSampleValue, words).softened()
+    most, bits = ifd.first(Tag.MaxSampleValue, 0), min(ifd.whole(Tag.BitsPerSample, 1), 64)
+    if ifd.first(Tag.SampleFormat, 1) == 1 and most >= 1 << bits:
+        yield at(ifd, Tag.MaxSampleValue, f"is {most}, which {bits} bits cannot hold").softened()
     text = ifd.text(Tag.GDAL_NODATA)
     try:
         void = float(text or 0)

@@ -1,0 +1,1 @@
+"""SICD: complex radar images, in a plain NITF file with their XML."""
