@@ -32,14 +32,17 @@ _ALGORITHMS = {
 }
 _NOWHERE = -1e6
 _KEPT_MAPS = 8
+_ROW_PIXELS = 0.02
 
 
 class Draped(Warped):
-    cell = (512, 512)
-
     def __init__(
         self, layer: Layer, target: Georeference, resampling: Resampling, cells: Cells
     ) -> None:
+        terrain = layer.georeference.terrain if layer.georeference else None
+        # Without posts there is no break of slope, so GDAL may interpolate along rows.
+        self._is_smooth = terrain is not None and terrain.spacing == np.inf
+        self.cell = (2048, 512) if self._is_smooth else (512, 512)
         super().__init__(layer, target, resampling, cells)
         self._map = lru_cache(_KEPT_MAPS)(self._new_map)
         self._inland: dict[Window, bool] = {}
@@ -85,7 +88,9 @@ class Draped(Warped):
         places = np.nan_to_num(found.places - np.reshape(needed[:2], (2, 1, 1)), nan=_NOWHERE)
         blank = out.flat[0]
         options = self._scales | {"INIT_DEST": blank.real, "SOURCE_EXTRA": max(needed[2:])}
-        _resample(out, fetch(needed), found._replace(places=places), nodata, resampling, options)
+        moved = found._replace(places=places)
+        slack = _ROW_PIXELS * (self._is_smooth and not np.isnan(found.places).any())
+        _resample(out, fetch(needed), moved, nodata, resampling, options, slack)
         if found.voids is not None:
             out[:, found.voids[:height, :width]] = blank
         return out
@@ -121,6 +126,7 @@ def _resample(
     nodata: float | None,
     resampling: Resampling,
     options: dict[str, float],
+    slack: float,
 ) -> None:
     # GDAL prepares the way back from the image to the map too, which is never taken.
     settings = {"GDAL_GEOLOC_BACKMAP_OVERSAMPLE_FACTOR": 0.1, "GDAL_TIFF_INTERNAL_MASK": True}
@@ -131,7 +137,7 @@ def _resample(
         for name, value in options.items():
             add(warp, "Option", value, name=name)
         add(warp, "SourceDataset", _held(samples, stack))
-        _add_transformer(warp, _held(found.places.astype(np.float32), stack), found.step)
+        _add_transformer(warp, _held(found.places.astype(np.float32), stack), found.step, slack)
         bands = add(warp, "BandList")
         for number in range(1, len(out) + 1):
             band = add(bands, "BandMapping", src=number, dst=number)
@@ -155,9 +161,13 @@ def _warped_vrt(shape: Sequence[int], data_type: str) -> etree._Element:
     return root
 
 
-def _add_transformer(warp: etree._Element, places: str, step: int) -> None:
+def _add_transformer(warp: etree._Element, places: str, step: int, slack: float) -> None:
     """Geolocation arrays whose ground is the image."""
-    transformer = add(add(warp, "Transformer"), "GeoLocTransformer")
+    holder = add(warp, "Transformer")
+    if slack:
+        add(holder := add(holder, "ApproxTransformer"), "MaxError", slack)
+        holder = add(holder, "BaseTransformer")
+    transformer = add(holder, "GeoLocTransformer")
     add(transformer, "Reversed", 1)
     items: dict[str, object] = {"GEOREFERENCING_CONVENTION": "TOP_LEFT_CORNER"}
     for band, (axis, along) in enumerate((("X", "PIXEL"), ("Y", "LINE")), 1):

@@ -21,7 +21,7 @@ _TERMS, _LEVEL_TERMS = polyvander(_PROBES, 4), polyvander(_LEVELS, 3)
 _FIT, _LEVEL_FIT = np.linalg.pinv(_TERMS), np.linalg.pinv(_LEVEL_TERMS)
 _FIT_PIXELS, _FIT_POSTS = 2e-3, 1e-4
 _LINEAR_PIXELS = 0.03
-_WIDEST_STEP = 16
+_WIDEST_STEP = 32
 
 
 class LatticeMap(NamedTuple):

@@ -210,3 +210,14 @@ def test_in_a_browser_it_filters_prints_and_keeps_markup_as_text(delivery, tmp_p
     assert len(sheets) > 2
     assert {sheet.count(BANNER) for sheet in sheets} == {2}
     assert "".join(sheets).count("SHA-256") == 17
+
+
+def test_what_a_folder_holds_besides_is_named_and_a_broken_r_set_fails(tmp_path):
+    (folder := tmp_path / "delivery").mkdir()
+    (folder / "a.nsf").write_bytes(built(base()))
+    (folder / "<b>.xml").write_text("<SIDD/>")
+    assert "1 other file (<b>.xml)" in run("validate", folder).stdout
+    assert run("report", folder, "-o", page := tmp_path / "a.html").exit_code == 0
+    assert "1 other file (&lt;b&gt;.xml)" in page.read_text()
+    (folder / "a.nsf.r1").write_bytes(bytes(500))
+    assert run("validate", folder).exit_code == 2

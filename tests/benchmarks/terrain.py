@@ -20,19 +20,24 @@ warnings.simplefilter("ignore")
 from sarpy.io.complex.converter import open_complex
 from sarpy.processing.ortho_rectify import NearestNeighborMethod
 from sarpy.processing.sidd.sidd_product_creation import create_detected_image_sidd
+from sarpy.io.complex import utils
+from sarpy.visualization import remap
+remap.get_data_mean_magnitude = utils.get_data_mean_magnitude  # 2.1.1 forgets to import it
 helper = NearestNeighborMethod(open_complex(sys.argv[1]))
-create_detected_image_sidd(helper, sys.argv[2], "a.ntf")
+create_detected_image_sidd(helper, sys.argv[2], "a.ntf", remap_function=remap.Density())
 """
 
 
 def _scene(folder, side):
-    """Pixels of a metre, with RPCs, on hills of up to 1,200 m whose posts are an arc second apart."""
+    """Pixels of a metre, with RPCs, on hills whose posts are an arc second apart."""
     scene, dem = folder / f"{side}-rpc.ntf", folder / f"{side}-dem.tif"
     if not dem.exists():
         reach = {"lat_scale": side / 222_000, "long_scale": side / 157_000, "height_scale": 3000}
         sides = dict.fromkeys(("line_off", "line_scale", "samp_off", "samp_scale"), side / 2)
         model = RPC(**rpcs().to_dict() | reach | sides)
-        rio_nsif.write(noise((side, side), "uint16", 2000), scene, rpcs=model, overwrite=True)
+        samples = noise((side, side), "uint16", 2000)
+        raw = geotiff(folder / "raw.tif", samples, crs=None, transform=None, rpcs=model)
+        rio_nsif.convert(raw, scene, overwrite=True)
         count = side // 12
         y, x = np.indices((count, count)) / 17
         hills = 600 + 400 * np.sin(x / 5) * np.cos(y / 4) + 60 * np.sin(x + y)

@@ -169,3 +169,11 @@ def test_compressed_samples_are_not_shifted(out):
 def test_a_one_bit_pad_code_is_justified_too(out):
     write(noise((1, 50, 37), most=2) - 1, out, "bilevel", 1, {"PJUST": "L"}, verify=True)
     assert opened(out) == ("M1", 1)
+
+
+def test_a_recoding_that_loses_the_justification_says_so(tmp_path):
+    source, options = tmp_path / "a.ntf", rio_nsif.Options(fields={"ABPP": 11, "PJUST": "L"})
+    rio_nsif.write(noise((40, 40), "uint16"), source, options=options)
+    options = rio_nsif.Options(compress="jpeg2000", keep_all=True)
+    with pytest.raises(rio_nsif.WriteError, match="left-justification"):
+        rio_nsif.convert(source, tmp_path / "b.ntf", options=options)

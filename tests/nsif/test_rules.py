@@ -252,6 +252,8 @@ CASES = [
     ("compression-reserved", W, "IC", recoded("C8", "N036")),
     ("encoding", E, "NBPP", recoded("C1", "1D")),
     ("encoding-heights", W, "IC", having(nodata=255, ICAT="DTEM", ISUBCAT1="M")),
+    ("image-sense", W, "IDATIM", changed(ONE, IDATIM="20990101000000")),
+    ("image-sense", W, "IMAG", changed(ONE, IMAG="0.0 ")),
     ("time-zeros", W, "IDATIM", changed(ONE, IDATIM="0" * 14)),
     ("maplob-decimals", W, "PSO", having(tres=[rio_nsif.make_tre("MAPLOB", CENTIMETRES)])),
     ("encoding", W, "NBPP", recoded("C1", "1D", "nitf")),

@@ -68,7 +68,7 @@ def resized(change, make):
 
 def claimed(code, rate, data, side=8):
     def make():
-        (builder := Builder()).add_image(noise((side, side)))
+        (builder := Builder()).add_image(noise((side, side)), IDATIM="20240501100000")
         more = {"PVTYPE": "B", "NBPP": 1, "ABPP": 1} if code == "C1" else {}
         builder._draft.segments[0].fields |= {"IC": code, "COMRAT": rate, **more}
         return unjudged(builder)
@@ -126,6 +126,8 @@ def layered(**values):
 
 STREAM_CASES = [
     ("jpeg-markers", E, "cut off before its EOI", after(EOI, 0, b"\0\0", last=True)),
+    ("jpeg-markers", E, "a step of 0", after(DQT, 6, b"\0")),
+    ("jpeg2000-header", E, "colour transform", after(COD, 8, b"\1", WAVELET)),
     ("jpeg-markers", E, "has no EOI", after(EOI, 0, b"\0\0")),
     ("jpeg-markers", E, "has no SOI", after(SOI, 0, b"\0\0", last=True)),
     ("jpeg-markers", E, "undefined marker", after(EOI, -9, b"\xff\x20\0\2")),

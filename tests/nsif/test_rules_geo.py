@@ -302,7 +302,8 @@ def test_a_real_vq_header_is_sound(name):
     assert "iif-quantisation" not in {f.rule for f in findings(CORPUS / "nitf" / name, "iif")}
 
 
-def test_what_the_first_release_wrote_is_still_written_with_a_note(tmp_path):
+def test_what_the_first_release_wrote_is_still_written_with_a_note(tmp_path, monkeypatch):
+    monkeypatch.undo()
     options = rio_nsif.Options(fields={"GEOPSB.DAG": "European 1950"})
     written = rio_nsif.convert(FIXTURES / "scene.tif", tmp_path / "a.nsf", options=options)
     assert any("does not conform" in note and "geosde-names" in note for note in written.notes)

@@ -220,6 +220,12 @@ CASES = [
     ),
     ("nmis-marking MD_SecurityConstraints", xml('"unclassified"', '"classified"')),
     ("nmis-marking ism:classification", xml('"unclassified"', '"secret"')),
+    ("nmis-sense Distance", xml(">10.0<", ">-10.0<")),
+    (
+        "nmis-sense abstract",
+        xml("(<gmd:abstract>.*</gmd:abstract>)(.*</gmd:pointOfContact>)", r"\2\1"),
+    ),
+    ("nmis-date timePosition?", xml(">2024-05-01T10", ">2019-05-01T10")),
     ("nmis-date DateTime", text(306, "2024", "2023")),
     ("geokey-directory GTCitationGeoKey?", text(34737, r"\|", " ")),
     ("nga-samples SampleFormat", tag(339, SHORT, 1, 1, 2)),
@@ -452,3 +458,7 @@ def test_tags_of_any_type_and_value_give_findings_not_crashes(good, tmp_path):
             assert run("info", path).exit_code in (0, 2)
             judged += 1
     assert judged > 50
+
+
+def test_a_comment_is_no_part_of_a_value(good):
+    assert findings(changed(good, xml(">10.0<", "><!-- -1 -->10<!-- x -->.0<"))) == []
