@@ -85,8 +85,7 @@ def _fits(path: Path, suffixes: Collection[str]) -> bool:
     if not path.is_file():
         return path.is_symlink() and not path.exists() and path.suffix.lower() in suffixes
     try:
-        is_level = path.suffix.lower() in R_SETS and path.with_suffix("").suffix.lower() in suffixes
-        return is_level or path.suffix.lower() in suffixes or family_of(byte_source(path)) == "biif"
+        return path.suffix.lower() in (*suffixes, *R_SETS) or family_of(byte_source(path)) == "biif"
     except ReadError:
         return True  # so that it is reported
 

@@ -44,7 +44,7 @@ _PROPERTIES = {
         handlingDescription? capcoMarking""",
     "MD_LegalConstraints": "useLimitation* accessConstraints* useConstraints* otherConstraints*",
     "EX_Extent": "description? geographicElement* temporalElement* verticalElement*",
-    "EX_GeographicBoundingBox": " ".join(("extentTypeCode?", *nmis.SIDES)),
+    "EX_GeographicBoundingBox": " ".join(("extentTypeCode?", *nmis.SIDES[::2], *nmis.SIDES[1::2])),
     "EX_GeographicDescription": "extentTypeCode? geographicIdentifier",
     "DQ_DataQuality": "scope report* lineage?",
     "DQ_Scope": "level extent? levelDescription*",
