@@ -9,7 +9,7 @@ import click
 
 from rio_nsif.cli import nsif
 from rio_nsif.fields import Repeat, When
-from rio_nsif.inspection import tiff_pixels
+from rio_nsif.inspection import catalogues, tiff_pixels
 from rio_nsif.product.description import Description, meta_keys_of, table_type
 from rio_nsif.product.template import placeholder
 from rio_nsif.profiles import judge_tiff
@@ -37,7 +37,11 @@ def rule_sets():
     for profile in checked_profiles():
         for rules in profile.rule_sets():
             found[rules].append(profile.name)
-    return found | {judge_tiff.rule: [], tiff_pixels.rule: [NGA_GEOTIFF.name, SIDD_GEOTIFF.name]}
+    return found | {
+        catalogues.rule: [],
+        judge_tiff.rule: [],
+        tiff_pixels.rule: [NGA_GEOTIFF.name, SIDD_GEOTIFF.name],
+    }
 
 
 def rules():

@@ -41,7 +41,7 @@ class Builder:
     @public()
     def __init__(self, profile: str = "nsif", *, tres: Iterable[Tre] = (), **fields: Any) -> None:
         free = [p for p in all_profiles() if isinstance(p, NsifProfile) and not p.holds_products]
-        self._profile = profile_named(profile, free)
+        self._profile = profile_named(profile, free).in_version(fields)
         self._notes = Notes()
         self._draft = Draft(self._profile.dialect, {"OSTAID": UNKNOWN, "FSCLAS": "U"}, list(tres))
         for setting in self._settings("file", fields):

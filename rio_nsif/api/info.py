@@ -6,6 +6,7 @@ from rio_nsif.api.arguments import public
 from rio_nsif.biif.public import File, public_file
 from rio_nsif.files.detect import Source, bytes_of, family_of
 from rio_nsif.inspection.nsif_info import nsif_info
+from rio_nsif.nsif.catalogue import is_catalogue
 from rio_nsif.nsif.opening import read_nsif
 
 
@@ -22,4 +23,8 @@ def info(src: Source) -> dict[str, Any]:
         from rio_nsif.inspection.tiff_info import tiff_info
 
         return tiff_info(data)
+    if is_catalogue(data):
+        from rio_nsif.inspection.catalogues import catalogue_info
+
+        return catalogue_info(data)
     return nsif_info(read_nsif(data))

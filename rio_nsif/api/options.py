@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _EXCLUSIVE = {"like": ("dst_crs", "res", "bounds", "window"), "bounds": ("window",)}
 CHOICES = {
-    "compress": ("none", "jpeg", "jpeg-lossless", "jpeg2000", "bilevel", "vq"),
+    "compress": ("none", "jpeg", "jpeg-lossless", "jpeg2000", "htj2k", "bilevel", "vq"),
     "dtype": (
         "uint8",
         "int8",
@@ -93,7 +93,7 @@ class Options:
     scale: Literal["auto"] | Sequence[float] | None = None
     #: Reduced copies: R-set files beside an NSIF or NITF file, or inside a GeoTIFF.
     overviews: bool = False
-    #: none, jpeg, jpeg-lossless, jpeg2000, bilevel or vq.
+    #: none, jpeg, jpeg-lossless, jpeg2000, htj2k, bilevel or vq.
     #: By default an NSIF or NITF source keeps its own, and any other has none.
     compress: str | None = None
     #: From 1 to 100. JPEG 2000 is lossless without it.

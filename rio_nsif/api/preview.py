@@ -14,6 +14,7 @@ from rio_nsif.conversion.open import open_product
 from rio_nsif.files.detect import Source, family_of, own_bytes
 from rio_nsif.files.outputs import check_target, output
 from rio_nsif.files.sources import PathLike, name_of, same_file
+from rio_nsif.nsif.catalogue import is_catalogue
 from rio_nsif.nsif.opening import read_nsif
 from rio_nsif.pixels.gdal_twin import reading_once
 from rio_nsif.product.facts import given
@@ -96,7 +97,7 @@ def _check(src: Source, dst: PathLike | BinaryIO, *, overwrite: bool) -> None:
 
 def _scene(src: Source, image: int | None, stack: ExitStack, notes: Notes) -> Scene:
     data = own_bytes(src)
-    if data and family_of(data) == "biif":
+    if data and family_of(data) == "biif" and not is_catalogue(data):
         return scene_of(file := read_nsif(data), marking_of(file), image, notes)
     stack.enter_context(reading_once())
     opened = open_product(src, image, stack)

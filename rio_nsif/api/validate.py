@@ -5,6 +5,7 @@ from dataclasses import replace
 from rio_nsif.api.arguments import public
 from rio_nsif.files.detect import Source, bytes_of, family_of
 from rio_nsif.files.sources import PathLike
+from rio_nsif.nsif.catalogue import is_catalogue
 from rio_nsif.nsif.rules.checked_file import Depth
 from rio_nsif.profiles.judge import judge
 from rio_nsif.profiles.registry import checked_profiles, profile_named
@@ -27,7 +28,12 @@ def validate(
     data = bytes_of(src)
     check_schema(schema)
     with interrupts.heeded():
-        report = judge(data, chosen, schema, Depth.PIXELS if pixels else Depth.STREAMS)
+        depth = Depth.PIXELS if pixels else Depth.STREAMS
+        if is_catalogue(data):
+            from rio_nsif.inspection.catalogues import judge_catalogue
+
+            return judge_catalogue(data, lambda each: judge(each, chosen, schema, depth))
+        report = judge(data, chosen, schema, depth)
         if family_of(data) != "tiff":
             return report
         if not pixels:

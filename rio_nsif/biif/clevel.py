@@ -61,6 +61,9 @@ def demands(dialect: Dialect, file_length: int, parts: Sequence[Part]) -> list[D
         _needs(graphic_bytes, _GRAPHIC_BYTES, "{} bytes of graphics"),
         _needs(counts["des"], des_limits, "{} data extension segments", firm=False),
     ]
+    if not dialect.first_edition:
+        bands = sum(len(part.fields.get("bands", ())) for part in parts)
+        found.append(_needs(bands, _LATER_BANDS[-1:] * 4, "{} bands in all", firm=False))
     return sorted(found, key=lambda demand: -demand.level)
 
 

@@ -15,7 +15,7 @@ COMPRESSIONS = {
     "C8": "JPEG 2000",
     "I1": "downsampled JPEG",
 }
-LATER_COMPRESSIONS = {"CC": "zlib", "CD": "high-throughput JPEG 2000"}
+LATER_COMPRESSIONS = {"C9": "H.264", "CA": "H.265", "CC": "zlib", "CD": "high-throughput JPEG 2000"}
 COMPRESSION_NAMES = COMPRESSIONS | LATER_COMPRESSIONS | {"C2": "ARIDPCM"}
 WAVELET_COMPRESSIONS = ("C8", "CD")
 RESERVED_COMPRESSIONS = ("C6", "C7", "C8")

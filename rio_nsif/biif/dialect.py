@@ -22,6 +22,16 @@ class Dialect(Enum):
         """Bound by STANAG 4545 Edition 1 to the letter, without later additions."""
         return self is Dialect.NSIF_1_0
 
+    def citing(self, clause: str) -> str:
+        """A clause of STANAG 4545 as it binds this version. Later texts were not at hand."""
+        if not clause.startswith("STANAG 4545"):
+            return clause
+        own, _, others = clause.partition(";")
+        if self.first_edition:
+            return f"{own} (Edition 1){';' * bool(others)}{others}"
+        text = {"NITF02.10": "MIL-STD-2500C and JBP, ", "NSIF01.01": "JBP, "}.get(self.value, "")
+        return f"{text}{self.value[:4]} {self.value[4:]}, after {clause}"
+
 
 class Area(NamedTuple):
     """A place for TREs: its three fields, and the most that its length field may say."""

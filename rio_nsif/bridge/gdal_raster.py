@@ -11,6 +11,7 @@ from rasterio.env import Env, getenv, hasenv, setenv
 from rasterio.errors import RasterioError
 from rasterio.io import DatasetReader
 from rasterio.session import DummySession
+from rasterio.windows import Window
 
 from rio_nsif.pixels.gdal_damage import refusing_damage
 from rio_nsif.pixels.raster import Pixels, Raster
@@ -43,7 +44,7 @@ class GdalRaster(Raster):
     def __init__(
         self, handles: Sequence[DatasetReader], name: str, failures: Sequence[BaseException] = ()
     ) -> None:
-        dataset, self._name, self._failures = handles[0], name, failures
+        dataset, self.name, self._failures = handles[0], name, failures
         self.width, self.height, self.count = dataset.width, dataset.height, dataset.count
         types = ["complex64" if name == "complex_int16" else name for name in dataset.dtypes]
         self.dtype = np.result_type(*types)
@@ -69,11 +70,11 @@ class GdalRaster(Raster):
             self._idle.put(handle)
 
     @contextmanager
-    def _handle(self) -> Iterator[DatasetReader]:
+    def handle(self) -> Iterator[DatasetReader]:
         handle = self._idle.get()
         try:
             if self._is_retired:
-                raise ReadError("it is closed", self._name)
+                raise ReadError("it is closed", self.name)
             with ExitStack() as stack:
                 if self._options and not hasenv():
                     stack.enter_context(Env(DummySession()))
@@ -82,20 +83,49 @@ class GdalRaster(Raster):
         except RasterioError as error:
             if self._failures:
                 raise self._failures[-1] from None
-            raise ReadError(f"cannot read its pixels: {cause_of(error)}", self._name) from error
+            raise ReadError(f"cannot read its pixels: {cause_of(error)}", self.name) from error
         finally:
             self._idle.put(handle)
 
     def read(self, out: Pixels, bands: Sequence[int], row: int, col: int) -> None:
         window = (row, row + out.shape[1]), (col, col + out.shape[2])
-        with self._handle() as dataset, refusing_damage(self._name):
+        with self.handle() as dataset, refusing_damage(self.name):
             if not self._mixed:
                 dataset.read([band + 1 for band in bands], out=out, window=window)
                 return
             for plane, band in zip(out, bands, strict=True):
                 plane[...] = dataset.read(band + 1, window=window)
 
+    def levels(self) -> Sequence[Raster]:
+        with self.handle() as dataset:
+            factors = () if self._mixed else sorted(set(dataset.overviews(1)) - {0, 1})
+        return [_Overview(self, factor) for factor in factors]
+
     def valid(self, shape: Sequence[int], bands: Sequence[int], row: int, col: int) -> Pixels:
         window = (row, row + shape[1]), (col, col + shape[2])
-        with self._handle() as dataset:
+        with self.handle() as dataset:
             return np.asarray(dataset.read_masks([band + 1 for band in bands], window=window) > 0)
+
+
+class _Overview(Raster):
+    """GDAL chooses the overview by the ratio of a window to its samples."""
+
+    def __init__(self, whole: GdalRaster, factor: int) -> None:
+        self._whole = whole
+        self.width, self.height = -(-whole.width // factor), -(-whole.height // factor)
+        self.count, self.dtype, self.masked = whole.count, whole.dtype, whole.masked
+        self.block_shape, self.sequential = whole.block_shape, whole.sequential
+
+    def _window(self, shape: Sequence[int], row: int, col: int) -> Window:
+        across, down = self._whole.width / self.width, self._whole.height / self.height
+        return Window(col * across, row * down, shape[2] * across, shape[1] * down)
+
+    def read(self, out: Pixels, bands: Sequence[int], row: int, col: int) -> None:
+        window = self._window(out.shape, row, col)
+        with self._whole.handle() as dataset, refusing_damage(self._whole.name):
+            out[...] = dataset.read([b + 1 for b in bands], out_shape=out.shape, window=window)
+
+    def valid(self, shape: Sequence[int], bands: Sequence[int], row: int, col: int) -> Pixels:
+        asked = {"out_shape": tuple(shape), "window": self._window(shape, row, col)}
+        with self._whole.handle() as dataset:
+            return np.asarray(dataset.read_masks([band + 1 for band in bands], **asked) > 0)

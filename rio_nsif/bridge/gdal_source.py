@@ -17,6 +17,7 @@ from rio_nsif.bridge.gdal_position import dataset_position, dataset_rpc
 from rio_nsif.bridge.gdal_raster import SEQUENTIAL_DRIVERS, GdalRaster, cause_of
 from rio_nsif.bridge.virtual_tiff import Folder, portable
 from rio_nsif.files.detect import is_dataset
+from rio_nsif.files.side_cars import for_gdal, own_name
 from rio_nsif.files.sources import PathLike, PathSource, SourceFile, is_local, name_of
 from rio_nsif.files.text import is_metadata
 from rio_nsif.files.urls import gdal_name
@@ -65,8 +66,15 @@ def open_gdal(source: GdalSource, stack: ExitStack, image: int = 1) -> DatasetRe
     """`image` counts the directories of a TIFF."""
     name, options = source, {}
     if isinstance(source, SourceFile):
-        name = printable(Path(source.name).name).replace("\\", "_").strip("<>") or "stream"
-        options["opener"] = Folder({name: source.source}, source.failures.append)
+        name = (
+            printable(own_name(source.source) or Path(source.name).name)
+            .replace("\\", "_")
+            .strip("<>")
+            or "stream"
+        )
+        options["opener"] = Folder(
+            {name: source.source} | for_gdal(source.source), source.failures.append
+        )
 
     def opened(name: object, **given: object) -> DatasetReader:
         dataset = stack.enter_context(rasterio.open(name, **given))

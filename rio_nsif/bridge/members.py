@@ -3,7 +3,7 @@
 import base64
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 
 import rasterio
@@ -17,6 +17,8 @@ from rio_nsif.files.detect import family_of
 from rio_nsif.files.sources import byte_source, is_local
 from rio_nsif.files.text import read_bytes
 from rio_nsif.files.xml import parse_xml
+from rio_nsif.marking.banner import read_banner
+from rio_nsif.marking.levels import rank
 from rio_nsif.marking.statements import Statements
 from rio_nsif.marking.value import UNKNOWN_LEVEL, Marking
 from rio_nsif.marking.xml import is_xml, xml_statements
@@ -45,6 +47,8 @@ def opened(name: str) -> Iterator[DatasetReader]:
 
 def own_statements(dataset: DatasetReader) -> Statements:
     found = tag_statements(dataset.tags())
+    if dataset.driver == "DTED":
+        found.markings += _of_dted(dataset.tags())
     if dataset.driver in _INDEX_DRIVERS:
         words = f"{UNKNOWN_LEVEL} in the members of a {dataset.driver} index"
         found.markings.append(Marking(unranked=(words,)))
@@ -55,6 +59,15 @@ def own_statements(dataset: DatasetReader) -> Statements:
             with suppress(ReadError):
                 found.add(xml_statements(read_bytes(name)))
     return found
+
+
+def _of_dted(tags: Mapping[str, str]) -> list[Marking]:
+    """Two of its records have a classification, and one says if distribution is limited."""
+    codes = {tags.get(f"DTED_SecurityCode_{record}", "").strip() for record in ("UHL", "DSI")}
+    handling = " ".join(tags.get(f"DTED_Security{name}", "") for name in ("Control", "Handling"))
+    is_limited = re.search(r"^DS|LIMDIS|LIMITED DIST", handling.upper())
+    found = [read_banner("UNCLASSIFIED//LIMDIS")] if is_limited else []
+    return found + [Marking(classification=code) for code in sorted(codes) if rank(code) > 0]
 
 
 def _of_archived_nitf(dataset: DatasetReader) -> Statements:
@@ -92,12 +105,6 @@ def members_of(dataset: DatasetReader) -> list[str]:
         return [part[1]] if is_local(part[1]) and family_of(byte_source(part[1])) else []
     whole = (name for name in dataset.files[:1] if name != dataset.name and is_local(name))
     return [] if dataset.driver == "Zarr" else list(whole)  # its first file is no dataset
-
-
-def frames_of(contents: str) -> list[str]:
-    """Of an A.TOC, in all its series."""
-    with opened(contents) as dataset:
-        return _frames(dataset)
 
 
 def _frames(dataset: DatasetReader) -> list[str]:

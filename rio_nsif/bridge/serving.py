@@ -28,7 +28,7 @@ class Serving:
         parts = None if raster.masked else vrt_parts(raster)
         if not parts or parts[0].remote or any(part.lenient for part in parts):
             check_size(raster)  # every tile is indexed
-            name = self._mounted(VirtualTiff(raster, needs_mask(layer)))
+            name = self._mounted(VirtualTiff(raster, needs_mask(layer), has_levels=True))
             parts = [GdalPart(name, range(raster.count), (0, 0, *layer.size))]
         else:
             stack.close()

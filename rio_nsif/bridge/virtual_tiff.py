@@ -2,8 +2,10 @@
 
 import io
 import math
+from bisect import bisect_right
 from collections.abc import Callable, Mapping
 from contextvars import Context, copy_context
+from itertools import accumulate
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -27,32 +29,64 @@ _SNIFFED_BYTES = 4096  # GDAL reads ahead as it opens a file, and that must deco
 
 
 class VirtualTiff:
+    """A raster, and with `has_levels` its reduced copies as overviews."""
+
+    def __init__(self, raster: Raster, masked: bool, *, has_levels: bool = False) -> None:
+        self.name = NAME
+        levels = raster.levels() if has_levels else ()
+        self._pages = [_Page(each, masked) for each in (raster, *levels)]
+        start = max(len(self._head_at(0)), _SNIFFED_BYTES)
+        self._head = self._head_at(start).ljust(start, b"\0")
+        self._starts = self._starts_at(start)
+        self.size = self._starts[-1]
+
+    def _starts_at(self, start: int) -> list[int]:
+        return list(accumulate((page.size for page in self._pages), initial=start))
+
+    def _head_at(self, start: int) -> bytes:
+        placed = zip(self._pages, self._starts_at(start), strict=False)
+        return tiff_head(
+            [d for page, at in placed for d in page.directories(at, at > start)], big=True
+        )
+
+    def read(self, offset: int, length: int) -> bytes:
+        end = min(offset + length, self.size)
+        pieces = [self._head[offset:end]]
+        offset += len(pieces[0])
+        while offset < end:
+            page = self._pages[number := bisect_right(self._starts, offset) - 1]
+            index, skipped = divmod(offset - self._starts[number], page.tile_bytes)
+            pieces.append(page.tile(index)[skipped : skipped + end - offset])
+            offset += len(pieces[-1])
+        return b"".join(pieces)
+
+
+class _Page:
     """Planes of tiles: one for a few bands or one for each of many, then one for any mask."""
 
     def __init__(self, raster: Raster, masked: bool) -> None:
-        self._raster, self._masked, self.name = raster, masked, NAME
+        self._raster, self._masked = raster, masked
         self._together = raster.count if raster.count <= _MOST_BANDS_TOGETHER else 1
         self._planes = raster.count // self._together
         self._shape = _tile_shape(raster)
         self._across = math.ceil(raster.width / self._shape[1])
         self._tiles = self._across * math.ceil(raster.height / self._shape[0])
-        self._tile_bytes = math.prod(self._shape) * self._together * raster.dtype.itemsize
-        start = max(len(self._head_at(0)), _SNIFFED_BYTES)
-        self._head = self._head_at(start).ljust(start, b"\0")
-        self.size = len(self._head) + (self._planes + masked) * self._tiles * self._tile_bytes
+        self.tile_bytes = math.prod(self._shape) * self._together * raster.dtype.itemsize
+        self.size = (self._planes + masked) * self._tiles * self.tile_bytes
 
-    def _head_at(self, start: int) -> bytes:
+    def directories(self, start: int, is_reduced: bool) -> list[dict[int, Entry]]:
         raster = self._raster
         image = self._directory(start, raster.count, self._planes, raster.dtype)
+        image[Tag.NewSubfileType] = Type.LONG, [int(is_reduced)]
         image[Tag.PhotometricInterpretation] = Type.SHORT, [1]
         if raster.count > 1:
             image[Tag.ExtraSamples] = Type.SHORT, [0] * (raster.count - 1)
-        start += self._planes * self._tiles * self._tile_bytes
+        start += self._planes * self._tiles * self.tile_bytes
         mask = self._directory(start, 1, 1, np.dtype("u1")) | {
-            Tag.NewSubfileType: (Type.LONG, [4]),
+            Tag.NewSubfileType: (Type.LONG, [4 + is_reduced]),
             Tag.PhotometricInterpretation: (Type.SHORT, [4]),
         }
-        return tiff_head([image, mask] if self._masked else [image], big=True)
+        return [image, mask] if self._masked else [image]
 
     def _directory(
         self, start: int, bands: int, planes: int, dtype: SampleType
@@ -68,22 +102,12 @@ class VirtualTiff:
             Tag.PlanarConfiguration: (Type.SHORT, [2 if planes > 1 else 1]),
             Tag.TileWidth: (Type.LONG, [self._shape[1]]),
             Tag.TileLength: (Type.LONG, [self._shape[0]]),
-            Tag.TileOffsets: (Type.LONG8, start + np.arange(count) * self._tile_bytes),
+            Tag.TileOffsets: (Type.LONG8, start + np.arange(count) * self.tile_bytes),
             Tag.TileByteCounts: (Type.LONG8, np.full(count, length)),
             Tag.SampleFormat: (Type.SHORT, [SAMPLE_FORMATS[dtype.kind]] * bands),
         }
 
-    def read(self, offset: int, length: int) -> bytes:
-        end = min(offset + length, self.size)
-        pieces = [self._head[offset:end]]
-        offset += len(pieces[0])
-        while offset < end:
-            index, skipped = divmod(offset - len(self._head), self._tile_bytes)
-            pieces.append(self._tile(index)[skipped : skipped + end - offset])
-            offset += len(pieces[-1])
-        return b"".join(pieces)
-
-    def _tile(self, index: int) -> bytes:
+    def tile(self, index: int) -> bytes:
         raster = self._raster
         plane, place = divmod(index, self._tiles)
         row, col = place // self._across * self._shape[0], place % self._across * self._shape[1]
@@ -96,7 +120,7 @@ class VirtualTiff:
             tile *= 255
         else:
             raster.read(inside, range(plane * depth, (plane + 1) * depth), row, col)
-        return tile.astype(dtype.newbyteorder("<"), copy=False).tobytes().ljust(self._tile_bytes)
+        return tile.astype(dtype.newbyteorder("<"), copy=False).tobytes().ljust(self.tile_bytes)
 
 
 def tile_side(block: int) -> int:

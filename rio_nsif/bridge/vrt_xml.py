@@ -185,7 +185,10 @@ def vrt_text(
     ) -> Element:
         element, near = add(parent, kind), relative(part.name)
         add(element, "SourceFilename", near or part.name, relativeToVRT=int(bool(near)))
-        add(element, "SourceBand", "mask,1" if band is None else part.bands[band] + 1)
+        number = "mask,1" if band is None else part.bands[band] + 1
+        add(element, "SourceBand", 1 if part.is_expanded else number)
+        if part.is_expanded:
+            add(element, "ColorTableComponent", number)
         for tag, (col, row, width, height) in (("SrcRect", part.window), ("DstRect", place)):
             add(element, tag, xOff=col, yOff=row, xSize=width, ySize=height)
         return element
@@ -200,13 +203,16 @@ def vrt_text(
         element = add(root, "VRTRasterBand", dataType=data_type, band=index + 1, **blocks)
         _band(element, band, layer)
         for part in parts:
-            source(element, "SimpleSource", part, index, (0, part.top, *part.window[2:]))
+            kind = "ComplexSource" if part.is_expanded else "SimpleSource"
+            source(element, kind, part, index, (part.left, part.top, *part.window[2:]))
     if takes_mask or valid is not None:
         mask = add(add(root, "MaskBand"), "VRTRasterBand", dataType="Byte")
         if takes_mask:
             source(mask, "SimpleSource", parts[0], None, parts[0].window)
         for window in valid or ():  # a source that is scaled by 0 paints a constant
-            constant = source(mask, "ComplexSource", parts[0], 0, window)
+            constant = source(
+                mask, "ComplexSource", parts[0]._replace(is_expanded=False), 0, window
+            )
             add(constant, "ScaleOffset", 255)
             add(constant, "ScaleRatio", 0)
     return _text(root)

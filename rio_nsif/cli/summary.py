@@ -31,7 +31,18 @@ _NAMING_FIELDS = {
 def summary(found: Json) -> Iterator[str]:
     yield found["banner"]
     yield f"{found['path']}: {found['format']}, profile {found['profile']}, {found['size']:,} bytes"
-    yield from _tiff(found) if "TIFF" in found["format"] else _biif(found)
+    yield from (
+        _tiff(found) if "TIFF" in found["format"] else _biif(found) if found["header"] else ()
+    )
+    for series in found.get("series", ()):
+        yield from ("", f"Series {series['number']}: {series['name']}")
+        yield from _row(
+            "Size",
+            series["shape"]
+            and "{2} x {1} pixels, {0} x ".format(*series["shape"]) + series["dtype"],
+        )
+        yield from _row("Frames", series["frames"])
+        yield from _row("Missing", _joined(*series["missing"]))
     for product in found["products"]:
         yield from (
             "",

@@ -7,6 +7,7 @@ from rio_nsif.product.layer import Product
 
 if TYPE_CHECKING:
     from rasterio.io import DatasetReader
+    from shapely.geometry.base import BaseGeometry
 
     from rio_nsif.comparison.inventory import Item
     from rio_nsif.tiff.reader import Tiff
@@ -28,3 +29,6 @@ class Opened(NamedTuple):
     tiff: "Tiff | None" = None
     #: For a mosaic, what its sources hold.
     members: "tuple[Item, ...]" = ()
+    #: For a catalogue, its frames, and the pixels that they cover.
+    frames: tuple[str, ...] = ()
+    area: "BaseGeometry | None" = None

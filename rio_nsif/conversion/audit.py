@@ -137,6 +137,12 @@ class Audit:
             for change in _of_layer(found, placed, kept):
                 is_margin = change.field == "mask" and not old.product.layer.raster.masked
                 is_margin &= self.request.selection.clip is None  # that of a warp, which is noted
+                if any(
+                    change.where == str(each.parts[0])
+                    for each, _ in self.taken
+                    if each.parts and each is not old
+                ):
+                    continue  # a further product, which has a comparison of its own
                 is_in_xml = new.is_sidd and (change.field in _OF_SIDD_XML or is_margin)
                 if not is_in_xml and (change.field, change.old) != ("vertical datum", datum):
                     yield change

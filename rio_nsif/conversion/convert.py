@@ -27,6 +27,7 @@ from rio_nsif.files.sources import PathLike, is_local, name_of
 from rio_nsif.marking.checks import lacking
 from rio_nsif.marking.stated import applied
 from rio_nsif.marking.value import Marking
+from rio_nsif.nsif.catalogue import is_catalogue
 from rio_nsif.nsif.opening import warn_of_lengths
 from rio_nsif.nsif.profile import CopyJob, NsifProfile, Plan
 from rio_nsif.nsif.read.product import read_product
@@ -127,7 +128,7 @@ class Conversion:
         image, salvage = selection.image, self.request.assurance.salvage
         is_cut = selection.window or self.request.cuts_ground
         data = own_bytes(sources[0]) if len(sources) == 1 else None
-        if data and family_of(data) == "biif":
+        if data and family_of(data) == "biif" and not is_catalogue(data):
             warn_of_lengths(file := parse(data))
             with naming(name_of(sources[0])):
                 if self.request.cuts_ground:
@@ -158,7 +159,7 @@ class Conversion:
         joiner = Joiner(
             sources, partial(self._intake.open, image=image, alone=True), self.request, self._notes
         )
-        opened, self.request, listed = joiner.joined(stated, self._intake.watch, self._stack)
+        opened, self.request, listed, _ = joiner.joined(stated, self._intake.watch, self._stack)
         self._write([opened], profile, listed)
 
     def _settle(self, opened: Opened) -> None:

@@ -21,6 +21,7 @@ from rio_nsif.product.required_facts import require_facts
 from rio_nsif.profiles.judge import judge_nsif
 from rio_nsif.profiles.plain import NITF
 from rio_nsif.profiles.registry import built_in_profile_of
+from rio_nsif.profiles.sicd.claims import note_lost_table
 from rio_nsif.profiles.sidd.products import claims_sidd, documents_of, stays_the_same_sidd
 from rio_nsif.reports.errors import NsifError
 from rio_nsif.reports.findings import Finding
@@ -100,7 +101,7 @@ def plan_copy(job: CopyJob) -> Draft:
     file, profile, stated, notes = job.file, job.profile, job.stated, job.notes
     sicds = [] if claims_sidd(file) else [d.des for d in documents_of(file) if d.kind == "SICD"]
     planner, stale = CopyPlanner, sicds if _reshapes(file, job.request.selection) else []
-    if stale:
+    if stale or (sicds and job.request.encoding.segment_bytes):
         from rio_nsif.profiles.sicd.chip import SicdChipPlanner, stays_a_sicd
 
         if stays_a_sicd(job):
@@ -110,6 +111,8 @@ def plan_copy(job: CopyJob) -> Draft:
             f"the SICD XML in {des} describes the whole image as it was, so it is dropped: "
             "the result is no SICD. `nsif extract` saves the XML"
         )
+    if stale:
+        note_lost_table(file, notes)
     job = replace(job, stale=stale)
     draft = profile.plan_copy(job) if profile.plan_copy else planner(job).plan()
     if profile.required_facts:

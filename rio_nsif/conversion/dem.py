@@ -10,6 +10,9 @@ import shapely
 from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
+from rio_nsif.bridge.members import members_of
+from rio_nsif.bridge.members import opened as opened_by_gdal
+from rio_nsif.comparison.opened import Opened
 from rio_nsif.conversion.geoid import geoid_named, grid_of
 from rio_nsif.conversion.open import open_product
 from rio_nsif.files.detect import Source
@@ -17,6 +20,8 @@ from rio_nsif.geo.georeference import Georeference, horizontal, simplest, wgs84
 from rio_nsif.geo.models import Array, lattice
 from rio_nsif.geo.terrain import EARTHLY, Level, Places, Terrain
 from rio_nsif.geo.vertical import ELLIPSOID, vertical_datum
+from rio_nsif.marking.merge import merge
+from rio_nsif.marking.value import Marking
 from rio_nsif.pixels.window import Window
 from rio_nsif.product.layer import Layer, Product
 from rio_nsif.product.posts import Posts
@@ -39,6 +44,8 @@ class Dem(Terrain):
     """`fill` is the height to take where it has none."""
 
     product: Product
+    #: Its own, with that of the geoid's grid.
+    marking: Marking
     posts: Posts
     geoid: Posts | float
     fill: float | None
@@ -70,7 +77,7 @@ class Dem(Terrain):
         seen = dem._footprint(image, sum(dem.span) / 2)
         outside = seen.difference(shapely.box(0, 0, *self.posts.grid.size)).area
         if outside > 1e-6 * seen.area and not self.posts.wraps:
-            share = f"about {100 * outside / seen.area:.2g}% of the image"
+            share = f"about {float(f'{100 * outside / seen.area:.2g}'):g}% of the image"
             notes(f"{share} lies outside {self.product.name}; that ground {then}")
         middle = np.clip(shapely.get_coordinates(seen.centroid)[0], 0, self.posts.grid.size)
         return replace(dem, spacing=float(np.min(self.posts.grid.pixel_metres(*middle))))
@@ -129,8 +136,8 @@ def terrain_for(
     if dem is None:
         notes(f"the ground is taken to be {height:g} m above the ellipsoid of WGS 84")
         return Level(height or 0)
-    product = _opened(dem, "--dem", stack, threads)
-    layer = product.layer
+    opened = _opened(dem, "--dem", stack, threads)
+    product, layer = opened.product, opened.product.layer
     crs = _system_of(layer)
     unit = (layer.bands[0].unit or product.description.elevation.unit or "").lower()
     if unit not in _UNITS:
@@ -140,17 +147,28 @@ def terrain_for(
     if has_axis and crs.axis_info[2].direction == "down":
         metres = -metres
     datum = vertical_datum(crs) or product.description.elevation.datum
-    datum = datum or layer.tags.get("", {}).get("DTED_VerticalDatum", "").strip() or None
-    above, words = _geoid(datum, geoid, product.name, stack, threads)
+    above, words = _geoid(datum or _dted_datum(opened), geoid, product.name, stack, threads)
     notes(f"the heights of {product.name} are {words}")
-    if (marking := product.description.security).restricts:
-        notes(f"{product.name} is marked {marking.banner}")
-    return Dem(product, Posts(_flat(layer), metres), above, height)
+    used = [product, *([above] if isinstance(above, Product) else [])]
+    for each in (each for each in used if each.description.security.restricts):
+        notes(f"{each.name} is marked {each.description.security.banner}")
+    marking = merge(each.description.security for each in used)
+    rise = Posts(_flat(above.layer)) if isinstance(above, Product) else above
+    return Dem(product, marking, Posts(_flat(layer), metres), rise, height)
+
+
+def _dted_datum(dem: Opened) -> str | None:
+    """A VRT of cells says nothing of it, so its first cell is asked."""
+    tags = dem.product.layer.tags.get("", {})
+    for name in members_of(dem.dataset)[:1] if dem.dataset and dem.dataset.driver == "VRT" else ():
+        with opened_by_gdal(name) as cell:
+            tags = cell.tags()
+    return tags.get("DTED_VerticalDatum", "").strip() or None
 
 
 def _geoid(
     datum: str | None, given: object, name: str, stack: ExitStack, threads: int
-) -> tuple[Posts | float, str]:
+) -> tuple[Product | float, str]:
     """With the words that say what was assumed."""
     on = f"on {datum}, and " if datum else ""
     with suppress(ValueError, TypeError):
@@ -168,21 +186,21 @@ def _geoid(
         )
     if given is None and datum == ELLIPSOID:
         return 0, "above the ellipsoid"
-    grid = _opened(given or grid_of(datum or "", name), "--geoid", stack, threads)
+    grid = _opened(given or grid_of(datum or "", name), "--geoid", stack, threads).product
     is_msl = given is None and datum and "EGM" not in datum.upper() and "96" not in datum
     taken = "assumed to be EGM96, " * bool(is_msl)
-    return Posts(_flat(grid.layer)), f"{on}{taken}brought to the ellipsoid by {grid.name}"
+    return grid, f"{on}{taken}brought to the ellipsoid by {grid.name}"
 
 
-def _opened(source: object, flag: str, stack: ExitStack, threads: int) -> Product:
-    product = open_product(cast(Source, source), None, stack, threads).product
+def _opened(source: object, flag: str, stack: ExitStack, threads: int) -> Opened:
+    product = (opened := open_product(cast(Source, source), None, stack, threads)).product
     layer, grid = product.layer, product.layer.georeference
     if not (grid and grid.crs):
         raise UsageError(f"{flag} needs a raster with a coordinate system", product.name)
     bands = [band for band in layer.bands if band.role != "alpha"]
     if len(bands) != 1 or bands[0].tables or layer.raster.dtype.kind == "c":
         raise UsageError(f"{flag} needs one band of heights, and this is a picture", product.name)
-    return product
+    return opened
 
 
 def _system_of(layer: Layer) -> CRS:

@@ -77,16 +77,23 @@ class Intake:
             raise UsageError(f"{by}, with no use for a height; leave out --height and --dem")
         if position and sensor is not position:
             self.notes(f"{sensor.source} places it, as {position.source} cannot follow the height")
-        if isinstance(terrain := self._terrain, Dem):
-            own = terrain.product.description.security
-            if own.restricts:
-                described = replace(described, security=merge([described.security, own]))
+        if isinstance(terrain := self._terrain, Dem) and (
+            terrain.marking.restricts or terrain.marking.unranked
+        ):
+            described = replace(described, security=merge([described.security, terrain.marking]))
         layer = replace(product.layer, georeference=on_terrain(sensor, terrain, self.notes))
         return replace(product, layer=layer, description=described)
 
     def watch(self, opened: Opened) -> None:
         """A source must not be the target, nor change as it is read."""
         self.watched.add([opened.product.name] * bool(opened.file))
+        if opened.frames:
+            names = opened.product.name, *filter(is_local, opened.frames)
+            if any(same_file(each, self.target) for each in names):
+                raise UsageError(
+                    "the source reads it too; write to another name", name_of(self.target)
+                )
+            self.watched.add(names)
         if opened.dataset:
             from rio_nsif.bridge.members import files_of
 

@@ -50,6 +50,7 @@ class Joined(NamedTuple):
     opened: Opened
     request: Request
     stated: Description
+    outlines: Sequence[BaseGeometry]
 
 
 class Joiner:
@@ -92,7 +93,8 @@ class Joiner:
         listed = (replace(t, shown=Shown(p, grid)) for t, p in zip(tiles, parts, strict=True))
         description = joint_description([product.description for product in products], self._notes)
         product = Product("the mosaic", self._layer(layers, pieces, grid), description)
-        return Joined(Opened(product, members=items), request, replace(stated, sources=(*listed,)))
+        stated = replace(stated, sources=(*listed,))
+        return Joined(Opened(product, members=items), request, stated, outlines)
 
     def _survey(self, seen: Callable[[Opened], None]) -> tuple[list[Product], tuple[Item, ...]]:
         """The products, whose rasters are closed; and what they hold besides pixels."""

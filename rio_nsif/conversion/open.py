@@ -10,6 +10,7 @@ from rio_nsif.comparison.opened import Opened
 from rio_nsif.files.detect import Source, family_of, own_bytes, whole_bytes
 from rio_nsif.files.origins import Origin, origin_of
 from rio_nsif.files.sources import ByteSource, name_of
+from rio_nsif.nsif.catalogue import is_catalogue
 from rio_nsif.nsif.opening import read_nsif
 from rio_nsif.nsif.read.product import read_product
 from rio_nsif.nsif.segments import main_images, pick_image
@@ -57,6 +58,10 @@ def open_bytes(
     if origin := origin_of(source):
         found = open_origin(replace(origin, image=origin.chosen(image)), stack, threads, lazy=lazy)
         return found._replace(images=(found.number,)) if origin.picks else found
+    if data and is_catalogue(data):
+        from rio_nsif.conversion.catalogue import open_series
+
+        return open_series(data, image, stack, lazy=lazy)
     if data and family_of(data) == "biif":
         return open_image(read_nsif(data), image, lazy=lazy)
     from rio_nsif.conversion.open_gdal import open_with_gdal

@@ -102,7 +102,7 @@ def _add_r_sets(outputs: Outputs, whole: Path, target: str, write: Write) -> Non
     """Level n is a whole file, with the marking of the first, made from the level before it."""
     folder, file = outputs.scratch(Path(target)), parse(PathSource(whole))
     parts = pick_image(file, None)
-    profile = plain_profile_of(file.dialect)
+    profile = plain_profile_of(file.dialect).in_version({"FVER": file.header["FVER"]})
     encoding = Encoding(OWN_COMPRESSIONS.get(codes.unmasked(parts[0].fields["IC"])))
     first = product = open_image(file, None).product
     described = replace(first.description, accuracy=Accuracy(), sensor=Sensor(), map=Map())
@@ -112,7 +112,7 @@ def _add_r_sets(outputs: Outputs, whole: Path, target: str, write: Write) -> Non
             layer,
             raster=Halved(layer.raster, layer.nodata, blend=_may_blend(first)),
             georeference=_reduced(first.layer.georeference, 1 << level),
-            rpc=None,
+            rpc=first.layer.rpc and first.layer.rpc.shifted(0, 0, (1 << level,) * 2),
             tags={},
         )
         path = folder / Path(name).name

@@ -12,6 +12,7 @@ from rio_nsif.product.job import Job
 from rio_nsif.product.layer import Layer
 from rio_nsif.product.profile import ExportProfile, Profile
 from rio_nsif.product.request import Request
+from rio_nsif.profiles.sicd.claims import note_lost_table
 
 
 def write_job(job: Job[Profile], source: Opened) -> None:
@@ -36,6 +37,8 @@ def _write_nsif(job: Job[NsifProfile], source: Opened) -> None:
     if source.file and not (job.profile.holds_products or source.is_sidd):
         from rio_nsif.nsif.copy.companions import with_companions
 
+        if not job.request.selection.amplitude:
+            note_lost_table(source.file, job.notes)
         plan = with_companions(plan, source.file, source.parts, job)
     write_if_conformant(plan, job.profile, job.target, job.notes, job.outputs())
 

@@ -6,12 +6,13 @@ import threading
 import time
 import weakref
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple, TypeVar
 
 from rio_nsif.files.http import HttpFile, NoRangesError, asked_pause
 from rio_nsif.files.stamps import changed
-from rio_nsif.files.urls import public_name, scheme_of
+from rio_nsif.files.urls import neighbour, public_name, scheme_of
 from rio_nsif.reports.errors import ReadError, SourceError, needing
 from rio_nsif.reports.notes import warn
 
@@ -19,6 +20,7 @@ Result = TypeVar("Result")
 _LEAST_FETCH, _MOST_AHEAD = 32 << 10, 4 << 20
 _KEPT_BYTES, _KEPT_EXTENTS = 16 << 20, 256
 _PAUSES = (0.1, 0.5)  # before each further try
+_MOST_AT_ONCE = 8
 _TIMEOUT, _LONGEST_PAUSE = 30, 120
 _QUOTED_URL = re.compile(r"https?://\S+", re.I)
 _STATUSES: dict[type, int] = {FileNotFoundError: 404, PermissionError: 403}
@@ -113,8 +115,17 @@ class RemoteSource:
         self._extents: deque[_Extent] = deque(maxlen=_KEPT_EXTENTS)
         self._lock = threading.Lock()
         self._download: _Download | None = None
+        self._neighbours: dict[str, RemoteSource | None] = {}
         self._http = None if scheme_of(url) == "s3" else HttpFile(self._files, url)
         self.size = self._open_http(self._http) if self._http else self._open_object()
+
+    def neighbours(self, names: Sequence[str]) -> "dict[str, RemoteSource]":
+        """Those of some files that lie beside it. Each is asked for once, and all together."""
+        if new := [name for name in names if name not in self._neighbours]:
+            with ThreadPoolExecutor(min(len(new), _MOST_AT_ONCE)) as pool:
+                found = pool.map(_if_there, (neighbour(self.url, name) for name in new))
+                self._neighbours |= dict(zip(new, found, strict=True))
+        return {name: source for name in names if (source := self._neighbours[name])}
 
     def _open_object(self) -> int:
         info = _tried(lambda: self._files.info(self.url), self.url)
@@ -179,6 +190,18 @@ class RemoteSource:
                 warn(f"{self.name}: {words}")
                 self._download = _Download(self._files, self.url)
             return self._download
+
+
+def _if_there(url: str) -> RemoteSource | None:
+    """A store may answer "denied" for a file that it does not have. A failure is no answer."""
+    try:
+        return RemoteSource(url)
+    except ReadError as error:
+        if isinstance(error, SourceError) and not re.search(
+            r"\(HTTP 4(?!08|29)\d\d\)", error.message
+        ):
+            raise
+        return None
 
 
 class _Download:

@@ -1,10 +1,11 @@
 """The files beside a raster that GDAL believes over the raster itself."""
 
 import os
-from collections.abc import Collection
-from pathlib import Path
+from collections.abc import Collection, Sequence
+from pathlib import Path, PurePath
 
-from rio_nsif.files.sources import ByteSource, is_local, same_file
+from rio_nsif.files.sources import ByteSource, PathSource, is_local, same_file
+from rio_nsif.files.urls import last_part
 from rio_nsif.reports.notes import Notes
 from rio_nsif.reports.wording import listing
 
@@ -32,8 +33,35 @@ def note_r_sets(name: str, notes: Notes) -> None:
         notes(f"its R-sets keep their own headers and marking; edit {listing(found, 'and')} too")
 
 
-def rpc_file(source: ByteSource) -> Path | None:
-    """The file of RPCs that lies beside a local one."""
+def own_name(source: ByteSource) -> str:
+    """Without its folder."""
+    if url := getattr(source, "url", None):
+        return last_part(url)
+    return PurePath(getattr(source, "path", "")).name
+
+
+def beside(source: ByteSource, names: Sequence[str]) -> dict[str, ByteSource]:
+    """Those of some files that lie in a source's folder, on disk or on its server."""
+    if neighbours := getattr(source, "neighbours", None):
+        return dict(neighbours(names))
     own: Path | None = getattr(source, "path", None)
-    names = (own.with_name(own.stem + ending) for ending in RPC_ENDINGS) if own else ()
-    return next(filter(is_local, names), None)
+    return in_folder(own.parent, names) if own else {}
+
+
+def in_folder(folder: Path, names: Sequence[str]) -> dict[str, ByteSource]:
+    return {name: PathSource(folder / name) for name in names if is_local(folder / name)}
+
+
+def rpc_file(source: ByteSource) -> ByteSource | None:
+    stem = PurePath(own_name(source)).stem
+    return next(iter(beside(source, [stem + ending for ending in RPC_ENDINGS]).values()), None)
+
+
+def for_gdal(source: ByteSource) -> dict[str, ByteSource]:
+    """What GDAL would find beside a remote raster, if that were on disk."""
+    if not hasattr(source, "url"):
+        return {}
+    name = PurePath(own_name(source))
+    world = (name.suffix[:2] + name.suffix[-1:] + "w", ".wld")
+    names = [name.name + ending for ending in (".aux.xml", ".ovr", ".msk")]
+    return beside(source, names + [name.stem + ending for ending in (*world, *RPC_ENDINGS)])

@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from rio_nsif.files.sources import PathLike, byte_source, name_of
+from rio_nsif.files.sources import ByteSource, PathLike, byte_source, name_of
 from rio_nsif.reports.errors import ReadError
 
 MAX_TEXT_BYTES = 256 << 20
@@ -21,7 +21,10 @@ def read_bytes(path: PathLike) -> bytes:
     """A file that is small enough to hold."""
     if Path(path).is_fifo():
         return Path(path).read_bytes()
-    source = byte_source(path)
+    return all_of(byte_source(path))
+
+
+def all_of(source: ByteSource) -> bytes:
     if source.size > MAX_TEXT_BYTES:
         raise ReadError(
             f"it has {source.size:,} bytes; the limit is {MAX_TEXT_BYTES:,}", source.name

@@ -1,6 +1,7 @@
 """The URLs that we read."""
 
 import re
+from urllib.parse import quote, unquote
 
 _URL = re.compile(r"(https?|s3)://(?:[^/?#]*@)?(.*)", re.I | re.S)
 #: How GDAL's name for a remote file opens.
@@ -28,3 +29,21 @@ def gdal_name(url: str) -> str:
 
 def is_utf8(name: str) -> bool:
     return name.encode(errors="replace").decode() == name
+
+
+def _split(url: str) -> tuple[str, str, str]:
+    """Its folder, its last part and any query."""
+    path, mark, query = (url, "", "") if scheme_of(url) == "s3" else url.partition("?")
+    folder, _, name = path.rpartition("/")
+    return folder, name, mark + query
+
+
+def last_part(url: str) -> str:
+    name = _split(url)[1]
+    return name if scheme_of(url) == "s3" else unquote(name)
+
+
+def neighbour(url: str, name: str) -> str:
+    """The URL of a file in the same folder. It keeps any token that the first has."""
+    folder, _, query = _split(url)
+    return f"{folder}/{name if scheme_of(url) == 's3' else quote(name)}{query}"

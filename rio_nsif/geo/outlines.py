@@ -23,8 +23,13 @@ def polygons_in(geometry: BaseGeometry) -> list[Polygon]:
 
 
 def mapped(geometry: BaseGeometry, move: Callable[[Array, Array], Pair]) -> BaseGeometry:
-    """A geometry with every vertex moved."""
-    return shapely.transform(geometry, lambda xy: np.column_stack(move(xy[:, 0], xy[:, 1])))
+    """A geometry with every vertex moved. A ring's ends are moved as one, so that it stays shut."""
+
+    def moved(xy: Array) -> Array:
+        _, first, kinds = np.unique(xy[:, 0] + 1j * xy[:, 1], True, True, equal_nan=False)
+        return np.column_stack(move(xy[:, 0], xy[:, 1]))[first[kinds]]
+
+    return shapely.transform(geometry, moved)
 
 
 def densified(geometry: BaseGeometry, pieces: int = _PIECES) -> BaseGeometry:

@@ -1,9 +1,12 @@
 """The ISO 19139 metadata that lies beside a TIFF."""
 
-from pathlib import Path
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path, PurePath
 
-from rio_nsif.files.sources import is_local
-from rio_nsif.files.text import is_metadata, read_bytes
+from rio_nsif.files.side_cars import beside, in_folder, own_name
+from rio_nsif.files.sources import ByteSource
+from rio_nsif.files.text import all_of, is_metadata
 from rio_nsif.tiff.reader import Tiff
 
 
@@ -13,14 +16,20 @@ def side_car_path(path: Path) -> Path:
 
 def xml_beside(tiff: Tiff) -> dict[str, bytes]:
     """The metadata documents that lie beside a file, by name."""
-    path: Path | None = getattr(tiff.source, "path", None)
-    return documents_beside(path) if path else {}
+    return _documents(PurePath(own_name(tiff.source)), partial(beside, tiff.source))
 
 
 def documents_beside(path: Path) -> dict[str, bytes]:
-    found: dict[str, bytes] = {}
-    for stem in (path.stem, path.name):
-        names = (path.with_name(stem + suffix) for suffix in (".xml", ".XML"))
-        if (name := next(filter(is_local, names), None)) and is_metadata(data := read_bytes(name)):
-            found[name.name] = data
+    return _documents(path, partial(in_folder, path.parent))
+
+
+def _documents(
+    own: PurePath, find: Callable[[list[str]], dict[str, ByteSource]]
+) -> dict[str, bytes]:
+    pairs = [(f"{stem}.xml", f"{stem}.XML") for stem in (own.stem, own.name)]
+    there, found = find([name for pair in pairs for name in pair]), {}
+    for pair in pairs:
+        name = next((name for name in pair if name in there), None)
+        if name and is_metadata(data := all_of(there[name])):
+            found[name] = data
     return found

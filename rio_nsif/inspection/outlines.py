@@ -13,11 +13,12 @@ from rio_nsif.fields import Values
 from rio_nsif.files.detect import Source, family_of, own_bytes
 from rio_nsif.files.xml import Element, parse_xml
 from rio_nsif.geo.georeference import nearest_turn, reproject, wgs84
-from rio_nsif.geo.outlines import image_outline, to_geojson
+from rio_nsif.geo.outlines import image_outline, polygons_in, to_geojson
 from rio_nsif.inspection.positions import ImagePosition
 from rio_nsif.nsif.geosde.system import System
 from rio_nsif.nsif.headers import region_metres
 from rio_nsif.nsif.read.position import system_of
+from rio_nsif.product.areas import ground_of
 from rio_nsif.profiles.nga import nmis
 from rio_nsif.profiles.nga.lineage import sources_in
 from rio_nsif.reports.errors import ReadError
@@ -37,6 +38,9 @@ _SOURCE_FIELDS |= {
 
 
 def outline_of(place: ImagePosition) -> Json | None:
+    if place.area is not None and place.georeference:
+        ground = ground_of(place.area.simplify(0), place.georeference)
+        return to_geojson(polygons_in(ground.shape), ground.crs)
     outline = place.georeference and image_outline(place.georeference)
     return to_geojson([outline], place.georeference.crs) if outline and place.georeference else None
 

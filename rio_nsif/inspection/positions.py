@@ -1,7 +1,7 @@
 """Where the images of a source lie, without decoding any pixels."""
 
 from contextlib import ExitStack
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.conversion.open import open_product
@@ -9,6 +9,7 @@ from rio_nsif.files.detect import Source, family_of, own_bytes, unwrapped
 from rio_nsif.files.origins import origin_of
 from rio_nsif.files.sources import name_of
 from rio_nsif.geo.georeference import Georeference
+from rio_nsif.nsif.catalogue import is_catalogue
 from rio_nsif.nsif.headers import describe
 from rio_nsif.nsif.opening import read_nsif
 from rio_nsif.nsif.read.position import read_position
@@ -18,6 +19,9 @@ from rio_nsif.product.description import Description
 from rio_nsif.profiles.sidd.products import documents_of, group_of
 from rio_nsif.reports.errors import naming
 
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
+
 
 class ImagePosition(NamedTuple):
     number: int
@@ -25,6 +29,8 @@ class ImagePosition(NamedTuple):
     description: Description
     file: ParsedFile | None = None
     parts: tuple[ParsedSegment, ...] = ()
+    #: What it covers of its grid, in pixels, if not all.
+    area: "BaseGeometry | None" = None
 
 
 def image_positions(
@@ -35,11 +41,13 @@ def image_positions(
         (source, image), every = unwrapped(source, image), False
     with naming(name_of(source)), ExitStack() as stack:
         data = own_bytes(source)
-        if not data or family_of(data) != "biif":
+        if not data or family_of(data) != "biif" or is_catalogue(data):
             first = open_product(source, image, stack)
             rest = [open_product(source, n, stack) for n in first.images[1:] if every]
             return [
-                ImagePosition(o.number, o.product.layer.georeference, o.product.description)
+                ImagePosition(
+                    o.number, o.product.layer.georeference, o.product.description, area=o.area
+                )
                 for o in (first, *rest)
             ]
         file = read_nsif(data)

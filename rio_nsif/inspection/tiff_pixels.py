@@ -57,12 +57,17 @@ def _decoded(data: ByteSource, ifd: Ifd) -> _Decoded:
             if raster.dtype.kind == "c":
                 return _Decoded(ifd, None, None, any(scan(raster, threads, lambda *_: False)))
             spread = spread_of(raster, layer.nodata, (-np.inf, np.inf), threads)
+            may_have_nan = raster.dtype.kind == "f" and not np.isnan(layer.nodata or 0)
+            has_nan = may_have_nan and spread.has_voids and any(scan(raster, threads, _has_nan))
     except SourceError:
         raise
     except (ReadError, UsageError) as error:
         return _Decoded(ifd, error.message)
-    has_nan = spread.has_voids and layer.nodata is None and not raster.masked
     return _Decoded(ifd, None, np.array([spread.least, spread.most]), has_nan)
+
+
+def _has_nan(samples: Pixels, valid: Pixels, row: int, col: int) -> bool:
+    return bool(np.isnan(samples[valid]).any())
 
 
 @rule("tiff-pixel-damage", "TIFF 6.0", each=list)
@@ -89,4 +94,6 @@ def samples_keep_to_the_range_tags(decoded: list[_Decoded], each: _Decoded) -> I
             if sign * (found - bound) > 1e-6 * abs(bound):
                 yield at(each.ifd, tag, f"is {bound:g}, but a sample is {found:g}")
     if each.has_undeclared_nan:
-        yield at(each.ifd, Tag.GDAL_NODATA, "is absent, but some samples are NaN")
+        yield at(each.ifd, Tag.GDAL_NODATA, "does not give NaN, but some samples are NaN").softened(
+            Tag.GDAL_NODATA in each.ifd
+        )

@@ -1,7 +1,7 @@
 """What a profile may ask of the NSIF/NITF container."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from rio_nsif.biif.dialect import Dialect
@@ -64,6 +64,13 @@ class NsifProfile(Profile):
         """Whether a copy of the file stays in its version of the format."""
         return file.dialect in (self.dialect, *self.also_keeps)
 
+    def in_version(self, fields: Mapping[str, object]) -> "NsifProfile":
+        """As it writes the version that FVER is set to, if it has that."""
+        keys = (key for key in fields if key.strip().upper().removeprefix("FILE.") == "FVER")
+        asked = {self.dialect.value[:4] + str(fields[key]).strip() for key in keys}
+        found = (each for each in (self.dialect, *self.also_keeps) if each.value in asked)
+        return next((replace(self, dialect=each, also_keeps=()) for each in found), self)
+
     def rule_sets(self) -> tuple[RuleSet, ...]:
         return (*RULES, *self.rules())
 
@@ -72,7 +79,11 @@ class NsifProfile(Profile):
     ) -> Report:
         checked = CheckedFile(file, self.versions, digest=self.digest, schema=schema, depth=depth)
         findings, unchecked = verdict(self.rule_sets(), checked)
-        findings = [finding for finding in findings if finding.rule not in self.waives]
+        findings = [
+            replace(finding, clause=file.dialect.citing(finding.clause))
+            for finding in findings
+            if finding.rule not in self.waives
+        ]
         findings.sort(key=lambda finding: file.size if finding.offset is None else finding.offset)
         return Report(file.name, self.name, findings, (*unchecked, *checked.skipped))
 

@@ -28,6 +28,9 @@ class GdalTwin(View):
         super().__init__(base)
         self._name, self._lenient = name, lenient
 
+    def levels(self) -> Sequence[Raster]:
+        return self.base.levels()
+
     def gdal_parts(self) -> list[GdalPart] | None:
         import rasterio
 

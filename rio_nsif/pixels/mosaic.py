@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rio_nsif.pixels.raster import Pixels, Raster, equals
+from rio_nsif.pixels.raster import GdalPart, Pixels, Raster, equals
 from rio_nsif.pixels.window import Window
 
 Slices = tuple[slice, slice, slice]
@@ -68,6 +68,19 @@ class Mosaic(Raster):
             with piece.opened() as raster:
                 held = self._held(raster, piece, found[place].shape, at)[1]
             np.copyto(found[place], held[list(bands)], where=held.any(axis=0))
+        return found
+
+    def gdal_parts(self) -> list[GdalPart] | None:
+        """None where pieces overlap, as GDAL would paint the voids of one over another."""
+        found = []
+        for piece, start, end in zip(self._pieces, self._starts, self._ends, strict=True):
+            if ((self._starts < end) & (self._ends > start)).all(axis=1).sum() > 1:
+                return None
+            with piece.opened() as raster:
+                if not (parts := raster.gdal_parts()):
+                    return None
+            left, top = piece.window[:2]
+            found += [p._replace(top=p.top + top, left=p.left + left, lenient=True) for p in parts]
         return found
 
     def _held(

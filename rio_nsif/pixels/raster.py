@@ -2,7 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
@@ -21,7 +22,7 @@ _DECIMATED_COLUMNS = 4096
 
 
 class GdalPart(NamedTuple):
-    """A window of a dataset that GDAL opens by name. Its top row is row `top` of a raster."""
+    """A window of a dataset that GDAL opens by name. It starts at `top` and `left` of a raster."""
 
     name: str
     bands: Sequence[int]
@@ -29,6 +30,9 @@ class GdalPart(NamedTuple):
     top: int = 0
     #: Whether GDAL only warns of damage to it.
     lenient: bool = False
+    left: int = 0
+    #: Whether `bands` count the colours of its one band's palette.
+    is_expanded: bool = False
 
     @property
     def remote(self) -> bool:
@@ -76,6 +80,16 @@ class Raster(ABC):
     def gdal_parts(self) -> list[GdalPart] | None:
         """Where plain GDAL finds these very pixels, if it does."""
         return None
+
+    def levels(self) -> "Sequence[Raster]":
+        """Reduced copies of all of it that cost less to read, the largest first."""
+        return ()
+
+    def level_for(self, width: int, height: int) -> "Raster":
+        """The smallest copy that has this size or more."""
+        if 2 * width > self.width + 1 or 2 * height > self.height + 1:
+            return self
+        return [self, *(r for r in self.levels() if r.width >= width and r.height >= height)][-1]
 
 
 def check_size(raster: Raster) -> None:
@@ -137,20 +151,43 @@ class View(Raster):
         return self.base.valid(shape, chosen, row + self._row, col + self._col)
 
     def gdal_parts(self) -> list[GdalPart] | None:
-        parts = self.base.gdal_parts()
-        if parts is None or type(self) is not View:
+        if type(self) is not View or (parts := self.base.gdal_parts()) is None:
             return None
         found = []
-        for name, bands, (col, row, _, height), top, lenient in parts:
-            first, last = max(top, self._row), min(top + height, self._row + self.height)
-            if first < last:
-                window = col + self._col, row + first - top, self.width, last - first
-                found.append(
-                    GdalPart(
-                        name, [bands[b] for b in self._bands], window, first - self._row, lenient
-                    )
-                )
+        for part in parts:
+            col, row, width, height = part.window
+            top, bottom = max(part.top, self._row), min(part.top + height, self._row + self.height)
+            left, right = max(part.left, self._col), min(part.left + width, self._col + self.width)
+            if top < bottom and left < right:
+                window = col + left - part.left, row + top - part.top, right - left, bottom - top
+                place = {"top": top - self._row, "left": left - self._col}
+                bands = [part.bands[band] for band in self._bands]
+                found.append(part._replace(bands=bands, window=window, **place))  # type: ignore[arg-type]
         return found
+
+    def levels(self) -> Sequence[Raster]:
+        is_whole = (self.width, self.height) == (self.base.width, self.base.height)
+        if type(self) is not View or not is_whole:
+            return ()
+        return [View(level, self._bands) for level in self.base.levels()]
+
+
+class WithLevels(View):
+    """A raster whose reduced copies `find` gives, when they are first wanted. Else its own do."""
+
+    def __init__(self, base: Raster, find: Callable[[], Sequence[Raster]]) -> None:
+        super().__init__(base)
+        self._find = cache(find)
+
+    def gdal_parts(self) -> list[GdalPart] | None:
+        return self.base.gdal_parts()
+
+    def levels(self) -> Sequence[Raster]:
+        return self._find() or self.base.levels()
+
+
+def halved(size: tuple[int, int], times: int) -> tuple[int, int]:
+    return -(-size[0] >> times), -(-size[1] >> times)
 
 
 class Joined(Raster):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rio_nsif.pixels.encoder import check_range
-from rio_nsif.pixels.raster import Pixels, Raster, SampleType, View, equals
+from rio_nsif.pixels.raster import GdalPart, Pixels, Raster, SampleType, View, equals
 from rio_nsif.pixels.views import cast
 from rio_nsif.pixels.voids import scan
 
@@ -157,3 +157,19 @@ def tones_of(tables: Sequence[bytes]) -> Pixels:
     """How each 8-bit sample is shown, as (sample, channel)."""
     shown = tables if len(tables) == 3 else tables[:1] or [bytes(range(256))]
     return np.array([list(table[:256].ljust(256, b"\0")) for table in shown], np.uint8).T
+
+
+class Expanded(Coloured):
+    """Red, green and blue, masked where the index is `nodata`."""
+
+    def __init__(self, base: Raster, tables: Sequence[bytes], nodata: float | None) -> None:
+        super().__init__(base, [*tables] if len(tables) == 3 else [tables[0]] * 3)
+        self._nodata, self.masked = nodata, base.masked or nodata is not None
+
+    def valid(self, shape: Sequence[int], bands: Sequence[int], row: int, col: int) -> Pixels:
+        voids = read_with_voids(self.base, self._nodata, (1, *shape[1:]), [0], row, col)[1]
+        return np.broadcast_to(~voids, tuple(shape))
+
+    def gdal_parts(self) -> list[GdalPart] | None:
+        parts = self.base.gdal_parts()
+        return parts and [part._replace(bands=range(3), is_expanded=True) for part in parts]

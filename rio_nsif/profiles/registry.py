@@ -143,7 +143,7 @@ def profile_for(target: str, name: str | None, request: Request, *, sidd: bool =
             if isinstance(found, ExportProfile) and found in OTHER_EXPORTS.values():
                 cause = f"is for profile {takers}, not the {found.driver} driver; see --co"
             raise UsageError(f"{flag_of(option)} {cause}", target)
-    return found
+    return found.in_version(request.fields) if isinstance(found, NsifProfile) else found
 
 
 def _implied(target: str, request: Request, *, sidd: bool) -> Profile:

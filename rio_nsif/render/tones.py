@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from PIL import Image
@@ -28,6 +29,7 @@ class _Validity(View):
 
 def displayed(layer: Layer, size: tuple[int, int], *, radar: bool = False) -> Image.Image:
     """An RGBA picture, transparent where the layer has no data."""
+    layer = replace(layer, raster=layer.raster.level_for(*size))
     finer = max(1, min(3, math.sqrt(_MOST_SMOOTHED / (size[0] * size[1]))))
     width, height = (min(n, round(m * finer)) for n, m in zip(layer.size, size, strict=True))
     bands = _shown_bands(layer.roles)

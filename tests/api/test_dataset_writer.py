@@ -238,7 +238,7 @@ def test_a_mistaken_window_spoils_nothing(tmp_path):
         ("a.nsf", {"FSCLAS": "Q", "options": Options(dst_crs="EPSG:4326")}, "expected U"),
         ("a.iif", {"meta": META, "nodata": 0, "FTITLE": "x" * 81}, "80"),
         ("a.iif", {}, "accuracy"),
-        ("a.ntf", {"profile": "sidd"}, "sidd.xml"),
+        ("a.ntf", {"profile": "sidd"}, "sensor.mode"),
     ],
 )
 def test_what_can_only_fail_fails_at_open(tmp_path, name, keywords, words):

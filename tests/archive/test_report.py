@@ -116,7 +116,7 @@ def test_a_refusal_leaves_every_file_as_it_was(tmp_path):
         (LONG, "file-length", {}),
         (GOOD + b"\0\0", "trailing-bytes", {}),
         (patched(GOOD, OFFSETS["CLEVEL"], "07"), "complexity-level", {}),
-        (patched(GOOD, OFFSETS["FDT"], "20240231"), "field-date", {"VALUE": "20240229120000"}),
+        (patched(GOOD, OFFSETS["FDT"], "20240231"), "field-date", {"VALUE": "20960229120000"}),
         (
             patched(GOOD, IMAGE_OFFSETS["IDATIM"], "20240231000000"),
             "field-date",

@@ -374,7 +374,10 @@ def test_a_geotiff_goes_to_a_stream(scene):
 @pytest.mark.parametrize("way", ["gtiff", "cog"])
 def test_files_of_others(tmp_path, name, way):
     path = next(CORPUS.rglob(name))
-    with seen(path, way, tmp_path) as found, rio_nsif.open(path) as source:
+    with (
+        seen(path, way, tmp_path) as found,
+        rio_nsif.open(path, as_complex="sicd" in name) as source,
+    ):
         assert np.array_equal(found.read(), source.read())
         assert found.tags(ns="TRE") == source.tags(ns="TRE")
         assert source.tags().items() <= found.tags().items()

@@ -207,3 +207,33 @@ def test_info_says_what_places_an_image(scene, tmp_path):
         facts, found = rio_nsif.info(path)["images"][0]["position"], rio_nsif.locate(path, 1, 1)
         assert (facts["source"], bool(facts["height_by"])) == (found.source, found.z is not None)
     assert "RPC00B: rational polynomials" in run("info", scene).stdout
+
+
+def test_every_marking_of_the_ground_reaches_a_warped_sidds_xml(tmp_path):
+    grid = Affine(1 / 120, 0, 3 - 1 / 240, 0, -1 / 120, 52 + 1 / 240)
+    flat = geotiff(
+        tmp_path / "f.tif", np.zeros((121, 121), "int16"), crs="EPSG:4326", transform=grid
+    )
+    with rasterio.open(flat, "r+") as cell:
+        cell.update_tags(DTED_SecurityCode_DSI="C", DTED_VerticalDatum="MSL")
+    rasterio.shutil.copy(flat, dted := tmp_path / "n51.dt0", "DTED")
+    rasterio.shutil.copy(dted, cells := tmp_path / "cells.vrt", "VRT")
+    rise = geotiff(
+        tmp_path / "g.tif",
+        np.full((9, 9), 45, "int16"),
+        crs="EPSG:4326",
+        transform=Affine(1, 0, 0, 0, -1, 55),
+    )
+    rio_nsif.convert(rise, secret := tmp_path / "g.ntf", options=Options(marking="SECRET"))
+    rio_nsif.convert(FIXTURES / "complex.ntf", plane := tmp_path / "a.ntf", profile="sidd")
+    for geoid, banner in ((45, "CONFIDENTIAL"), (secret, "SECRET")):
+        options = Options(dem=cells, geoid=geoid)
+        done = rio_nsif.convert(plane, tmp_path / banner, profile="sidd-geotiff", options=options)
+        assert "on MSL" in " ".join(done.notes)
+        assert rio_nsif.info(done.path)["products"][0]["banner"] == banner
+
+
+def test_steep_ground_can_be_cut(scene, tmp_path):
+    dem = dem_at(tmp_path / "steep.tif", change=lambda heights: heights * 14 - 600)
+    notes_of(scene, dem=dem, bounds=(9.97, 44.98, 10.03, 45.02))
+    assert read(tmp_path / "o.tif").count()

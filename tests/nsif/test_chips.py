@@ -262,8 +262,8 @@ def test_a_sidd_records_its_chip(tmp_path):
 
 
 @needs_corpus
-def test_a_sicd_chip_says_that_it_is_no_sicd(tmp_path):
-    source, chip = CORPUS / "nitf/six/cropped_sicd_extra_des.nitf", tmp_path / "chip.ntf"
+def test_a_sicd_chip_as_nsif_says_that_it_is_no_sicd(tmp_path):
+    source, chip = CORPUS / "nitf/six/cropped_sicd_extra_des.nitf", tmp_path / "chip.nsf"
     file, notes = copied(source, chip, window=(1, 1, 3, 3))
     others = [des.read() for des in rio_nsif.inspect(source).des if b"<SICD" not in des.read()]
     assert [des.read() for des in file.des] == others != []

@@ -233,7 +233,7 @@ def test_segments_are_added_and_replaced(path):
     file = sound(path.read_bytes())
     assert file.texts[1].read().decode() == "Grüße\r\n"
     assert [(d.fields["DESID"], d.read()) for d in file.des] == [
-        ("OURS", b"\0\1"),
+        ("LIDARA", b"\0\1"),
         ("LIDARA", b"\0\1"),
     ]
     assert (file.graphics[0].read(), file.graphics[0].fields["SDLVL"]) == (graphic.read_bytes(), 3)

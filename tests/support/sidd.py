@@ -34,7 +34,18 @@ def changed(xml=RADAR, **elements):
         pattern = rf"(<((?:\w+:)?{name})(?: [^>]*)?>).*?(</\2>)"
         xml, count = re.subn(pattern, rf"\g<1>{content}\3", xml, count=1, flags=re.S)
         assert count, name
-    return xml
+    return with_true_corners(xml) if "PixelFootprint" in elements else xml
+
+
+def with_true_corners(xml):
+    """Those of a geographic grid follow from its size."""
+    found = re.findall(r"<si:Row>([\d.]+)</si:Row><si:Col>([\d.]+)</si:Col>", xml)
+    if "GeographicProjection" not in xml or len(found) < 3:
+        return xml
+    start, step, size = np.array(found[:3], float)
+    ends = (np.array([(0, 0), (0, 1), (1, 1), (1, 0)]) * size - start) * step / 3600
+    corners = (f"<si:Lat>{51.45 - y:.7g}</si:Lat><si:Lon>{3 + x:.7g}</si:Lon>" for y, x in ends)
+    return re.sub(r"<si:Lat>.*?</si:Lon>", lambda _: next(corners), xml, count=4)
 
 
 def marked(level, xml=RADAR):

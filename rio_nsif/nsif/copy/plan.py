@@ -272,8 +272,9 @@ class CopyPlanner:
         self._relabel(new[0], job, group[0])
         if not window and len(parts) == 1:
             position = job.product.layer.georeference
-            if position and position.source == "RPFIMG":  # which went with the old coding
-                self.notes("GeoSDEs now state the position that RPFIMG gave")
+            source = position.source if position else ""
+            if source == "RPFIMG" or (source == "SICD" and self._stale):  # which is now gone
+                self.notes(f"GeoSDEs now state the position that {source} gave")
                 describe = True
             if describe:
                 self._add_geosdes(parts, job, group[0])

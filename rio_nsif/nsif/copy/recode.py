@@ -28,6 +28,7 @@ OWN_COMPRESSIONS = {
     "C3": "jpeg",
     "C5": "jpeg-lossless",
     "C8": "jpeg2000",
+    "CD": "htj2k",
 }
 #: VQ is coded anew only on request, as a second codebook may lose more.
 _NAMES = OWN_COMPRESSIONS | {"C4": "vq"}

@@ -2,7 +2,9 @@
 
 from bisect import bisect_right
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +19,7 @@ from rio_nsif.pixels.codecs.jpeg2000 import Tiles
 from rio_nsif.pixels.coded import CodedRaster, Decode
 from rio_nsif.pixels.gdal_twin import GdalWindows
 from rio_nsif.pixels.layout import BlockLayout
-from rio_nsif.pixels.raster import Pixels, Raster, SampleType, View
+from rio_nsif.pixels.raster import Pixels, Raster, SampleType, View, WithLevels, halved
 from rio_nsif.reports.errors import ReadError, UndecodableError
 from rio_nsif.reports.notes import warn
 
@@ -27,6 +29,8 @@ _LARGEST_OWN_TILE = 128 << 20  # beyond this, GDAL decodes just the window that 
 class Coded(NamedTuple):
     raster: Raster
     gdal_is_right: bool = False
+    #: The bytes of the file that GDAL opens as a codestream, where its NITF driver cannot.
+    codestream: range | None = None
 
 
 class _Data:
@@ -197,7 +201,28 @@ def _jpeg2000(data: _Data) -> Coded:
     else:
         tiled = (grid.across, grid.down) == (layout.across, layout.down)
         whole = data.raster(grid, tiles.decode, data.offsets[: grid.blocks] if tiled else [])
-    return Coded(View(whole, window=window), plain and not data.mask)
+    raster = WithLevels(View(whole, window=window), partial(_wavelet_levels, data, tiles, layout))
+    if codes.unmasked(data.image.fields["IC"]) == "CD":
+        return Coded(
+            raster, False, range(tiles.start, data.end) if plain and not raster.masked else None
+        )
+    return Coded(raster, plain and not data.mask)
+
+
+def _wavelet_levels(data: _Data, tiles: Tiles, layout: BlockLayout) -> list[Raster]:
+    """A wavelet blends samples, which indexes and pad pixels must not be."""
+    if data.mask or any(band["tables"] for band in data.image.fields["bands"]):
+        return []
+    grid, found = tiles.layout, list[Raster]()
+    for times in range(1, tiles.halvings + 1):
+        width, height = halved((grid.width, grid.height), times)
+        wide, tall = halved((grid.block_width, grid.block_height), times)
+        level = replace(grid, width=width, height=height, block_width=wide, block_height=tall)
+        decode = partial(tiles.reduced, halvings=times, is_far=hasattr(data.source, "url"))
+        with suppress(UndecodableError):
+            window = 0, 0, *halved((layout.width, layout.height), times)
+            found.append(View(data.raster(level, decode, []), window=window))
+    return found
 
 
 _READERS: dict[str, Callable[[_Data], Coded]] = {

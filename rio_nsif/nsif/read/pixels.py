@@ -43,12 +43,16 @@ def _decoder(image: ParsedSegment, lazy: bool) -> tuple[Raster, float | None]:
             from rio_nsif.nsif.read.compressed import coded_raster
 
             try:
-                raster, gdal_is_right = coded_raster(image, layout, dtype, mask, pad)
+                raster, gdal_is_right, stream = coded_raster(image, layout, dtype, mask, pad)
             except ReadError as error:
                 if not lazy:
                     raise
                 failure = ReadError(f"{image}: {error.message}", image.source.name)
                 return Unreadable(layout, dtype, failure), pad
+            if stream and (whole := _gdal_path(image)):
+                return GdalTwin(
+                    raster, f"/vsisubfile/{stream.start}_{len(stream)},{whole}", lenient=True
+                ), pad
         name = _gdal_name(image) if gdal_is_right else None
         lenient = codes.unmasked(image.fields["IC"]) in ("C1", "C3")
         return GdalTwin(raster, name, lenient=lenient) if name else raster, pad
@@ -65,10 +69,14 @@ def _has_mask_table(image: ParsedSegment) -> bool:
     )
 
 
-def _gdal_name(image: ParsedSegment) -> str | None:
+def _gdal_path(image: ParsedSegment) -> object:
     url = getattr(image.source, "url", None)
-    path = gdal_name(url) if url else getattr(image.source, "path", None)
-    return path and f"NITF_IM:{image.number - 1}:{path}"
+    return gdal_name(url) if url else getattr(image.source, "path", None)
+
+
+def _gdal_name(image: ParsedSegment) -> str | None:
+    path = _gdal_path(image)
+    return f"NITF_IM:{image.number - 1}:{path}" if path else None
 
 
 def gdal_fills_right(bits: int, pad: float | None) -> bool:

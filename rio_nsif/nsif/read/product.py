@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import count, zip_longest
 
 from rio_nsif.biif import codes
@@ -18,7 +19,9 @@ from rio_nsif.nsif.geosde.wkt_text import is_wkt_text
 from rio_nsif.nsif.headers import describe, original_comments, original_fields
 from rio_nsif.nsif.read.pixels import raster_of
 from rio_nsif.nsif.read.position import igeolo_corners, read_position, system_of
+from rio_nsif.nsif.read.r_sets import r_sets
 from rio_nsif.nsif.read.sensor import image_rpc
+from rio_nsif.pixels.raster import WithLevels
 from rio_nsif.product.description import Elevation
 from rio_nsif.product.layer import Band, Layer, Product
 from rio_nsif.product.user_tags import TAG_PREFIX, TRE_DOMAIN
@@ -40,7 +43,7 @@ def read_layer(file: ParsedFile, parts: Sequence[ParsedSegment], *, lazy: bool =
         sensor = image_rpc(file, parts[0], igeolo_corners(parts[0]))
     origin = false_origin(file, parts[0]) if fields["ICAT"] == "DTEM" else 0
     layer = Layer(
-        raster,
+        WithLevels(raster, partial(r_sets, file, parts, raster)),
         tuple(replace(_band(fields, band), offset=origin) for band in fields["bands"]),
         position,
         pad,

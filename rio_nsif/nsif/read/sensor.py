@@ -8,8 +8,8 @@ import numpy as np
 
 from rio_nsif.biif.extension import tagged
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
-from rio_nsif.files.side_cars import rpc_file
-from rio_nsif.files.text import read_text
+from rio_nsif.files.side_cars import own_name, rpc_file
+from rio_nsif.files.text import all_of, decoded
 from rio_nsif.geo.corners import corner_degrees
 from rio_nsif.geo.georeference import EXACT_PIXELS, Georeference, corner_centres, wgs84
 from rio_nsif.geo.igeolo import Corner
@@ -87,14 +87,12 @@ def _older(file: ParsedFile, image: ParsedSegment, corners: list[Corner] | None)
 
 def side_car_rpc(file: ParsedFile, image: ParsedSegment) -> tuple[Rpc, Path] | None:
     """It is for the first main image, unless that has a model of its own or is a chip."""
-    path = rpc_file(file.source)
-    if (
-        path is None
-        or tagged(image.tres, "RPC00A", "RPC00B", "ICHIPB")
-        or image not in [g[0] for g in main_images(file)[:1]]
-    ):
+    if tagged(image.tres, "RPC00A", "RPC00B", "ICHIPB") or not (found := rpc_file(file.source)):
         return None
-    if (rpc := usable_rpc(_values(read_text(path)))) is None:
+    if image not in [group[0] for group in main_images(file)[:1]]:
+        return None
+    path = Path(own_name(found))
+    if (rpc := usable_rpc(_values(decoded(all_of(found), found.name)))) is None:
         warn(f"{file.name}: {path.name} lies beside it, and holds no usable RPCs")
     return (rpc, path) if rpc else None
 

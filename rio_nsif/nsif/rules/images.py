@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 
 from rio_nsif.biif import clevel, codes
 from rio_nsif.biif.parsed import ParsedSegment, lengths_entry
+from rio_nsif.fields.kinds import parse_date
 from rio_nsif.nsif.rules.checked_file import CheckedFile, at, current_images, images
 from rio_nsif.nsif.samples import block_layout, is_later_radar
 from rio_nsif.reports.findings import Fault, RuleSet
@@ -87,6 +88,8 @@ def category_fits(checked: CheckedFile, image: ParsedSegment) -> Iterator[Fault]
     fields, name, value_type = image.fields, image.fields["ICAT"], image.fields["PVTYPE"]
     row, count = codes.CATEGORIES.get(name), len(fields["bands"])
     if row is None or value_type not in codes.STORAGE_BITS:
+        return
+    if is_later_radar(name, value_type, checked.dialect) and count == 2:
         return
     # The table predates JPEG 2000, whose own profile allows other depths and signs.
     minor = _is_wavelet(image) or is_later_radar(name, value_type, checked.dialect)
@@ -250,7 +253,7 @@ def time_is_on_the_calendar(checked: CheckedFile, image: ParsedSegment) -> Itera
 def time_and_scale_can_be(checked: CheckedFile, image: ParsedSegment) -> Iterator[Fault]:
     """An image was not collected on a day after its file was written, and IMAG is not 0."""
     collected, written = image.fields["IDATIM"][:8], checked.file.header["FDT"][:8]
-    if (collected + written).isdecimal() and int(written or 0) and collected > written:
+    if parse_date(collected) and parse_date(written) and collected > written:
         yield at(image, "IDATIM", f"is {collected}, after the file's FDT of {written}")
     if (scale := image.fields["IMAG"]) and not scale.strip("0./"):
         yield at(image, "IMAG", f"is {scale}, which no magnification is")

@@ -10,15 +10,23 @@ from rio_nsif.biif.mask import ABSENT, blocks_of
 from rio_nsif.biif.parsed import ParsedSegment
 from rio_nsif.nsif.rules.checked_file import CheckedFile, at, coded_images, in_data, is_far
 from rio_nsif.pixels.codecs import codestream
-from rio_nsif.pixels.codecs.codestream import EOC, SOT, TILE_HEAD, TLM, MainHeader
+from rio_nsif.pixels.codecs.codestream import (
+    COC,
+    EOC,
+    QCD,
+    SOT,
+    TILE_HEAD,
+    TLM,
+    MainHeader,
+    style_of,
+)
 from rio_nsif.reports.errors import FieldError, ReadError, SourceError
 from rio_nsif.reports.findings import Fault, RuleSet
 from rio_nsif.reports.wording import counted
 
 rule = RuleSet("JPEG 2000 codestreams")
 _SYNTAX, _PROFILE = "ISO/IEC 15444-1 Annex A", "BPJ2K01.10"
-_COD, _COC, _QCD = 0xFF52, 0xFF53, 0xFF5C
-_COD_BYTES, _PROGRESSIONS, _MOST_LEVELS = 10, 5, 32
+_PROGRESSIONS, _MOST_LEVELS = 5, 32
 _MOST_FETCHED = 64 << 10
 _RATE = re.compile(r"([NV]?)([0-9]{3,4}|[0-9]+\.[0-9]+)")
 _LEAST_JUDGED_BYTES = 4096  # in a smaller stream, headers outweigh the samples
@@ -68,19 +76,12 @@ def _sound(checked: CheckedFile) -> list[tuple[Stream, MainHeader]]:
     ]
 
 
-def _style(header: MainHeader) -> bytes | None:
-    """The body of COD."""
-    return next(
-        (body for code, body in header.others if code == _COD and len(body) >= _COD_BYTES), None
-    )
-
-
 def _is_irreversible(header: MainHeader) -> bool:
     """Whether any component is. Its own COC takes the place of COD."""
     components = len(header.size.depths)
     at = 6 + (components > 256)
-    wavelets = [body[at] for code, body in header.others if code == _COC and len(body) > at]
-    if len(wavelets) < components and (style := _style(header)):
+    wavelets = [body[at] for code, body in header.others if code == COC and len(body) > at]
+    if len(wavelets) < components and (style := style_of(header)):
         wavelets.append(style[9])
     return not all(wavelets)
 
@@ -90,7 +91,7 @@ def main_header_is_whole(checked: CheckedFile, each: Stream) -> Iterator[Fault]:
     """The main header has a sound SIZ, COD and QCD, and leads to a tile-part."""
     if isinstance(header := each.header, ReadError):
         yield in_data(each.image, each.start, f"in the codestream, {header.message}")
-    elif (style := _style(header)) is None or all(code != _QCD for code, _ in header.others):
+    elif (style := style_of(header)) is None or all(code != QCD for code, _ in header.others):
         yield in_data(each.image, each.start, "the codestream's main header lacks COD or QCD")
     elif (
         style[1] >= _PROGRESSIONS
@@ -209,7 +210,7 @@ def rate_is_the_streams(checked: CheckedFile, sound: tuple[Stream, MainHeader]) 
 @rule("jpeg2000-layers", _PROFILE, "warning", each=_sound)
 def layers_are_as_stated(checked: CheckedFile, sound: tuple[Stream, MainHeader]) -> Iterator[Fault]:
     """J2KLRA gives the codestream's wavelet levels, components and layers."""
-    if (style := _style(sound[1])) is None:
+    if (style := style_of(sound[1])) is None:
         return
     found = {
         "NLEVELS": style[5],

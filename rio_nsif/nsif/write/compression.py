@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 from rio_nsif.biif.dialect import IMAGE, MAX_BLOCK_SIZE, MAX_IMAGE_BYTES
 from rio_nsif.biif.draft import DraftSegment
 from rio_nsif.biif.mask import ABSENT, MAX_MASKED_BYTES, mask_bytes
+from rio_nsif.nsif.samples import VALUE_TYPES
 from rio_nsif.nsif.tres import make_tre
 from rio_nsif.nsif.write.compressed_data import Compressed, Head
 from rio_nsif.nsif.write.representation import largest_sample, pad_bytes, whole_number
@@ -180,7 +181,7 @@ def _mask_table(
     return mask_bytes(pad, bits if pad else 0, offsets, with_pad if pad else [], gap)
 
 
-def _code(number: int, layer: Layer) -> str:
+def _code(number: int | str, layer: Layer) -> str:
     return f"{'C' if layer.nodata is None else 'M'}{number}"
 
 
@@ -248,20 +249,10 @@ class Wavelet(Compression):
         layer = layer if layer.nodata is None else self._with_mask_if_asked(layer)
         colour = self.colour_transform and fields["IREP"] == "RGB"
         coder = npje.Npje(layout, layer.raster.dtype, self.quality, colour=colour)
-        compressor = replace(
-            self._compressor(layer, layout, coder.tile), fill=False, skip_empty=False
-        )
-        # Empty tiles are kept, so that what follows a mask is a whole codestream for any decoder.
-        head = self._masked(layer, fields, lambda lengths, _: coder.head(lengths), counts_head=True)
-        payload = Compressed(compressor, _limit(layer), head, tail=codestream.EOC)
+        payload = self._payload(layer, layout, fields, coder)
         rates = npje.layer_rates(layout.bits, self.quality)
         kind = "N" if not self.lossy else "V" if rates[-1] == npje.LAYER_RATES[-1] else ""
-
-        def measured() -> dict[str, object]:
-            rate = 8 * payload.length / (layout.width * layout.height * layout.bands)
-            tenths, hundredths = min(round(10 * rate), 999), min(round(100 * rate), 9999)
-            return {"COMRAT": f"{kind}{tenths:03}" if kind else f"{hundredths:04}"}
-
+        measured = partial(_rate, payload, layout, kind)
         layers = {
             "ORIG": 0 if layout.block_width == layout.block_height == 1024 else 8,
             "NLEVELS_O": npje.levels(layout),
@@ -270,6 +261,15 @@ class Wavelet(Compression):
         }
         fields = fields | {"IC": _code(8, layer)} | measured()
         return DraftSegment(IMAGE, fields, payload, [make_tre("J2KLRA", layers)], measured=measured)
+
+    def _payload(
+        self, layer: Layer, layout: BlockLayout, fields: dict[str, object], coder: npje.TileCoder
+    ) -> Compressed:
+        compressor = self._compressor(layer, layout, coder.tile)
+        # Empty tiles are kept, so that what follows a mask is a whole codestream for any decoder.
+        compressor = replace(compressor, fill=False, skip_empty=False)
+        head = self._masked(layer, fields, lambda lengths, _: coder.head(lengths), counts_head=True)
+        return Compressed(compressor, _limit(layer), head, tail=codestream.EOC)
 
     def _with_mask_if_asked(self, layer: Layer) -> Layer:
         """Few readers take M8, so it is never the default."""
@@ -281,6 +281,30 @@ class Wavelet(Compression):
             raise UsageError("--quality would change the pad pixels that IC M8 marks; leave it out")
         self.notes("plain GDAL cannot read JPEG 2000 with a mask (M8); rio_nsif.open can")
         return layer
+
+
+def _rate(payload: Compressed, layout: BlockLayout, kind: str) -> dict[str, object]:
+    rate = 8 * payload.length / (layout.width * layout.height * layout.bands)
+    tenths, hundredths = min(round(10 * rate), 999), min(round(100 * rate), 9999)
+    return {"COMRAT": f"{kind}{tenths:03}" if kind else f"{hundredths:04}"}
+
+
+class FastWavelet(Wavelet):
+    """Which J2KLRA goes with it is not known, so it gets none."""
+
+    def _depth(self, plain: dict[str, Any], layer: Layer) -> dict[str, object]:
+        bits = 8 * layer.raster.dtype.itemsize
+        return {"PVTYPE": VALUE_TYPES[layer.raster.dtype.kind], "NBPP": bits}
+
+    def segment(self, layer: Layer, layout: BlockLayout, fields: dict[str, object]) -> DraftSegment:
+        from rio_nsif.pixels.codecs.htj2k import Htj2k
+
+        self.notes("few NITF readers open HTJ2K, and plain GDAL does not; `nsif vrt` serves it")
+        coder = Htj2k(layout, layer.raster.dtype, colour=fields["IREP"] == "RGB")
+        payload = self._payload(layer, layout, fields, coder)
+        measured = partial(_rate, payload, layout, "N")
+        fields = fields | {"IC": _code("D", layer)} | measured()
+        return DraftSegment(IMAGE, fields, payload, measured=measured)
 
 
 class Quantised(Compression):
@@ -332,6 +356,7 @@ COMPRESSIONS: dict[str, type[Compression]] = {
     "jpeg": Jpeg,
     "jpeg-lossless": Jpeg,
     "jpeg2000": Wavelet,
+    "htj2k": FastWavelet,
     "bilevel": Bilevel,
     "vq": Quantised,
 }

@@ -57,6 +57,8 @@ class ImageEncoder:
     def parts(self, layer: Layer, category: str) -> list[ImagePart]:
         """The segments of a storable layer, from top to bottom."""
         codec = self._codec
+        if self.encoding.compress == "htj2k" and self.dialect.first_edition:
+            raise UsageError("NSIF 01.00 has no HTJ2K; write NITF, or pass --set FVER=01.01")
         fields = representation.sample_fields(layer, category, self.chosen)
         fields = codec.samples(layer, fields) if codec else fields
         if codec and codec.lossy and category not in codes.PICTURE_CATEGORIES:

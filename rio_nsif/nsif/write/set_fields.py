@@ -82,7 +82,9 @@ def _setting(key: str, value: object, dialect: Dialect) -> Setting:
         records = {kind: records[kind]} if kind in records else {}
     for owner, record in records.items():
         if address := address_of(record, label):
-            if not tag and address.field.name in DERIVED_FIELDS:
+            if not tag and label == "FVER":
+                value = _version(value, dialect)
+            elif not tag and address.field.name in DERIVED_FIELDS:
                 raise UsageError(f"{label} follows from the file's content, and cannot be set")
             if isinstance(value, str) and address.field.name in _IN_CAPITALS:
                 value = value.upper()
@@ -94,6 +96,13 @@ def _setting(key: str, value: object, dialect: Dialect) -> Setting:
             )
     names = [name for record in records.values() for name in field_names(record)]
     raise UsageError(f"there is no field {key}{suggestion(label, names)}")
+
+
+def _version(value: object, dialect: Dialect) -> str:
+    if str(value).strip() != (own := dialect.value[4:]):
+        mend = "`convert --profile nsif --set FVER=01.01` writes NSIF 01.01"
+        raise UsageError(f"FVER is {own} here, and cannot be set to {value}; {mend}")
+    return own
 
 
 def image_settings(settings: list[Setting], number: int = 1) -> dict[str, Any]:

@@ -9,6 +9,8 @@ from rio_nsif.reports.errors import ReadError
 
 SOC, EOC = b"\xff\x4f", b"\xff\xd9"
 SIZ, TLM, PLM, PPM, COM, SOT = 0xFF51, 0xFF55, 0xFF57, 0xFF60, 0xFF64, 0xFF90
+COD, COC, QCD, POC = 0xFF52, 0xFF53, 0xFF5C, 0xFF5F
+_COD_BYTES = 10
 MAX_TILES = 65535
 TILE_HEAD = struct.Struct(">HHHIBB")  # SOT, its length, tile, bytes, part and parts
 SIZ_FIELDS = struct.Struct(">H8IH")
@@ -61,6 +63,12 @@ class MainHeader(NamedTuple):
 
     def without(self, *markers: int) -> bytes:
         return b"".join(segment(code, body) for code, body in self.others if code not in markers)
+
+
+def style_of(header: MainHeader) -> bytes | None:
+    """The body of COD."""
+    found = (body for code, body in header.others if code == COD and len(body) >= _COD_BYTES)
+    return next(found, None)
 
 
 def segment(marker: int, body: bytes) -> bytes:

@@ -8,15 +8,29 @@ import imagecodecs
 import numpy as np
 
 from rio_nsif.files.sources import ByteSource
-from rio_nsif.pixels.codecs import codestream
-from rio_nsif.pixels.codecs.codestream import EOC, PLM, PPM, SOC, SOT, TILE_HEAD, TLM, Axis
+from rio_nsif.pixels.codecs import codestream, htj2k
+from rio_nsif.pixels.codecs.codestream import (
+    COC,
+    EOC,
+    PLM,
+    POC,
+    PPM,
+    SOC,
+    SOT,
+    TILE_HEAD,
+    TLM,
+    Axis,
+)
 from rio_nsif.pixels.coded import planes
 from rio_nsif.pixels.layout import BlockLayout
-from rio_nsif.pixels.raster import Pixels, SampleType
+from rio_nsif.pixels.raster import Pixels, SampleType, halved
 from rio_nsif.reports.errors import ReadError, SourceError, UndecodableError
-from rio_nsif.runtime.settings import overheard
+from rio_nsif.runtime.settings import hushed, overheard
 
 _MOST_MARGIN = 2
+#: The progressions that end with fine detail. A level gets this many times its share of bytes.
+_COARSE_FIRST, _SPARE = (0, 1, 2), 12
+_LEAST_FETCHED, _LEAST_PART = 32 << 10, 64
 _HARMLESS = "Unknown marker|PTERM|TLM|Psot|Empty SOT|TPsot|JP2 |end with EOC"
 
 
@@ -65,9 +79,45 @@ class Tiles:
         if any(TILE_HEAD.unpack_from(part)[:3:2] != (SOT, tile) for part in stored):
             raise ReadError("its TLM marker does not lead to its tiles")
         parts = (codestream.renumbered(part, 0) for part in stored)
-        samples = _decoded(b"".join((SOC, size.to_bytes(), header.without(TLM, PLM), *parts, EOC)))
+        data = b"".join((SOC, size.to_bytes(), header.without(TLM, PLM), *parts, EOC))
+        fast = htj2k.decoded(data, size, 0, is_cut=False)
+        samples = _decoded(data) if fast is None else planes(fast)
         top, left = self.margin[0] * (not down), self.margin[1] * (not across)
         return np.pad(samples, ((0, 0), (top, 0), (left, 0))) if top or left else samples
+
+    @property
+    def halvings(self) -> int:
+        """How many reduced levels `reduced` gives. A tile must decode alike at the origin."""
+        style, axes = codestream.style_of(self._header), self._axes
+        is_varied = any(code in (COC, POC) for code, _ in self._header.others)
+        if style is None or is_varied or not self.plain or any(a.start for a in axes):
+            return 0
+        is_even = all(
+            a.tiles == 1 or (a.tile.bit_count() == 1 and a.tile >> style[5]) for a in axes
+        )
+        return style[5] * is_even
+
+    def reduced(self, tile: int, halvings: int, *, is_far: bool) -> Pixels:
+        """With `is_far`, only the tile's first bytes are fetched, where they hold its outline."""
+        header, (y, x), index = self._header, self._axes, self._index()
+        if tile not in index:
+            raise ReadError("its data is cut off")
+        rows, cols = (
+            len(axis.span(n)) for axis, n in zip((y, x), divmod(tile, x.tiles), strict=True)
+        )
+        size = header.size._replace(x=Axis(cols, 0, cols, 0), y=Axis(rows, 0, rows, 0))
+        room = whole = sum(length for _, length in index[tile])
+        if is_far and (codestream.style_of(header) or b"")[1] in _COARSE_FIRST:
+            room = min(whole, max(_LEAST_FETCHED, _SPARE * whole >> 2 * halvings))
+        is_cut, parts = room < whole, []
+        for at, length in index[tile]:
+            if room > _LEAST_PART:
+                parts.append(codestream.renumbered(self._source.read(at, min(length, room)), 0))
+            room -= length
+        data = b"".join((SOC, size.to_bytes(), header.without(TLM, PLM), *parts, EOC))
+        fast = htj2k.decoded(data, size, halvings, is_cut=is_cut)
+        shape = self.shape[0], *halved((rows, cols), halvings)
+        return _overview(data, shape, is_cut=is_cut) if fast is None else planes(fast)
 
     def _spread(self, data: bytes) -> Pixels:
         """Each coarse sample is repeated. imagecodecs takes no such components."""
@@ -111,6 +161,24 @@ def _alone(axis: Axis, index: int) -> Axis:
     """A grid with this tile alone, at its old place: wavelets and code-blocks depend on that."""
     span = axis.span(index)
     return Axis(span.stop, span.start, len(span), span.start)
+
+
+def _overview(data: bytes, shape: tuple[int, ...], *, is_cut: bool) -> Pixels:
+    """imagecodecs cannot leave out a resolution, and GDAL can."""
+    import rasterio
+
+    try:
+        with (
+            hushed(),
+            rasterio.Env(GDAL_PAM_ENABLED=False, GDAL_NUM_THREADS=1),
+            rasterio.MemoryFile(data, ext=".j2k") as file,
+            file.open(driver="JP2OpenJPEG", STRICT="NO" if is_cut else "YES") as dataset,
+        ):
+            return np.asarray(
+                dataset.read(out_shape=shape, resampling=rasterio.enums.Resampling.average)
+            )
+    except rasterio.errors.RasterioError as error:
+        raise ReadError(str(error.__cause__ or error)) from None
 
 
 def _decoded(data: bytes) -> Pixels:

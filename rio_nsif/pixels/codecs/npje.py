@@ -5,6 +5,7 @@ coded at the origin can be joined into one codestream.
 """
 
 import struct
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 import numpy as np
@@ -45,11 +46,48 @@ def levels(layout: BlockLayout) -> int:
     return min(LEVELS, min(layout.block_width, layout.block_height).bit_length() - 2)
 
 
-class Npje:
+class TileCoder(ABC):
+    """`profile` is the Rsiz of the whole codestream."""
+
+    def __init__(self, layout: BlockLayout, dtype: SampleType, profile: int) -> None:
+        self._layout, self._dtype, self._profile = layout, dtype, profile
+
+    @abstractmethod
+    def _coded(self, samples: Pixels) -> bytes:
+        """A whole codestream of one tile."""
+
+    def _encoded(self, samples: Pixels) -> tuple[codestream.MainHeader, bytes]:
+        data = self._coded(samples)
+        held = SparseSource("a tile", [(data, len(data))])
+        return codestream.read_main_header(held, 0, len(data)), data
+
+    def tile(self, samples: Pixels, number: int) -> bytes:
+        header, data = self._encoded(samples)
+        return codestream.renumbered(data[header.end : -len(EOC)], number)
+
+    def head(self, lengths: Sequence[int]) -> bytes:
+        """The main header, with the length of each tile."""
+        layout = self._layout
+        header, _ = self._encoded(np.zeros((layout.bands, 64, 64), self._dtype))
+        size = header.size._replace(
+            profile=self._profile,
+            x=Axis(layout.width, 0, layout.block_width, 0),
+            y=Axis(layout.height, 0, layout.block_height, 0),
+        )
+        index = b""
+        for number, first in enumerate(range(0, len(lengths), _LENGTHS_IN_TLM)):
+            some = lengths[first : first + _LENGTHS_IN_TLM]
+            body = struct.pack(f">BB{len(some)}I", number, _FOUR_BYTE_LENGTHS, *some)
+            index += codestream.segment(TLM, body)
+        return SOC + size.to_bytes() + header.without(COM, TLM) + index
+
+
+class Npje(TileCoder):
     def __init__(
         self, layout: BlockLayout, dtype: SampleType, quality: int | None, *, colour: bool
     ) -> None:
-        self._layout, self._dtype = layout, dtype
+        square = layout.block_width == layout.block_height <= _PROFILE_1_TILE
+        super().__init__(layout, dtype, _PROFILE_1 * square)
         shares = (f"{100 * rate / layout.bits:.6f}" for rate in layer_rates(layout.bits, quality))
         self._options = {
             "CODEC": "J2K",
@@ -66,28 +104,7 @@ class Npje:
             "YCC": "YES" if colour else "NO",
         } | ({"NBITS": layout.bits} if layout.bits < 8 * dtype.itemsize else {})
 
-    def tile(self, samples: Pixels, number: int) -> bytes:
-        header, data = self._encoded(samples)
-        return codestream.renumbered(data[header.end : -len(EOC)], number)
-
-    def head(self, lengths: Sequence[int]) -> bytes:
-        """The main header, with the length of each tile."""
-        layout = self._layout
-        header, _ = self._encoded(np.zeros((layout.bands, 64, 64), self._dtype))
-        square = layout.block_width == layout.block_height <= _PROFILE_1_TILE
-        size = header.size._replace(
-            profile=_PROFILE_1 * square,
-            x=Axis(layout.width, 0, layout.block_width, 0),
-            y=Axis(layout.height, 0, layout.block_height, 0),
-        )
-        index = b""
-        for number, first in enumerate(range(0, len(lengths), _LENGTHS_IN_TLM)):
-            some = lengths[first : first + _LENGTHS_IN_TLM]
-            body = struct.pack(f">BB{len(some)}I", number, _FOUR_BYTE_LENGTHS, *some)
-            index += codestream.segment(TLM, body)
-        return SOC + size.to_bytes() + header.without(COM, TLM) + index
-
-    def _encoded(self, samples: Pixels) -> tuple[codestream.MainHeader, bytes]:
+    def _coded(self, samples: Pixels) -> bytes:
         count, height, width = samples.shape
         # Any transform stops rasterio from warning that there is none.
         shape = {"width": width, "height": height, "count": count, "transform": Affine.scale(2)}
@@ -98,6 +115,4 @@ class Npje:
         ):
             source.write(samples)
             rasterio.shutil.copy(source, file.name, driver="JP2OpenJPEG", **self._options)
-            data = file.read()
-        held = SparseSource("a tile", [(data, len(data))])
-        return codestream.read_main_header(held, 0, len(data)), data
+            return bytes(file.read())

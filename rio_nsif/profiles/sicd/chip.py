@@ -28,9 +28,9 @@ from rio_nsif.tre.registry import LOCATION_TAGS
 
 
 def stays_a_sicd(job: CopyJob) -> bool:
-    """Whether a copy is a window of a SICD's own samples, in a NITF file."""
+    """Whether a copy cuts or splits a SICD's own samples, in a NITF file."""
     selection, claim = job.request.selection, claim_of(job.file)
-    if not (claim and selection.window) or selection._replace(window=None).reshapes:
+    if not claim or selection._replace(window=None).reshapes:
         return False
     if job.profile.dialect is not Dialect.NITF_2_1 or job.profile.digest:
         return False
@@ -53,9 +53,9 @@ def chipped(sicd: Sicd, window: Window, position: Georeference | None) -> Sicd:
 
 class SicdChipPlanner(CopyPlanner):
     def _chosen_image(self, group: Sequence[ParsedSegment]) -> None:
-        draft, claim, window = self._draft, claim_of(self.file), self.selection.window
+        draft, claim, size = self._draft, claim_of(self.file), raster_size(group)
+        window = self.selection.window or (0, 0, *size)
         assert claim
-        assert window
         job = self.job_for(group, self.stated, self.request)
         encoder, encoding = self._encoder(job, group[0]), self.request.encoding
         if encoding.compress in (None, "none") and not encoding.blocksize:
@@ -64,14 +64,16 @@ class SicdChipPlanner(CopyPlanner):
         old = [drafted(draft, each) for each in group]
         parts = self._swap(old, job, encoder)
         new = [part.segment for part in parts]
-        sicd = chipped(Sicd(claim.document.read()), window, job.product.layer.georeference)
-        self.notes("the SICD XML is rewritten with the chip's size, first pixel and corners")
-        replace_xml(drafted(draft, claim.document.des), sicd.data)
+        sicd = Sicd(claim.document.read())
+        if self.selection.window:
+            sicd = chipped(sicd, window, job.product.layer.georeference)
+            self.notes("the SICD XML is rewritten with the chip's size, first pixel and corners")
+            replace_xml(drafted(draft, claim.document.des), sicd.data)
         for segment, name in zip(new, segment_names(len(new)), strict=True):
             cause = "it places the old segment; the XML places the new one"
             drop_tres(segment, (*LOCATION_TAGS, *POLYGON_TAGS), cause, self.notes)
             segment.fields["IID1"] = name
-        chips.link_to_full_image(parts, window[:2], raster_size(group), job)
+        chips.link_to_full_image(parts, window[:2], size, job)
         set_corners(new, sicd.root)
         remove(draft, old[1:])
         overlays.keep_overlays(draft, new, (window[1], window[0]), self.notes)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.nsif.segments import is_whole, split_images
 from rio_nsif.profiles.sidd.products import Document, claims_sidd, documents_of
+from rio_nsif.reports.notes import Notes
 
 
 class PixelType(NamedTuple):
@@ -40,3 +41,12 @@ def claim_of(file: ParsedFile) -> Claim | None:
 
 def segment_names(count: int) -> list[str]:
     return [f"SICD{number:03}" for number in (range(1, count + 1) if count > 1 else [0])]
+
+
+def note_lost_table(file: ParsedFile, notes: Notes) -> None:
+    """For an output that keeps a SICD's samples, and not its XML."""
+    if (claim := claim_of(file)) and b"AmpTable" in claim.document.read():
+        notes(
+            "the AmpTable goes with the SICD XML, so the magnitudes are now only codes; "
+            "--amplitude or a GeoTIFF applies the table"
+        )

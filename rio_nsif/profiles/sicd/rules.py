@@ -98,7 +98,7 @@ def samples_are_of_the_xmls_type(checked: CheckedFile, image: Image) -> Iterator
                 yield at(each, "ISUBCAT", f"is {band['ISUBCAT']!r}; {reason} {part}", band)
 
 
-@rule("sicd-segment", _CLAUSE, each=_images)
+@rule("sicd-segment", _CLAUSE, "warning", each=_images)
 def segments_are_as_readers_expect(checked: CheckedFile, image: Image) -> Iterator[Fault]:
     """Each segment is one uncompressed block of pixel pairs, with SICD's name and category."""
     segments = image[1]

@@ -131,7 +131,8 @@ def _item(product: Product, path: PathLike | None, job: Job[AnyProfile]) -> Item
         marking = with_document(product.description.security, stated, sidd.marking, job.notes)
         # Its own XML may be of one product among several, and headers or a banner say the rest.
         if given(stated) or (
-            marking != sidd.marking and (path or tables.wants_draft(job.request.sidd))
+            marking != sidd.marking
+            and (path or warp.wanted or tables.wants_draft(job.request.sidd))
         ):
             sidd = _marked(sidd, marking, job.notes)
     if not marking.classification:
@@ -157,7 +158,7 @@ def chip_of(sidd: Sidd, size: tuple[int, int], window: Window, name: str, notes:
 def legends_on(window: Window | None, legends: Sequence[Legend], notes: Notes) -> list[Legend]:
     if not (window and legends):
         return list(legends)
-    notes("the legends are moved with the window, and kept on the chip")
+    notes("the legends are moved with the window, and kept within the new image")
     col, row, width, height = window
     return [
         legend._replace(

@@ -120,7 +120,7 @@ def xml_is_usable(checked: CheckedFile, document: Document) -> Iterator[Fault]:
 def xml_agrees_with_itself(checked: CheckedFile, document: Document) -> Iterator[Fault]:
     """Its counts and orders hold, and its corners are where its projection puts them.
 
-    Corners that are off by less than the product's diagonal are a warning.
+    Corners are approximate by definition, so those that are far off are a warning.
     """
     if document.kind in tables.DRAFT_DES:
         for problem, minor in xml_checks.contradictions(document.read()):

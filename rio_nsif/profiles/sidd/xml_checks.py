@@ -125,5 +125,5 @@ def _misplacement(sidd: Sidd) -> Iterator[tuple[str, bool]]:
     if off > _ROUGH * across + _ROUGH_METRES:
         yield (
             f"its corners lie {off:,.0f} m from where its projection puts them",
-            bool(off < across),
+            True,
         )

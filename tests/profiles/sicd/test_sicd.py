@@ -171,3 +171,17 @@ def test_a_fault_trips_its_rule(name, spoil):
 def test_every_rule_has_a_case_and_the_fixture_trips_none():
     assert {each.id for each in rule.rules} == {name for name, _ in CASES}
     assert (findings(COMPLEX), sicdcheck(COMPLEX)) == ([], set())
+
+
+def test_a_split_sicd_is_still_one(tmp_path):
+    rio_nsif.convert(COMPLEX, path := tmp_path / "a.ntf", options=Options(segment_bytes=10_000))
+    assert {found.rule for found in findings(path)} == set()
+    assert np.array_equal(open_complex(str(path))[:, :], open_complex(str(COMPLEX))[:, :])
+
+
+@pytest.mark.parametrize("options", [Options(nodata=0), Options(dst_crs="utm")])
+def test_what_goes_with_the_xml_is_named_or_kept(options, tmp_path):
+    path, _ = coded(tmp_path / "a.ntf", "AMP8I_PHS8I")
+    written = rio_nsif.convert(path, tmp_path / "b.ntf", options=options)
+    assert "magnitudes are now only codes" in " ".join(written.notes)
+    assert rio_nsif.locate(written.path, 1, 1).source != "IGEOLO"

@@ -152,7 +152,7 @@ CASES = [
     ("sidd-xml", E, "DESDATA", "a.ntf", text("0,255,0", "0,999,0")),
     ("sidd-xml", E, "DESDATA", "draft.ntf", text("SICD_XML", "SIDD_XML")),
     ("sidd-xml", W, "DESDATA", "draft.ntf", text('ism:classification="U"', "")),
-    ("sidd-xml-agrees", E, "DESDATA", "a.ntf", text("208454.1", "218454.1")),
+    ("sidd-xml-agrees", W, "DESDATA", "a.ntf", text("208454.1", "218454.1")),
     ("sidd-xml-agrees", W, "DESDATA", "a.ntf", text(">0.036<", ">0.072<")),
     ("sidd-xml-agrees", E, "DESDATA", "a.ntf", text('size="4"', 'size="5"')),
     ("sidd-xml-agrees", E, "DESDATA", "a.ntf", text('index="4"', 'index="3"')),

@@ -388,7 +388,7 @@ def test_each_raster_needs_its_xml(tmp_path):
     result = run("convert", source, source, tmp_path / "out.ntf", "--sidd-xml", xml)
     assert (result.exit_code, "2 rasters and 1 --sidd-xml file" in result.stderr) == (2, True)
     result = run("convert", source, tmp_path / "out.ntf", "--profile", "sidd")
-    assert (result.exit_code, "pass --sidd-xml" in result.stderr) == (2, True)
+    assert (result.exit_code, "add these lines" in result.stderr) == (2, True)
 
 
 def test_a_flaw_in_the_sources_own_xml_is_kept_and_reported(tmp_path):
@@ -418,7 +418,7 @@ def test_a_map_is_north_up_and_keeps_the_xml_as_the_sources(profile, tmp_path):
 
 
 @needs_corpus
-@pytest.mark.filterwarnings("ignore:.*SampleSpacing is 0")
+@pytest.mark.filterwarnings("ignore:.*(SampleSpacing is 0|only corners place it)")
 @pytest.mark.parametrize("path", sorted(SIX.glob("*.nitf")), ids=lambda path: path.name)
 def test_the_files_of_six_open_list_and_extract(path, tmp_path):
     theirs = gdal_read(path)

@@ -124,7 +124,9 @@ def dates_agree(checked: CheckedTiff, document: Document) -> Iterator[Fault]:
         yield at(
             image, Tag.DateTime, f"is {collected.date()}; the {document.where} says {dates[0]}"
         )
-    for instant in find_all(document.root, f"{IDENTIFICATION}/extent//TimeInstant/timePosition"):
+    for instant in find_all(document.root, f"{IDENTIFICATION}/extent//TimeInstant/timePosition")[
+        :1
+    ]:
         if collected and (text := text_at(instant, ".")) and not _is_day_of(collected, text):
             yield document.fault(instant, f"is {text}; DateTime is {collected.date()}").softened()
 
