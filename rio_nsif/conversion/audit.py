@@ -140,7 +140,7 @@ class Audit:
                 if any(
                     change.where == str(each.parts[0])
                     for each, _ in self.taken
-                    if each.parts and each is not old
+                    if each.parts and each.is_sidd and each is not old
                 ):
                     continue  # a further product, which has a comparison of its own
                 is_in_xml = new.is_sidd and (change.field in _OF_SIDD_XML or is_margin)

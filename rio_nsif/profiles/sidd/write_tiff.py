@@ -102,7 +102,7 @@ def _position(item: Item, job: Job[TiffProfile]) -> dict[int, Entry]:
     if grid is None:
         raise UsageError(
             f"a SIDD GeoTIFF holds only a whole GeographicProjection, and this has {misfit(sidd)}; "
-            "warp it with --dst-crs EPSG:4326, or use --profile sidd, or --sidd-edition 0.1"
+            "use --profile sidd, or --sidd-edition 0.1, or warp it with --dst-crs EPSG:4326"
         )
     return geokeys.key_entries(KEYS) | geokeys.grid_entries(tuple(grid), posts=False)
 
