@@ -80,25 +80,31 @@ class Field:
     def encode(self, value: object, size: int, label: str) -> bytes:
         """Format a value, refusing one that does not fit. `label` names the field in errors."""
         value = self.default if value is None else value
-        if isinstance(value, Raw):
-            raw: bytes = value
-        elif value is None or (isinstance(value, str) and not value):
-            raw = b" " * size
-        else:
-            try:
-                raw = self._format(value, size)
-            except UnicodeEncodeError as error:
-                raise FieldError(
-                    f"{label} cannot hold {error.object[error.start]!r}; it takes {self.allowed()}"
-                ) from None
-            except (TypeError, ValueError, OverflowError):
-                raise FieldError(f"{label} is {value!r}; expected {self.allowed()}") from None
+        raw = self._bytes(value, size, label)
         if len(raw) != size:
             raise FieldError(f"{label} holds {size} bytes, and {shown(raw)} takes {len(raw)}")
         flaw = None if isinstance(value, Raw) else self.check(raw)
         if flaw and flaw.kind not in MINOR_FLAWS:
             raise FieldError(f"{label} {flaw.message}")
         return raw
+
+    def size_of(self, value: object, label: str) -> int:
+        """The bytes that a value takes where nothing else sets the size."""
+        return len(self._bytes(value, 0, label))
+
+    def _bytes(self, value: object, size: int, label: str) -> bytes:
+        if isinstance(value, Raw):
+            return value
+        if value is None or (isinstance(value, str) and not value):
+            return b" " * size
+        try:
+            return self._format(value, size)
+        except UnicodeEncodeError as error:
+            raise FieldError(
+                f"{label} cannot hold {error.object[error.start]!r}; it takes {self.allowed()}"
+            ) from None
+        except (TypeError, ValueError, OverflowError):
+            raise FieldError(f"{label} is {value!r}; expected {self.allowed()}") from None
 
     def _unexpected(self, kind: FlawKind, raw: bytes) -> Flaw:
         return Flaw(kind, f"is {shown(raw)}; expected {self.allowed()}")

@@ -10,6 +10,14 @@ from rio_nsif.fields.values import Slot, Values, slots, stores_of
 from rio_nsif.reports.errors import FieldError
 from rio_nsif.reports.wording import listing, suggestion
 
+# Passes that take no bytes are not ended by the data, so a damaged count could ask for billions.
+_MOST_EMPTY_PASSES = 10_000
+
+
+def rest(_: Scope) -> int:
+    """As a size or a count: all that remains of the record. Reading and writing know it by name."""
+    return 0
+
 
 class When:
     """Fields that are present only if `test` holds for the values before them.
@@ -160,6 +168,7 @@ class _Reader:
         self.data = data
         self.offset = offset
         self.at = 0
+        self.empty_passes = 0
 
     def read(self, items: Sequence[Item], values: Values, suffix: str) -> None:
         # Most of the time of `validate` is spent here, so it makes as few calls as it can.
@@ -167,7 +176,8 @@ class _Reader:
         for item in items:
             if isinstance(item, Field):
                 name, size, at = item.name, item.size, self.at
-                size = size if isinstance(size, int) else _amount(size, values)
+                if not isinstance(size, int):
+                    size = len(data) - at if size is rest else _amount(size, values)
                 label = _label(name, suffix) if suffix else name
                 if len(raw := data[at : at + size]) < size:
                     raise FieldError(f"{label} needs {size} bytes where {len(raw)} remain")
@@ -179,9 +189,15 @@ class _Reader:
                     self.read(item.items, values, suffix)
             else:
                 entries = decoded[item.name] = []
-                for number in range(1, _amount(item.count, values) + 1):
+                is_open = item.count is rest
+                for number in range(1, (len(data) if is_open else _amount(item.count, values)) + 1):
+                    if (at := self.at) == len(data) and is_open:
+                        break
                     entries.append(Values(values))
                     self.read(item.items, entries[-1], f"{suffix}_{number:0{item.digits}}")
+                    self.empty_passes += self.at == at
+                    if self.empty_passes > _MOST_EMPTY_PASSES:
+                        raise FieldError(f"{item.name} has too many entries that hold nothing")
 
 
 def _members(items: Sequence[Item]) -> Iterator[Field | Repeat]:
@@ -234,7 +250,10 @@ def _write_group(
     suffix: str,
     parts: list[bytes],
 ) -> None:
-    _write(items, _completed(items, given), outer.new_child(), suffix, parts)
+    values, written = _completed(items, given), outer.new_child()
+    # Alternatives may share a name, so what is absent is known only at the end.
+    for condition in list(_write(items, values, written, suffix, parts)):
+        _refuse_absent(condition, {n: v for n, v in values.items() if n not in written.maps[0]})
 
 
 def _write(
@@ -243,24 +262,27 @@ def _write(
     written: ChainMap[str, object],
     suffix: str,
     parts: list[bytes],
-) -> None:
+) -> Iterator[When]:
+    """Add to `parts`, and yield each condition that does not hold."""
     for item in items:
         if isinstance(item, Field):
-            label = _label(item.name, suffix)
-            parts.append(item.encode(given.get(item.name), _amount(item.size, written), label))
+            label, value, size = _label(item.name, suffix), given.get(item.name), item.size
+            size = item.size_of(value, label) if size is rest else _amount(size, written)
+            parts.append(item.encode(value, size, label))
             written[item.name] = item.decode(parts[-1])
         elif isinstance(item, Repeat):
             entries, count = given.get(item.name) or (), _amount(item.count, written)
-            if len(entries) != count:
+            written[item.name] = entries
+            if len(entries) != count and item.count is not rest:
                 raise FieldError(f"{item.name} has {len(entries)} entries; its count is {count}")
             for number, entry in enumerate(entries, 1):
                 numbered = f"{suffix}_{number:0{item.digits}}"
                 _write_group(item.items, entry, written, numbered, parts)
         elif item.test(written):
             _refuse_partial(item, given, suffix)
-            _write(item.items, given, written, suffix, parts)
+            yield from _write(item.items, given, written, suffix, parts)
         else:
-            _refuse_absent(item, given)
+            yield item
 
 
 def _refuse_partial(group: When, given: dict[str, object], suffix: str) -> None:

@@ -31,8 +31,11 @@ class Values(Mapping[str, Any]):
     def __getitem__(self, name: str) -> Any:
         if name in self._values:
             return self._values[name]
-        if self._parent is not None and name in self._parent._slots:
-            return self._parent[name]
+        outer = self._parent
+        while outer is not None:
+            if name in outer._slots:
+                return outer._values[name]
+            outer = outer._parent
         slot = self._slot(name)
         return slot.field.decode(slot.raw)
 

@@ -43,13 +43,13 @@ def _entries() -> dict[str, EntryPoint]:
     return entry_points_in(ENTRY_POINT_GROUP, "TRE")
 
 
-def plugged_in(tag: str) -> Record | None:
-    """Only the plugin for this tag is imported."""
-    return _loaded(tag) if tag in _entries() else None
+def is_offered(tag: str) -> bool:
+    return tag in _entries()
 
 
 @cache
-def _loaded(tag: str) -> Record | None:
+def plugged_in(tag: str) -> Record | None:
+    """The layout of a tag that is offered. Only its own plugin is imported."""
     entry = _entries()[tag]
     try:
         layout = entry.load()

@@ -1,4 +1,4 @@
-"""TRE layouts by tag: ours, then those that other packages offer by entry point."""
+"""Layouts by name: our TREs and DES, and the TREs that other packages offer by entry point."""
 
 from collections.abc import Iterator, Mapping
 from importlib import import_module
@@ -26,9 +26,14 @@ GEOSDES = {
     "SOURCB": sources.SOURCB,
     "FACCBB": sources.FACCBB,
 }
-_MODULE_OF = {
-    tag: module
-    for module, tags in {
+
+
+def _by_tag(topics: Mapping[str, str]) -> dict[str, str]:
+    return {tag: module for module, tags in topics.items() for tag in tags.split()}
+
+
+_COMMON = _by_tag(
+    {
         "sensor_models": "RPC00A RPC00B ICHIPB BLOCKA",
         "replacement": "RSMIDA RSMPIA RSMPCA",
         "wavelet": "J2KLRA",
@@ -36,9 +41,17 @@ _MODULE_OF = {
         "history": "HISTOA",
         "engineering": "ENGRDA",
         "access": "PIAIMB PIAIMC PIAPRC PIAPRD PIATGA PIATGB PIAPEA PIAPEB PIAEVA PIAEQA",
-    }.items()
-    for tag in tags.split()
-}
+    }
+)
+#: Nothing here depends on these layouts, so another package's takes the place of ours.
+REPLACEABLE = _by_tag(
+    {
+        "spectral": "BANDSB S2EVPA",
+        "illumination": "ILLUMB",
+        "commercial": "CSDIDA CSEPHA CSPROA CSSFAA CSCCGA CSSHPA",
+    }
+)
+_MODULE_OF = _COMMON | REPLACEABLE
 
 
 class _BuiltIn(Mapping[str, Record]):
@@ -61,9 +74,9 @@ BUILT_IN = _BuiltIn()
 
 
 def layout_of(tag: str) -> Record | None:
-    if layout := BUILT_IN.get(tag):
-        return layout
+    if tag in GEOSDES or tag in _COMMON:
+        return BUILT_IN[tag]
 
-    from rio_nsif.tre.plugins import plugged_in
+    from rio_nsif.tre.plugins import is_offered, plugged_in
 
-    return plugged_in(tag)
+    return plugged_in(tag) if is_offered(tag) else BUILT_IN.get(tag)
