@@ -23,3 +23,8 @@ def pytest_runtest_makereport():
         )
         report.outcome = "skipped" if of_corpus and not CORPUS.is_dir() else "failed"
     return report
+
+
+@pytest.fixture
+def in_tmp_path(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

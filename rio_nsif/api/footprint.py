@@ -18,7 +18,7 @@ from rio_nsif.reports.wording import listing
 
 @public()
 def footprint(src: Source, *, layer: str = "image") -> Json:
-    """A FeatureCollection of one layer: image, bounds, accuracy, sources or points."""
+    """A FeatureCollection of one layer: image, bounds, accuracy, sources, points or clouds."""
     if layer not in LAYERS:
         raise UsageError(f"there is no layer {layer!r}; expected {listing(LAYERS)}")
     features = []

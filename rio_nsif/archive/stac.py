@@ -1,34 +1,81 @@
 """Images as STAC items, so that an archive can be catalogued."""
 
 import datetime as dt
+from contextlib import ExitStack, suppress
 from itertools import chain, count
 from pathlib import Path, PurePath
 
 from shapely.geometry import shape
 
 from rio_nsif.api.arguments import public
+from rio_nsif.archive.stac_facts import band_facts, collection_facts
+from rio_nsif.conversion.open import open_product
 from rio_nsif.files.detect import Source
-from rio_nsif.files.sources import is_local, name_of
+from rio_nsif.files.sources import PathLike, is_local, name_of
 from rio_nsif.inspection.outlines import Json, outline_of
 from rio_nsif.inspection.positions import ImagePosition, image_positions
 from rio_nsif.nsif.headers import read_time
+from rio_nsif.reports.errors import ReadError, WriteError
+from rio_nsif.reports.notes import unwarned, warn
 from rio_nsif.runtime.clock import now
 
 _VERSION = "1.1.0"
-_PROJECTION = "https://stac-extensions.github.io/projection/v2.0.0/schema.json"
+_EXTENSIONS = {
+    "proj:": "https://stac-extensions.github.io/projection/v2.0.0/schema.json",
+    "eo:": "https://stac-extensions.github.io/eo/v1.1.0/schema.json",
+    "raster:": "https://stac-extensions.github.io/raster/v1.1.0/schema.json",
+    "view:": "https://stac-extensions.github.io/view/v1.0.0/schema.json",
+}
+_THUMBNAIL_SIZE = 512
 
 
 @public()
-def stac_items(src: Source, taken: set[str] | None = None) -> list[Json]:
-    """One item for each main image. No item gets an id that is in `taken`; each adds its own."""
+def stac_items(
+    src: Source, taken: set[str] | None = None, *, thumbnails: PathLike | None = None
+) -> list[Json]:
+    """One item for each main image. No item gets an id that is in `taken`; each adds its own.
+
+    `thumbnails` is a folder that gets each item's picture as ID.thumb.png, over any older one.
+    """
     name, found = name_of(src), image_positions(src, None, every=True)
     taken, items = set() if taken is None else taken, []
     for place in found:
         stem = PurePath(name).stem + f"-image{place.number}" * (len(found) > 1)
         ids = chain([stem], (f"{stem}-{number}" for number in count(2)))
         taken.add(identifier := next(each for each in ids if each not in taken))
-        items.append(_item(identifier, name, place))
+        item = _item(identifier, name, place)
+        item["assets"]["data"] |= _bands(src, place)
+        if thumbnails:
+            item["assets"] |= _thumbnail(src, place, Path(thumbnails, f"{identifier}.thumb.png"))
+        names = [*item["properties"], *item["assets"]["data"]]
+        used = (url for key, url in _EXTENSIONS.items() if any(n.startswith(key) for n in names))
+        items.append(item | {"stac_extensions": list(used)})
     return items
+
+
+def _bands(src: Source, place: ImagePosition) -> Json:
+    """Nothing for an image whose subheader is too damaged to say."""
+    with suppress(ReadError), unwarned(), ExitStack() as stack:
+        layer = open_product(src, place.number, stack, lazy=True).product.layer
+        return band_facts(layer.bands, layer.raster.dtype.name, layer.nodata)
+    return {}
+
+
+def _thumbnail(src: Source, place: ImagePosition, path: Path) -> Json:
+    from rio_nsif.api.preview import preview
+
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise WriteError(f"cannot make its folder: {error.strerror}", str(path)) from None
+    try:
+        preview(src, path, size=_THUMBNAIL_SIZE, image=place.number, overwrite=True)
+    except ReadError as error:
+        warn(f"{error}; so its item has no thumbnail")
+        return {}
+    return {
+        "thumbnail": {"href": str(path.absolute()), "type": "image/png", "roles": ["thumbnail"]}
+    }
 
 
 def _item(identifier: str, name: str, place: ImagePosition) -> Json:
@@ -38,8 +85,6 @@ def _item(identifier: str, name: str, place: ImagePosition) -> Json:
         "datetime": time.isoformat(timespec="seconds").replace("+00:00", "Z"),
         "title": described.title,
         "description": described.abstract,
-        "platform": described.sensor.platform,
-        "instruments": described.sensor.name and [described.sensor.name],
         "nsif:datetime_of": meaning,
         "nsif:banner": described.security.banner,
         "nsif:security": described.security.record(),
@@ -54,11 +99,13 @@ def _item(identifier: str, name: str, place: ImagePosition) -> Json:
     return {
         "type": "Feature",
         "stac_version": _VERSION,
-        "stac_extensions": [_PROJECTION] if projection else [],
+        "stac_extensions": [],
         "id": identifier,
         "geometry": geometry,
         **({"bbox": _box(geometry)} if geometry else {}),
-        "properties": {key: value for key, value in properties.items() if value} | projection,
+        "properties": {key: value for key, value in properties.items() if value}
+        | collection_facts(place, geometry)
+        | projection,
         "links": [],
         "assets": {"data": asset},
     }

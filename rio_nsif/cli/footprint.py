@@ -12,12 +12,16 @@ from rio_nsif.files.sources import name_of
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...")
 @click.option(
     "--layer",
-    type=shared.Choice(["image", "bounds", "accuracy", "sources", "points"]),
+    type=shared.Choice(["image", "bounds", "accuracy", "sources", "points", "clouds"]),
     default="image",
-    help="The image's outline (the default), BNDPLB, accuracy regions, sources or REGPTB.",
+    help="The image's outline (the default), BNDPLB, "
+    "accuracy regions, sources, REGPTB or CSSHPA's clouds.",
 )
 @click.option("--stac", is_flag=True, help="Make each image a STAC item.")
-def footprint(paths: tuple[str, ...], layer: str, stac: bool) -> None:
+@click.option(
+    "--thumbnails", metavar="FOLDER", help="With --stac, write a PNG for each item there."
+)
+def footprint(paths: tuple[str, ...], layer: str, stac: bool, thumbnails: str | None) -> None:
     """Print one GeoJSON FeatureCollection for files or folders.
 
     \b
@@ -26,11 +30,13 @@ def footprint(paths: tuple[str, ...], layer: str, stac: bool) -> None:
     """
     if stac and layer != "image":
         raise click.UsageError("a STAC item is an image, so --stac takes no other --layer")
+    if thumbnails and not stac:
+        raise click.UsageError("--thumbnails needs --stac")
     features, status, taken = list[object](), 0, set[str]()
     for path in files_in(paths):
         try:
             found = (
-                rio_nsif.stac_items(path, taken)
+                rio_nsif.stac_items(path, taken, thumbnails=thumbnails)
                 if stac
                 else rio_nsif.footprint(path, layer=layer)["features"]
             )

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from shapely.geometry import shape
 
 from rio_nsif.biif.extension import tagged, whole_fields
 from rio_nsif.fields import Values
@@ -15,9 +16,11 @@ from rio_nsif.files.xml import Element, parse_xml
 from rio_nsif.geo.georeference import nearest_turn, reproject, wgs84
 from rio_nsif.geo.outlines import image_outline, polygons_in, to_geojson
 from rio_nsif.inspection.positions import ImagePosition
+from rio_nsif.inspection.shapefiles import CLOUDS, FOOTPRINT, shapes_in
 from rio_nsif.nsif.geosde.system import System
 from rio_nsif.nsif.headers import region_metres
 from rio_nsif.nsif.read.position import system_of
+from rio_nsif.nsif.segments import main_images
 from rio_nsif.product.areas import ground_of
 from rio_nsif.profiles.nga import nmis
 from rio_nsif.profiles.nga.lineage import sources_in
@@ -38,6 +41,10 @@ _SOURCE_FIELDS |= {
 
 
 def outline_of(place: ImagePosition) -> Json | None:
+    return _stated_outline(place) or _edge(place)
+
+
+def _edge(place: ImagePosition) -> Json | None:
     if place.area is not None and place.georeference:
         ground = ground_of(place.area.simplify(0), place.georeference)
         return to_geojson(polygons_in(ground.shape), ground.crs)
@@ -45,15 +52,42 @@ def outline_of(place: ImagePosition) -> Json | None:
     return to_geojson([outline], place.georeference.crs) if outline and place.georeference else None
 
 
+def _stated_outline(place: ImagePosition) -> Json | None:
+    polygons = place.file and shapes_in(place.file, FOOTPRINT)
+    return _own_part(place, polygons) if polygons else None
+
+
+def clouds_over(place: ImagePosition) -> list[Json] | None:
+    """None where the file does not say."""
+    polygons = shapes_in(place.file, CLOUDS) if place.file else None
+    if polygons is None:
+        return None
+    return [part for polygon in polygons if (part := _own_part(place, [polygon]))]
+
+
+def _own_part(place: ImagePosition, polygons: list[shapely.Polygon]) -> Json | None:
+    """A shapefile is of the whole scene, of which a chip, a grid or one image may show less."""
+    assert place.file is not None
+    whole = to_geojson(polygons, wgs84())
+    is_scene = len(main_images(place.file)) == 1 and not tagged(place.parts[0].tres, "ICHIPB")
+    is_scene = is_scene and not (place.georeference and place.georeference.transform)
+    if is_scene or not whole or not (edge := _edge(place)):
+        return whole
+    shared = polygons_in(shape(whole).intersection(shape(edge)))
+    return to_geojson(shared, wgs84()) if shared else None
+
+
+def _clouds(place: ImagePosition) -> Shapes:
+    yield from ((geometry, {"source": "CSSHPA"}) for geometry in clouds_over(place) or ())
+
+
 def _image(place: ImagePosition) -> Shapes:
-    if geometry := outline_of(place):
-        assert place.georeference is not None
+    stated = _stated_outline(place)
+    if geometry := stated or _edge(place):
+        source = place.georeference.source if place.georeference and not stated else "CSSHPA"
         described = place.description
         time = described.collected and described.collected.isoformat().replace("+00:00", "Z")
-        yield (
-            geometry,
-            {"source": place.georeference.source, "title": described.title, "collected": time},
-        )
+        yield geometry, {"source": source, "title": described.title, "collected": time}
 
 
 def _tres(place: ImagePosition, *tags: str) -> Iterator[tuple[str, Values, System]]:
@@ -136,4 +170,5 @@ LAYERS: dict[str, Callable[[ImagePosition], Shapes]] = {
     "accuracy": _accuracy,
     "sources": _sources,
     "points": _points,
+    "clouds": _clouds,
 }

@@ -224,7 +224,7 @@ class CopyPlanner:
     def _relabel(self, new: DraftSegment, job: Job[NsifProfile], old: ParsedSegment) -> None:
         if job.stated.bands or job.request.selection.bidx or job.request.selection.scale:
             is_heights = new.value("ICAT") == "DTEM"
-            label(new, job.product.layer, false_origin(self.file, old) * is_heights)
+            label(new, job.product.layer, false_origin(self.file, old) * is_heights, job)
 
     def _add_geosdes(
         self, parts: Sequence[ImagePart], job: Job[NsifProfile], image: ParsedSegment

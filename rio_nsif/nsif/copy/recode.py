@@ -10,6 +10,7 @@ from rio_nsif.biif.draft import DraftSegment, Owner
 from rio_nsif.biif.extension import Tre, tagged, whole_fields
 from rio_nsif.biif.parsed import ParsedSegment
 from rio_nsif.fields.values import editable
+from rio_nsif.nsif.geosde import spectra
 from rio_nsif.nsif.profile import NsifProfile
 from rio_nsif.nsif.tres import make_tre
 from rio_nsif.nsif.write import representation
@@ -34,7 +35,7 @@ OWN_COMPRESSIONS = {
 _NAMES = OWN_COMPRESSIONS | {"C4": "vq"}
 _SECOND_GENERATION_QUALITY = 95
 _OF_CODING = ("J2KLRA", "NBLOCA", "RPFIMG")
-_OF_BANDS = ("BANDSA", "BANDSB", "MSDIRA")
+_OF_BANDS = ("BANDSA", "MSDIRA", "S2EVPA", "ILLUMB")
 _LUMA_AND_CHROMA = ("Y", "Cb", "Cr")
 _BAND_FIELDS = ("NBANDS", "XBANDS", "bands")
 
@@ -119,7 +120,7 @@ def recoded(
     _drop_stale(old, job, [tre.tag for tre in parts[0].segment.tres])
     for segment in group if selection.bidx else ():
         count = len(segment.fields["bands"])
-        segment.tres[:] = [_with_bands(tre, count, job) for tre in segment.tres]
+        segment.tres[:] = filter(None, [_with_bands(tre, count, job) for tre in segment.tres])
     for part in parts:
         new = part.segment
         kept = {n: v for n, v in old.fields.items() if n not in ("COMRAT", "XBANDS", "IDLVL")}
@@ -207,10 +208,18 @@ def _drop_stale(image: DraftSegment, job: Job[NsifProfile], renewed: Sequence[st
     drop_tres(image, stale, "it describes the old coding", job.notes)
     if job.request.selection.bidx or job.request.selection.scale:
         drop_tres(image, _OF_BANDS, "it describes the old bands", job.notes)
+    if job.request.selection.scale:
+        drop_tres(image, ("BANDSB",), "it describes the old samples", job.notes)
 
 
-def _with_bands(tre: Tre, count: int, job: Job[NsifProfile]) -> Tre:
-    """A GeoSDE that has an entry for each of `count` bands, with those of the picked bands."""
+def _with_bands(tre: Tre, count: int, job: Job[NsifProfile]) -> Tre | None:
+    """A TRE that has an entry for each of `count` bands, with those of the picked bands."""
+    if tre.tag == spectra.TAG:
+        new = spectra.picked(tre, count, job.request.selection.bidx)
+        if not new or new.data != tre.data:
+            fate = "cut to the picked bands" if new else "dropped, as it does not fit the bands"
+            job.notes(f"the source's {tre.tag} is stale and is {fate}")
+        return new
     fields = whole_fields(tre) if tre.tag in ("SNSPSB", "FACCBB") else None
     if fields is None:
         return tre

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from math import isclose
 from string import punctuation
 from typing import Any
 from urllib.parse import quote, unquote
@@ -26,6 +27,8 @@ _MOST_RECORDS, _MOST_BYTES = 999, 99_900
 _FURTHER_ROLES = {*SPECTRAL_ROLES, "alpha"}
 #: A band of these is shown in grey, so IREPBAND M does not gainsay them.
 _GREY_ROLES = {*SPECTRAL_ROLES} - {*RGB}
+#: How near a single-precision field comes.
+_SINGLE = 1e-6
 Label = tuple[str, ...]
 
 
@@ -101,15 +104,17 @@ def labelled(layer: Layer, tres: Sequence[Tre]) -> Layer:
 
 
 def _with_fact(band: Band, key: list[str], text: str) -> Band:
-    """A header field wins, as it may have been edited since."""
+    """A header field or BANDSB wins, as it may have been edited since."""
     match key:
         case ["name"]:
             return replace(band, name=text)
         case ["unit"]:
             return replace(band, unit=band.unit or text)
-        case ["scale"]:
+        case ["scale"] if band.scale == 1 or isclose(band.scale, float(text), rel_tol=_SINGLE):
             return replace(band, scale=float(text))
-        case ["offset"]:
+        case ["offset"] if band.offset % 1 == 0 or isclose(
+            band.offset, float(text), rel_tol=_SINGLE
+        ):
             return replace(band, offset=float(text))
         case ["role"] if band.role == "undefined" and text in _FURTHER_ROLES:
             return replace(band, role=text)

@@ -9,7 +9,7 @@ from itertools import count, zip_longest
 
 from rio_nsif.biif import codes
 from rio_nsif.biif.dialect import STREAMING_FILE_HEADER
-from rio_nsif.biif.extension import first_fields
+from rio_nsif.biif.extension import first_fields, tagged
 from rio_nsif.biif.header_types import Header
 from rio_nsif.biif.originals import originals_in
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
@@ -42,9 +42,14 @@ def read_layer(file: ParsedFile, parts: Sequence[ParsedSegment], *, lazy: bool =
     with unwarned():  # its position has told of any doubt
         sensor = image_rpc(file, parts[0], igeolo_corners(parts[0]))
     origin = false_origin(file, parts[0]) if fields["ICAT"] == "DTEM" else 0
+    bands = tuple(replace(_band(fields, band), offset=origin) for band in fields["bands"])
+    if tagged(parts[0].tres, "BANDSB"):
+        from rio_nsif.nsif.geosde.spectra import with_spectra
+
+        bands = with_spectra(bands, parts[0].tres, f"{file.name}, {parts[0]}")
     layer = Layer(
         WithLevels(raster, partial(r_sets, file, parts, raster)),
-        tuple(replace(_band(fields, band), offset=origin) for band in fields["bands"]),
+        bands,
         position,
         pad,
         min(bits, stored) if narrow else None,

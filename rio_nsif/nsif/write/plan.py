@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rio_nsif.biif.draft import Draft, DraftSegment
-from rio_nsif.biif.extension import first_fields
+from rio_nsif.biif.extension import first_fields, tagged
 from rio_nsif.fields.charsets import BCS_A
 from rio_nsif.fields.respelling import Respelt, holds, original_of, piece_of
 from rio_nsif.fields.values import editable
@@ -58,7 +58,7 @@ def plan_file(job: Job[NsifProfile]) -> Plan:
         if len(parts) > 1:
             part.segment.fields["IID1"] = part_name(part.segment.fields["IID1"], number)
     add_position(draft, parts, job, encoder)
-    label(parts[0].segment, parts[0].layer, _false_origin(draft, parts[0]))
+    label(parts[0].segment, parts[0].layer, _false_origin(draft, parts[0]), job)
     extensions.add_stated_tres_and_texts(draft, description)
     apply_settings(draft, [setting for setting in settings if setting.kind == "file"])
     _note_unknowns(draft, job, settings)
@@ -68,12 +68,19 @@ def plan_file(job: Job[NsifProfile]) -> Plan:
     return Plan(draft, (), description.security, sets_security(settings))
 
 
-def label(image: DraftSegment, layer: Layer, offset: float) -> None:
+def label(image: DraftSegment, layer: Layer, offset: float, job: Job[NsifProfile]) -> None:
     """Give an image what its subheader has no field for. `offset` is what GEOPSB says already."""
     fields = {"ICAT": image.value("ICAT"), "bands": image.fields["bands"]}
-    image.tres = [t for t in image.tres if not is_labels(t)] + label_tres(
-        layer, fields, offset=offset
-    )
+    kept = [tre for tre in image.tres if not is_labels(tre)]
+    if any(band.wavelength_nm for band in layer.bands):
+        from rio_nsif.nsif.geosde import spectra
+
+        if spectra.is_gainsaid(kept, layer.bands):
+            job.notes(f"the source's {spectra.TAG} is stale, as it has other wavelengths")
+            kept = [tre for tre in kept if tre.tag != spectra.TAG]
+        if not (tagged(kept, spectra.TAG) or job.profile.digest):  # IIF has SNSPSB for them
+            kept += spectra.spectra_tres(layer.bands)
+    image.tres = kept + label_tres(layer, fields, offset=offset)
 
 
 def _false_origin(draft: Draft, part: ImagePart) -> int:
