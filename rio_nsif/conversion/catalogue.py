@@ -1,5 +1,6 @@
 """Open one series of a map catalogue as the mosaic of its frames."""
 
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 
@@ -8,7 +9,6 @@ import shapely
 from rio_nsif.comparison.opened import Opened
 from rio_nsif.conversion.markings import table_marking
 from rio_nsif.conversion.mosaic import Joiner
-from rio_nsif.conversion.open import open_product
 from rio_nsif.files.detect import Source
 from rio_nsif.files.sources import ByteSource, byte_source
 from rio_nsif.marking.merge import merge
@@ -22,7 +22,12 @@ from rio_nsif.reports.errors import ReadError
 from rio_nsif.reports.notes import Notes, warn
 
 
-def open_series(data: ByteSource, number: int | None, stack: ExitStack, *, lazy: bool) -> Opened:
+def open_series(
+    data: ByteSource,
+    number: int | None,
+    stack: ExitStack,
+    open_frame: Callable[[Source, ExitStack], Opened],
+) -> Opened:
     """Frames with palettes of their own become red, green and blue."""
     catalogue, notes = read_catalogue(data), Notes()
     series = catalogue.pick(number)
@@ -33,7 +38,7 @@ def open_series(data: ByteSource, number: int | None, stack: ExitStack, *, lazy:
     is_varied = len({_palette(source) for source in series.found}) > 1
 
     def opener(source: Source, own: ExitStack) -> Opened:
-        opened = open_product(source, None, own, lazy=lazy)
+        opened = open_frame(source, own)
         layer = opened.product.layer
         if is_varied and len(layer.bands) == 1 and (tables := layer.bands[0].tables):
             raster = Expanded(layer.raster, tables, layer.nodata)

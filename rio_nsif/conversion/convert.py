@@ -152,10 +152,14 @@ class Conversion:
         return self._write(opened, profile)
 
     def _join(self, sources: Sequence[Source]) -> None:
+        from rio_nsif.conversion.extent import grid_like
         from rio_nsif.conversion.mosaic import Joiner
 
         profile, image = self._profile(sidd=False), self.request.selection.image
         stated = self._start(profile)
+        if (warp := self.request.warp).like is not None:
+            grid = grid_like(warp.like, self._notes)
+            self.request = self.request._replace(warp=warp._replace(like=grid))
         joiner = Joiner(
             sources, partial(self._intake.open, image=image, alone=True), self.request, self._notes
         )

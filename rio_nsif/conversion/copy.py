@@ -11,7 +11,7 @@ from rio_nsif.biif.writer import Assembly
 from rio_nsif.nsif.headers import describe
 from rio_nsif.nsif.profile import CopyJob, NsifProfile
 from rio_nsif.nsif.read.sensor import rpcs_beside
-from rio_nsif.nsif.samples import sample_type
+from rio_nsif.nsif.samples import is_later_radar, sample_type
 from rio_nsif.nsif.security import header_covers_all
 from rio_nsif.nsif.segments import main_images, parse, pick_image, raster_size
 from rio_nsif.product.description import Description
@@ -92,6 +92,10 @@ def source_faults(file: ParsedFile, draft: Draft, notes: Notes) -> list[Finding]
     if file.dialect.legacy and file.texts:  # its texts are first judged in their new version
         upgraded = judge_nsif(parse(Assembly(draft).outline(file.name))).findings
         findings += [finding for finding in upgraded if finding.rule == "text-characters"]
+    radar = (i for i in file.images if "PVTYPE" in i.fields and "ICAT" in i.fields)
+    if any(is_later_radar(i.fields["ICAT"], i.fields["PVTYPE"], file.dialect) for i in radar):
+        # Sound under its own edition, but not under the first.
+        findings.append(Finding("category", "error", "", "PVTYPE", None, "", ""))
     return findings
 
 

@@ -10,13 +10,12 @@ from shapely.affinity import translate
 from rio_nsif.conversion.open import open_product
 from rio_nsif.conversion.vectors import clip_area
 from rio_nsif.files.detect import Source
-from rio_nsif.geo.georeference import EXACT_PIXELS, Georeference, horizontal, simplest, wgs84
+from rio_nsif.geo.georeference import EXACT_PIXELS, Georeference, horizontal, simplest
 from rio_nsif.geo.outlines import polygons_in
 from rio_nsif.pixels.window import Window
-from rio_nsif.product.areas import Area, Cut, covering, ground_of
-from rio_nsif.product.geojson import is_in_degrees
+from rio_nsif.product.areas import Area, Cut, covering, cut_of, ground_of
 from rio_nsif.product.layer import Layer
-from rio_nsif.product.request import Request, Selection, Warp
+from rio_nsif.product.request import Request, Warp
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
 
@@ -62,21 +61,6 @@ def _across_the_seam(image: Georeference, cut: Cut) -> Window | None:
 def _reaches_round(image: Georeference, window: Window, cut: Cut) -> bool:
     held = ground_of(shapely.box(0, 0, *window[2:]).buffer(1), image.window(*window), cut.area.crs)
     return held.shape.envelope.area >= cut.area.shape.area
-
-
-def cut_of(selection: Selection) -> Cut | None:
-    """Of a selection that is settled."""
-    if not selection.bounds:
-        return Cut(selection.clip, "--clip") if isinstance(selection.clip, Area) else None
-    west, south, east, north = selection.bounds
-    if east < west and max(map(abs, (west, east, 2 * south, 2 * north))) <= 180:
-        east += 360  # across the antimeridian
-    if not (west < east and south < north):
-        raise UsageError("--bounds are west, south, east and north, and these enclose nothing")
-    box = shapely.box(west, south, east, north)
-    if selection.geographic and not is_in_degrees(shapely.box(west, south, min(east, 360), north)):
-        raise UsageError("--bounds are no longitudes and latitudes; leave out --geographic")
-    return Cut(Area(box, wgs84() if selection.geographic else None), "--bounds", is_box=True)
 
 
 def grid_like(template: object, notes: Notes) -> Georeference:

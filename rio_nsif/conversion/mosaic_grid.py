@@ -9,10 +9,9 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from rio_nsif.bridge.warp_grid import grid_for
-from rio_nsif.conversion.extent import cut_of, grid_like
 from rio_nsif.geo.georeference import Georeference, same_plane
 from rio_nsif.geo.outlines import image_outline, mapped
-from rio_nsif.product.areas import Cut, covering, ground_of
+from rio_nsif.product.areas import Cut, covering, cut_of, ground_of
 from rio_nsif.product.request import Request, Warp
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
@@ -43,9 +42,7 @@ def resampled_grid(places: Sequence[Georeference], request: Request, notes: Note
     assert window is not None
     grid = base.window(*window)
     if request.warp.like is not None:
-        return grid_for(
-            grid, request.warp._replace(like=grid_like(request.warp.like, notes)), None, notes
-        )
+        return grid_for(grid, request.warp, None, notes)
     if not request.warp.wanted:
         return grid
     if request.selection.window:

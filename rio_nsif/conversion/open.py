@@ -61,7 +61,7 @@ def open_bytes(
     if data and is_catalogue(data):
         from rio_nsif.conversion.catalogue import open_series
 
-        return open_series(data, image, stack, lazy=lazy)
+        return open_series(data, image, stack, lambda s, own: open_product(s, None, own, lazy=lazy))
     if data and family_of(data) == "biif":
         return open_image(read_nsif(data), image, lazy=lazy)
     from rio_nsif.conversion.open_gdal import open_with_gdal

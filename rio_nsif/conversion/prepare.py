@@ -64,8 +64,8 @@ def prepared(
 
 def _on_the_ground(layer: Layer, request: Request, notes: Notes) -> Layer:
     from rio_nsif.bridge.warp import warped
-    from rio_nsif.conversion.extent import clipped, cut_of
-    from rio_nsif.product.areas import Area
+    from rio_nsif.conversion.extent import clipped
+    from rio_nsif.product.areas import Area, cut_of
 
     if request.warp.wanted:
         layer = warped(layer, request.warp, notes, cut_of(request.selection))

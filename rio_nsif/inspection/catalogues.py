@@ -29,12 +29,12 @@ def catalogue_info(data: ByteSource) -> dict[str, object]:
 
 
 def _series(data: ByteSource, series: Series) -> dict[str, object]:
-    from rio_nsif.conversion.catalogue import open_series
+    from rio_nsif.conversion.open import open_bytes
 
     found = {"number": series.number, "name": series.name, "frames": len(series.frames)}
     found |= {"missing": series.missing, "shape": None, "dtype": None, "transform": None}
     with suppress(NsifError), unwarned(), ExitStack() as stack:
-        layer = open_series(data, series.number, stack, lazy=True).product.layer
+        layer = open_bytes(data.name, data, series.number, stack, 1, lazy=True).product.layer
         grid = layer.georeference.transform if layer.georeference else None
         found |= {"shape": [len(layer.bands), *layer.size[::-1]], "dtype": layer.raster.dtype.name}
         found["transform"] = grid and list(grid[:6])

@@ -15,6 +15,8 @@ from rio_nsif.geo.georeference import EXACT_PIXELS, Georeference, same_plane, wg
 from rio_nsif.geo.models import Array, Pair, apply
 from rio_nsif.geo.outlines import densified, image_outline, mapped, polygons_in, to_geojson
 from rio_nsif.pixels.window import Window
+from rio_nsif.product.geojson import is_in_degrees
+from rio_nsif.product.request import Selection
 from rio_nsif.reports.errors import UsageError
 
 _STRAIGHT_PIXELS = 128  # an edge this short stays straight in any other system
@@ -123,3 +125,18 @@ class Cut(NamedTuple):
         if own.crs and own.crs.is_projected and np.abs(self.area.shape.bounds).max() <= 180:
             cause += "; for longitudes and latitudes, add --geographic" * self.is_box
         raise UsageError(cause)
+
+
+def cut_of(selection: Selection) -> Cut | None:
+    """Of a selection that is settled."""
+    if not selection.bounds:
+        return Cut(selection.clip, "--clip") if isinstance(selection.clip, Area) else None
+    west, south, east, north = selection.bounds
+    if east < west and max(map(abs, (west, east, 2 * south, 2 * north))) <= 180:
+        east += 360  # across the antimeridian
+    if not (west < east and south < north):
+        raise UsageError("--bounds are west, south, east and north, and these enclose nothing")
+    box = shapely.box(west, south, east, north)
+    if selection.geographic and not is_in_degrees(shapely.box(west, south, min(east, 360), north)):
+        raise UsageError("--bounds are no longitudes and latitudes; leave out --geographic")
+    return Cut(Area(box, wgs84() if selection.geographic else None), "--bounds", is_box=True)

@@ -126,7 +126,8 @@ def test_each_command_gives_what_it_does_for_a_local_file(
 @pytest.mark.parametrize("command", ["info", "validate"])
 def test_headers_come_in_a_few_small_requests(server, command, name):
     assert run(command, server.url(name)).exit_code == 0
-    assert len(server.requests) <= 4
+    assert sum(path.endswith(name) for path in server.requests) <= 4
+    assert len(set(server.requests)) <= 12  # with the side-cars that are looked for
     assert 0 < server.sent <= 100_000
 
 
@@ -165,7 +166,7 @@ def test_a_server_without_ranges(http, lengths):
     with pytest.warns(NsifWarning, match="no range requests"):
         dataset = rio_nsif.open(http.url("big.ntf"))
     assert np.array_equal(dataset.read(), PIXELS)
-    assert len(http.requests) <= 5
+    assert http.requests.count("/big.ntf") <= 5
 
 
 def test_a_missing_file(server):
