@@ -10,6 +10,7 @@ __version__ = "0.1.0"
 
 # Each loads on first use: `rio` imports every plugin on every call.
 _HOMES = {
+    "api.banner": "banner",
     "api.builder": "Builder",
     "api.convert": "convert write",
     "api.diff": "diff",
@@ -29,6 +30,7 @@ _HOMES = {
     "archive.tasks": "Outcome",
     "biif.extension": "Tre",
     "biif.public": "File Segment",
+    "integrations.qgis_zip": "qgis_plugin",
     "nsif.tres": "make_tre",
     "product.edits": "Edits",
     "reports.changes": "Change",
@@ -63,6 +65,7 @@ __all__ = [
     "UsageError",
     "WriteError",
     "Written",
+    "banner",
     "batch_convert",
     "batch_validate",
     "convert",
@@ -77,6 +80,7 @@ __all__ = [
     "meta_template",
     "open",
     "preview",
+    "qgis_plugin",
     "report",
     "stac_items",
     "validate",
@@ -85,6 +89,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from rio_nsif.api.banner import banner
     from rio_nsif.api.builder import Builder
     from rio_nsif.api.convert import convert, write
     from rio_nsif.api.diff import diff
@@ -104,6 +109,7 @@ if TYPE_CHECKING:
     from rio_nsif.archive.tasks import Outcome
     from rio_nsif.biif.extension import Tre
     from rio_nsif.biif.public import File, Segment
+    from rio_nsif.integrations.qgis_zip import qgis_plugin
     from rio_nsif.nsif.tres import make_tre
     from rio_nsif.product.edits import Edits
     from rio_nsif.reports.changes import Change

@@ -1,19 +1,27 @@
 """What a file holds, without reading its pixels."""
 
+from functools import partial
 from typing import Any
 
 from rio_nsif.api.arguments import public
+from rio_nsif.biif.parsed import ParsedFile
 from rio_nsif.biif.public import File, public_file
 from rio_nsif.files.detect import Source, bytes_of, family_of
 from rio_nsif.inspection.nsif_info import nsif_info
 from rio_nsif.nsif.catalogue import is_catalogue
 from rio_nsif.nsif.opening import read_nsif
+from rio_nsif.nsif.security import file_marking
 
 
 @public()
 def inspect(src: Source) -> File:
     """The headers, segments and TREs of an NSIF or NITF file."""
-    return public_file(read_nsif(bytes_of(src)))
+    file = read_nsif(bytes_of(src))
+    return public_file(file, partial(_banner_of, file))
+
+
+def _banner_of(file: ParsedFile) -> str:
+    return file_marking(file).banner
 
 
 @public()

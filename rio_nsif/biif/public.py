@@ -1,5 +1,6 @@
 """A parsed file as users see it. All that is not private here is promised to them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import BinaryIO
 
@@ -32,6 +33,7 @@ class File(SegmentLists[Segment]):
     """
 
     _parsed: ParsedFile = field(repr=False)
+    _banner: Callable[[], str] | None = field(default=None, repr=False)
 
     @property
     def name(self) -> str:
@@ -54,10 +56,15 @@ class File(SegmentLists[Segment]):
         """Write the file back from its parsed fields, flaws included."""
         self._parsed.write(target, overwrite=overwrite)
 
+    def _repr_html_(self) -> str:
+        from rio_nsif.biif.notebook import file_html
 
-def public_file(file: ParsedFile) -> File:
+        return file_html(self._parsed, self._banner() if self._banner else None)
+
+
+def public_file(file: ParsedFile, banner: Callable[[], str] | None = None) -> File:
     segments = [
         Segment(s.kind, s.number, s.offset, s.data_offset, s.data_length, list(s.tres), s)
         for s in file.segments
     ]
-    return File(list(file.tres), segments, file)
+    return File(list(file.tres), segments, file, banner)

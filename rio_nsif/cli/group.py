@@ -25,6 +25,8 @@ COMMANDS = (
     "footprint",
     "locate",
     "batch",
+    "banner",
+    "qgis-plugin",
 )
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
@@ -52,7 +54,8 @@ class _Commands(click.Group):
             if not ctx.resilient_parsing:
                 ctx.fail(f"there is no command {cmd_name!r}{suggestion(cmd_name, COMMANDS)}")
             return None
-        command: click.Command = getattr(import_module(f"rio_nsif.cli.{cmd_name}"), cmd_name)
+        name = cmd_name.replace("-", "_")
+        command: click.Command = getattr(import_module(f"rio_nsif.cli.{name}"), name)
         return command
 
     def invoke(self, ctx: click.Context) -> Any:

@@ -23,6 +23,7 @@ from rio_nsif.runtime import interrupts
 
 NOT_CONFORMANT, FAILED = 1, 2
 TRACEBACK_VARIABLE = "RIO_NSIF_TRACEBACK"
+PROGRESS_VARIABLE = "RIO_NSIF_PROGRESS"
 _OF_OUTPUT = (errno.EPIPE, errno.ENOSPC, errno.EFBIG, errno.EDQUOT, errno.EIO, errno.EBADF)
 
 
@@ -144,6 +145,9 @@ def _abandon_failed_streams() -> None:
 @contextmanager
 def progress_bar(label: str, *, quiet: bool) -> Iterator[Callable[[int, int], None] | None]:
     """A bar on standard error, if that is a terminal. It goes away when the work is done."""
+    if not quiet and os.environ.get(PROGRESS_VARIABLE) == "lines":
+        yield _progress_lines()
+        return
     if quiet or not sys.stderr.isatty():
         yield None
         return
@@ -160,3 +164,15 @@ def progress_bar(label: str, *, quiet: bool) -> Iterator[Callable[[int, int], No
                 bars.clear()
 
         yield report
+
+
+def _progress_lines() -> Callable[[int, int], None]:
+    """For a program that runs this one."""
+    said = -1
+
+    def report(done: int, total: int) -> None:
+        nonlocal said
+        if (share := 100 * done // max(total, 1)) != said:
+            say(f"Progress: {(said := share)}%", err=True)
+
+    return report

@@ -1,24 +1,35 @@
 """What an xarray DataArray says of itself, in the terms of rioxarray."""
 
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from hashlib import sha256
 from importlib import import_module
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
 from affine import Affine
 
 from rio_nsif.bridge.gdal_source import described_by
+from rio_nsif.marking.banner import looks_like_banner
+from rio_nsif.marking.merge import agreed, merge
+from rio_nsif.marking.value import Marking
 from rio_nsif.pixels.chunked import is_chunked
 from rio_nsif.pixels.raster import Pixels
+from rio_nsif.product.description import SPECTRAL_ROLES
 from rio_nsif.product.facts import given
-from rio_nsif.product.layer import Layer, Product
-from rio_nsif.product.marking_tags import tag_statements
+from rio_nsif.product.layer import Band, Layer, Product
+from rio_nsif.product.marking_tags import RECORD, record_text, tag_statements
 from rio_nsif.product.user_tags import HAS_RPCS
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes, warn
 from rio_nsif.runtime.settings import ignoring
 
 _OF_BANDS = ("long_name", "units", "scale_factor", "add_offset", "scales", "offsets")
+#: An array's marking as a line, and whole in a coordinate whose name no other marking has.
+BANNER, _OWN_RECORD = "banner", "marking_"
+_BAND_COORDINATES = "band_name band_unit band_scale band_offset band_role wavelength fwhm".split()
 _OF_XARRAY = ("_FillValue", "missing_value", "grid_mapping", "coordinates")
 
 
@@ -28,6 +39,9 @@ class Labelled(NamedTuple):
     crs: object = None
     transform: Affine | None = None
     nodata: float | None = None
+    #: The coordinates along its bands, which follow them through a selection.
+    of_bands: Mapping[str, list[Any]] = MappingProxyType({})
+    markings: Sequence[str] = ()
 
     def product(self, name: str, layer: Layer, notes: Notes) -> Product:
         """`layer` holds its data."""
@@ -39,38 +53,91 @@ class Labelled(NamedTuple):
             notes(
                 "an array has no RPCs, so its source's are lost; `convert` of the file keeps them"
             )
-        count = len(layer.bands)
-        facts = zip(
-            layer.bands,
-            self._each(count, "", "long_name"),
-            self._each(count, "", "units"),
-            self._each(count, 1, "scales", "scale_factor"),
-            self._each(count, 0, "offsets", "add_offset"),
-            strict=True,
-        )
-        bands = tuple(
-            replace(band, name=str(n or ""), unit=str(u or ""), scale=float(s), offset=float(o))
-            for band, n, u, s, o in facts
-        )
+        bands, marking = self._bands(layer.bands, notes), _take_marking(tags, self.markings)
         posts = tags.pop("AREA_OR_POINT", "").lower() == "point"
         layer = replace(layer, bands=bands, posts=posts, tags={"": tags}).with_named_roles()
-        marking = tag_statements(tags).marking()
-        if given(marking):
+        if given(marking) and not self.markings:
             cause = "xarray may keep only the first array's when several are combined"
             notes(f"the array's attributes say {marking.banner}; {cause}")
         return Product(name, layer, replace(described_by(layer), security=marking))
 
+    def _bands(self, plain: Sequence[Band], notes: Notes) -> tuple[Band, ...]:
+        count = len(plain)
+        columns = {
+            "name": self._each(count, "", "band_name", "long_name"),
+            "unit": self._each(count, "", "band_unit", "units"),
+            "scale": self._each(count, 1, "band_scale", "scales", "scale_factor"),
+            "offset": self._each(count, 0, "band_offset", "offsets", "add_offset"),
+            "role": self._each(count, "", "band_role"),
+        }
+        if "palette" in columns["role"]:
+            notes("an array has no look-up table, so its source's is lost; `convert` keeps it")
+        centres, widths = (self._each(count, 0, key) for key in ("wavelength", "fwhm"))
+        return tuple(
+            replace(
+                band,
+                name=str(name or ""),
+                unit=str(unit or ""),
+                scale=float(scale),
+                offset=float(offset),
+                role=role if role in (*SPECTRAL_ROLES, "alpha") else band.role,
+                wavelength_nm=_span(centre, width),
+            )
+            for band, name, unit, scale, offset, role, centre, width in zip(
+                plain, *columns.values(), centres, widths, strict=True
+            )
+        )
+
     def _each(self, count: int, default: object, *keys: str) -> list[Any]:
         """A value for each band. xarray leaves a list whole when bands are picked."""
-        key = next((key for key in keys if key in self.attributes), "")
-        values = np.atleast_1d(self.attributes.get(key, default)).tolist()
+        known = {k: v for k, v in self.attributes.items() if k in _OF_BANDS} | dict(self.of_bands)
+        key = next((key for key in keys if key in known), "")
+        values = np.atleast_1d(known.get(key, default)).tolist()
         if len(values) in (1, count) or len(set(values)) == 1:
             return list(values if len(values) == count else values[:1] * count)
         warn(f"the array's {key} has {len(values)} entries for {count} bands, so it is dropped")
         return [default] * count
 
 
+def _span(centre: float, width: float) -> tuple[float, ...]:
+    if not centre > 0:
+        return ()
+    return (centre - width / 2, centre + width / 2) if width > 0 else (centre,)
+
+
+def marking_coordinates(marking: Marking) -> dict[str, str]:
+    """When arrays are combined, attributes are dropped or overridden, but these all stay."""
+    text = record_text(marking)
+    return {_OWN_RECORD + sha256(text.encode()).hexdigest()[:12]: text} if marking.restricts else {}
+
+
+def _take_marking(tags: dict[str, str], sources: Sequence[str]) -> Marking:
+    """That of all that went into an array. Its banner is no tag to pass on, so it is removed."""
+    found = tag_statements(tags)
+    if looks_like_banner(tags.get(BANNER, "")):
+        found.banners += [words] if (words := tags.pop(BANNER)) != Marking().banner else []
+    markings = [tag_statements({RECORD: text}).marking() for text in sources]
+    if (own := found.marking()) in markings or not markings:
+        return merge(markings) if len(markings) > 1 else own
+    return agreed([own, merge(markings)])
+
+
 def labelled(array: Any, notes: Notes) -> Labelled:
+    of_bands = {
+        name: np.atleast_1d(each).tolist()
+        for name, each in array.coords.items()
+        if name in _BAND_COORDINATES and each.ndim <= 1 and _is_usable(name, each)
+    }
+    held = (c for n, c in array.coords.items() if re.fullmatch(_OWN_RECORD + r"\w{12}", str(n)))
+    texts = {text for each in held for text in np.ravel(each).tolist() if isinstance(text, str)}
+    return _placed(array, notes)._replace(of_bands=of_bands, markings=sorted(texts))
+
+
+def _is_usable(name: str, coordinate: Any) -> bool:
+    return name.startswith("band_") or coordinate.attrs.get("units") == "nm"
+
+
+def _placed(array: Any, notes: Notes) -> Labelled:
     attributes = dict(array.attrs)
     if not _has_grid(array):
         if "spatial_ref" in array.coords:

@@ -63,6 +63,18 @@ class Report:
             "unchecked": list(self.unchecked),
         }
 
+    def _repr_html_(self) -> str:
+        from rio_nsif.reports.html import element, heading, table
+
+        verdict = "conforms to" if self.valid else "does not conform to"
+        rows = ((f.severity, f.where, f.message, f.rule, f.clause) for f in self.findings)
+        return element(
+            "div",
+            heading(f"{self.path} {verdict} {self.profile or 'any profile'}"),
+            table(("Severity", "Where", "Finding", "Rule", "Clause"), rows),
+            table(("Not checked",), ([words] for words in self.unchecked)),
+        )
+
 
 def unread(path: str, error: str) -> dict[str, Any]:
     """What stands for the report on a file that cannot be read."""

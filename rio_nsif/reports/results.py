@@ -101,3 +101,18 @@ class Diff:
             "samples": None if self.samples is None else [asdict(each) for each in self.samples],
             "same": self.same,
         }
+
+    def _repr_html_(self) -> str:
+        from rio_nsif.reports.html import element, heading, table
+
+        rows = ((each.where, each.field, each.old, each.new) for each in self.changes)
+        facts = [f"image {each.image}: {each}" for each in self.samples or ()]
+        facts += ["Samples were not compared."] * (self.samples is None)
+        if self.position_pixels is not None:
+            facts.append(f"Their positions differ by {self.position_pixels:.3g} pixels at most.")
+        return element(
+            "div",
+            heading(f"{self.a} and {self.b} {'do not differ' if self.same else 'differ'}"),
+            table(("Where", "Field", self.a, self.b), rows),
+            *(element("p", words) for words in facts),
+        )

@@ -64,6 +64,12 @@ def test_factors_of_both_cube_and_band_are_applied_with_a_warning():
         assert (dataset.scales, dataset.offsets) == ((0.02, 0.04, 1), (3, 1, 5))
 
 
+def test_the_cubes_factors_alone_are_applied_once():
+    fields = {"SCALE_FACTOR": 0.5, "ADDITIVE_FACTOR": 3, "EXISTENCE_MASK": 0, "bands": [{}] * 3}
+    with rio_nsif.open(scene(rio_nsif.make_tre("BANDSB", fields).data)) as dataset:
+        assert (dataset.scales, dataset.offsets) == ((0.5,) * 3, (3,) * 3)
+
+
 def test_a_bandsb_of_other_bands_is_not_used():
     result = run("convert", scene(bandsb(BANDS[:2])), "out.tif")
     assert "does not fit its bands" in result.stderr

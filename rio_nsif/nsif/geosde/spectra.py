@@ -49,7 +49,8 @@ def with_spectra(bands: Sequence[Band], tres: Sequence[Tre], where: str) -> tupl
     gain, offset = _line(cube)
     found, is_unsure = [], False
     for band, entry in zip(bands, cube["bands"], strict=True):
-        own_gain, own_offset = _line(entry)
+        # An entry that lacks these fields would give the cube's, which have the same names.
+        own_gain, own_offset = _line(entry) if cube["EXISTENCE_MASK"] & _GAIN else (1.0, 0.0)
         is_unsure |= not math.isclose(own_offset * gain + offset, offset * own_gain + own_offset)
         span = _wavelength(entry, cube.get("WAVE_LENGTH_UNIT"))
         is_agreed = span and span[0] - 1 < (band.centre_nm or span[0]) < span[-1] + 1

@@ -1,0 +1,1 @@
+"""Our ways into other programs: QGIS and xarray."""
