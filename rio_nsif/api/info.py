@@ -7,13 +7,14 @@ from rio_nsif.biif.public import File, public_file
 from rio_nsif.files.detect import Source, bytes_of, family_of
 from rio_nsif.inspection.nsif_info import nsif_info
 from rio_nsif.nsif.catalogue import is_catalogue
+from rio_nsif.nsif.des import DES_READERS
 from rio_nsif.nsif.opening import read_nsif
 
 
 @public()
 def inspect(src: Source) -> File:
     """The headers, segments and TREs of an NSIF or NITF file."""
-    return public_file(read_nsif(bytes_of(src)))
+    return public_file(read_nsif(bytes_of(src)), DES_READERS)
 
 
 @public()

@@ -1,11 +1,15 @@
 """A parsed file as users see it. All that is not private here is promised to them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import BinaryIO
 
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment, SegmentLists, SegmentPlace
 from rio_nsif.fields.values import Values
 from rio_nsif.files.sources import PathLike
+
+DesReader = Callable[[ParsedSegment], Values | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,11 +17,22 @@ class Segment(SegmentPlace):
     """One segment. `kind` is image, graphic, label, text, des or res; `number` counts from 1."""
 
     _parsed: ParsedSegment = field(repr=False)
+    _des_readers: tuple[DesReader, DesReader] = field(repr=False)
 
     @property
     def fields(self) -> Values:
         """The subheader."""
         return self._parsed.fields
+
+    @cached_property
+    def user_fields(self) -> Values | None:
+        """A DES's user-defined subheader; None unless it fills a known layout."""
+        return self._des_readers[0](self._parsed)
+
+    @cached_property
+    def data_fields(self) -> Values | None:
+        """A DES's data; None unless it fills a known layout."""
+        return self._des_readers[1](self._parsed)
 
     def read(self) -> bytes:
         """The segment's data as stored."""
@@ -55,9 +70,10 @@ class File(SegmentLists[Segment]):
         self._parsed.write(target, overwrite=overwrite)
 
 
-def public_file(file: ParsedFile) -> File:
+def public_file(file: ParsedFile, readers: tuple[DesReader, DesReader]) -> File:
+    """`readers` give the fields of a DES's user-defined subheader, and of its data."""
     segments = [
-        Segment(s.kind, s.number, s.offset, s.data_offset, s.data_length, list(s.tres), s)
+        Segment(s.kind, s.number, s.offset, s.data_offset, s.data_length, list(s.tres), s, readers)
         for s in file.segments
     ]
     return File(list(file.tres), segments, file)

@@ -11,6 +11,7 @@ from rio_nsif.reports.wording import counted, printable
 Json = Mapping[str, Any]
 _WIDTH = 100
 _MOST_ENTRIES = 4
+_LONGEST_VALUE = 400
 _TIFF_ROWS = {
     "Describes": "ImageDescription",
     "From": "Artist",
@@ -89,6 +90,9 @@ def _biif(found: Json) -> Iterator[str]:
         for entry in found[key]:
             facts = _joined(*map(entry["fields"].get, names), counted(entry["data_length"], "byte"))
             yield f"{word} {entry['number']}: {facts}{_own_banner(entry, found)}"
+            yield from _row("Subheader", _fields(entry.get("user_fields") or {}))
+            yield from _row("Data", _fields(entry.get("data_fields") or {}))
+            yield from _row("Unread", entry.get("unread"))
             yield from _tres(entry["tres"])
 
 
@@ -177,8 +181,15 @@ def _corners(corners: list[Json]) -> str:
 def _tres(tres: list[Json]) -> Iterator[str]:
     for tre in tres:
         place = f" (in DES {tre['overflow']})" if tre["overflow"] else ""
-        content = _fields(tre["fields"]) if tre["fields"] else counted(tre["length"], "byte")
+        content = _fields(tre["fields"] or {}) or counted(tre["length"], "byte")
+        if tre["fits"] is False:
+            size = counted(tre["length"], "byte")
+            content = f"{size}, not as its layout has them: {_cut(tre['data'])}"
         yield from _row(f"TRE {tre['tag']}", content + place)
+
+
+def _cut(text: str) -> str:
+    return text if len(text) <= _LONGEST_VALUE else f"{text[: _WIDTH // 2]}..."
 
 
 def _fields(fields: Json) -> str:
@@ -188,5 +199,5 @@ def _fields(fields: Json) -> str:
             more = [f"{len(value) - _MOST_ENTRIES} more"] * (len(value) > _MOST_ENTRIES)
             parts.append(f"[{'; '.join([*map(_fields, value[:_MOST_ENTRIES]), *more])}]")
         elif value not in (None, "", []):
-            parts.append(f"{name}={value}")
+            parts.append(f"{name}={_cut(str(value))}")
     return " ".join(parts)

@@ -1,10 +1,10 @@
-"""A layout with several forms, which only its length tells apart."""
+"""Layouts with several forms, which only their length tells apart."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from rio_nsif.fields.kinds import Field, Raw
-from rio_nsif.fields.record import Parsed, Record, When
+from rio_nsif.fields.record import Item, Parsed, Record, When, member_names
 from rio_nsif.reports.errors import FieldError
 
 
@@ -46,3 +46,20 @@ class Forms(Record):
             with suppress(FieldError):
                 return self.forms[length].build(values)
         return self.forms[longest].build(values)
+
+
+class WithTail(Record):
+    """A layout whose last fields are there only if bytes remain for them."""
+
+    def __init__(self, title: str, *items: Item, tail: Sequence[Item], clause: str = "") -> None:
+        self.forms = Record(title, *items), Record(title, *items, *tail)
+        super().__init__(title, *items, When("bytes remain", lambda _: False, *tail), clause=clause)
+
+    def parse(self, data: bytes, offset: int = 0) -> Parsed:
+        short = self.forms[0].parse(data, offset)
+        is_all = short.problem or short.length == len(data)
+        return short if is_all else self.forms[1].parse(data, offset)
+
+    def build(self, values: Mapping[str, object]) -> bytes:
+        short, whole = self.forms
+        return (short if values.keys() <= member_names(short) else whole).build(values)

@@ -249,11 +249,13 @@ def _write_group(
     outer: ChainMap[str, object],
     suffix: str,
     parts: list[bytes],
-) -> None:
+) -> Scope:
+    """Add to `parts`, and return the values as they will be read."""
     values, written = _completed(items, given), outer.new_child()
     # Alternatives may share a name, so what is absent is known only at the end.
     for condition in list(_write(items, values, written, suffix, parts)):
         _refuse_absent(condition, {n: v for n, v in values.items() if n not in written.maps[0]})
+    return written
 
 
 def _write(
@@ -272,12 +274,12 @@ def _write(
             written[item.name] = item.decode(parts[-1])
         elif isinstance(item, Repeat):
             entries, count = given.get(item.name) or (), _amount(item.count, written)
-            written[item.name] = entries
             if len(entries) != count and item.count is not rest:
                 raise FieldError(f"{item.name} has {len(entries)} entries; its count is {count}")
-            for number, entry in enumerate(entries, 1):
-                numbered = f"{suffix}_{number:0{item.digits}}"
-                _write_group(item.items, entry, written, numbered, parts)
+            written[item.name] = [
+                _write_group(item.items, entry, written, f"{suffix}_{n:0{item.digits}}", parts)
+                for n, entry in enumerate(entries, 1)
+            ]
         elif item.test(written):
             _refuse_partial(item, given, suffix)
             yield from _write(item.items, given, written, suffix, parts)

@@ -6,10 +6,10 @@ from typing import cast
 
 from rio_nsif.biif import codes
 from rio_nsif.biif.dialect import AREA_FIELDS
-from rio_nsif.biif.extension import Tre
+from rio_nsif.biif.extension import Tre, whole_fields
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.conversion.markings import marking_of
-from rio_nsif.fields import Values
+from rio_nsif.fields import Record, Values
 from rio_nsif.fields.values import slots
 from rio_nsif.geo.igeolo import parse_corners
 from rio_nsif.inspection.position_facts import nsif_position
@@ -20,9 +20,12 @@ from rio_nsif.profiles.registry import nsif_profile_of
 from rio_nsif.profiles.sidd.products import documents_of, groups_of
 from rio_nsif.profiles.sidd.profile import SIDD
 from rio_nsif.reports.errors import FieldError, NsifError
+from rio_nsif.tre.registry import des_data_layout_of, des_layout_of
 
 LISTS = {"image": "images", "graphic": "graphics", "label": "labels", "text": "texts"}
 LISTS |= {"des": "des", "res": "res"}
+# Fields take far more memory than their bytes.
+_MOST_DES_BYTES = 1 << 20
 
 
 def nsif_info(file: ParsedFile) -> dict[str, object]:
@@ -98,6 +101,7 @@ def _tre(tre: Tre, owner: str) -> dict[str, object]:
         "offset": tre.offset,
         "length": len(tre.data),
         "fields": None if tre.fields is None else _plain(tre.fields),
+        "fits": None if tre.fields is None else whole_fields(tre) is not None,
         "data": tre.data.decode("latin-1"),
     }
 
@@ -113,7 +117,32 @@ def _segment(file: ParsedFile, segment: ParsedSegment) -> dict[str, object]:
         "offsets": _offsets(segment.fields),
         "tres": [_tre(tre, str(segment)) for tre in segment.tres],
     }
+    if segment.kind == "des":
+        return entry | _des(segment)
     return entry | _image(segment) if segment.kind == "image" else entry
+
+
+def _des(des: ParsedSegment) -> dict[str, object]:
+    found: dict[str, object] = dict.fromkeys(("user_fields", "data_fields"))
+    fields, problems = des.fields, []
+    if is_whole(des) and (layout := des_layout_of(fields["DESID"])):
+        found["user_fields"], problem = _by_field(layout, fields["DESSHF"])
+        problems += [f"DESSHF: {problem}"] * bool(problem)
+    if is_whole(des) and (layout := des_data_layout_of(fields["DESID"], fields["DESVER"])):
+        held = max(0, min(des.data_length, des.source.size - des.data_offset))
+        data = des.source.read(des.data_offset, min(held, _MOST_DES_BYTES)) if held else b""
+        found["data_fields"], problem = _by_field(layout, data)
+        problem = f"only its first {len(data):,} bytes are shown" if held > len(data) else problem
+        problems += [f"the data: {problem}"] * bool(problem)
+    return found | {"unread": "; ".join(problems) or None}
+
+
+def _by_field(layout: Record, data: bytes) -> tuple[object, str | None]:
+    """The fields as far as they can be read, and why that is not all of the bytes."""
+    values, length, problem = layout.parse(data)
+    if not problem and length < len(data):
+        problem = f"its fields take {length} of {len(data)} bytes"
+    return _plain(values), problem
 
 
 def _image(image: ParsedSegment) -> dict[str, object]:

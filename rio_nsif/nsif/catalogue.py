@@ -23,7 +23,6 @@ _OPENING_BYTES = 2048
 _RECTANGLES_HEAD, _RECTANGLES, _FRAMES_HEAD, _FRAMES = range(148, 152)
 _NO_FRAMES = (".OVR", ".LGD")  # overviews and legends
 _MOST_NAMED = 10
-_CLASSIFICATION_AT = 39
 
 
 class Series(NamedTuple):
@@ -94,7 +93,7 @@ def read_catalogue(data: ByteSource) -> Catalogue:
     ]
     if not is_rpf:
         return Catalogue(data.name, "ECRG TOC.xml", series)
-    level = header[_CLASSIFICATION_AT:][:1].decode("latin-1").strip("\0 ")
+    level = rpf.header_fields(header).get("CLASS", "").strip("\0")
     return Catalogue(data.name, "RPF A.TOC", series, file, level)
 
 

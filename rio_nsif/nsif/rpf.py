@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from rio_nsif.biif.extension import HEAD_SIZE, tagged
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
+from rio_nsif.fields import Values
 from rio_nsif.files.sources import Span, Spliced
 from rio_nsif.pixels.codecs.vq_header import Starts
 
@@ -27,6 +28,13 @@ class Pointer(NamedTuple):
     length: int = 0
 
 
+def header_fields(data: bytes) -> Values:
+    """As far as the bytes go, and by our own layout, whatever a plugin offers."""
+    from rio_nsif.tre.raster_products import RPFHDR
+
+    return RPFHDR.parse(data).values
+
+
 def byte_order(file: ParsedFile) -> str:
     return "<" if any(tre.data[:1] == b"\xff" for tre in tagged(file.tres, HEADER)) else ">"
 
@@ -36,11 +44,9 @@ def pointers(file: ParsedFile) -> list[Pointer]:
     headers = [tre for tre in tagged(file.tres, HEADER) if len(tre.data) == HEADER_BYTES]
     if not headers:
         return []
-    at, order = (
-        (headers[0].offset or 0) + HEAD_SIZE + HEADER_BYTES - _OFFSET_BYTES,
-        byte_order(file),
-    )
-    found = [Pointer(None, at, *struct.unpack(f"{order}I", headers[0].data[-_OFFSET_BYTES:]))]
+    fields, order = header_fields(headers[0].data), byte_order(file)
+    at = (headers[0].offset or 0) + HEAD_SIZE + fields.offset("LOCSEC")
+    found = [Pointer(None, at, fields["LOCSEC"])]
     if not is_sound(file, found[0]):
         return found
     place = next(each for each in _places(file).values() if found[0].to in each)
@@ -50,11 +56,16 @@ def pointers(file: ParsedFile) -> list[Pointer]:
 
 def components(section: bytes, start: int, order: str) -> Iterator[Pointer]:
     """The records of a location section that is at `start`, as far as it has them."""
-    table, count, step = struct.unpack_from(f"{order}2xIHH", section.ljust(_RECORD_BYTES, b"\0"))
-    last = len(section) - _RECORD_BYTES
-    for at in range(table, last + 1, max(step, _RECORD_BYTES))[:count]:
-        component, length, to = struct.unpack_from(f"{order}HII", section, at)
-        yield Pointer(component, start + at + _RECORD_BYTES - _OFFSET_BYTES, to, length)
+    from rio_nsif.tre.raster_products import COMPONENT, LOCATION
+
+    head, last = LOCATION[order].parse(section).values, len(section) - _RECORD_BYTES
+    if "RECLEN" not in head:
+        return
+    for at in range(head["CLTOFF"], last + 1, max(head["RECLEN"], _RECORD_BYTES))[
+        : head["SECRECS"]
+    ]:
+        row = COMPONENT[order].parse(section[at : at + _RECORD_BYTES], start + at).values
+        yield Pointer(row["LOCID"], row.offset("PHYSIDX"), row["PHYSIDX"], row["SECLEN"])
 
 
 def _places(file: ParsedFile) -> dict[object, range]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from rio_nsif.biif.dialect import Dialect
 from rio_nsif.biif.security import read_marking, security_fields
-from rio_nsif.fields import Binary, Integer, Record, Text
+from rio_nsif.fields import Record
 from rio_nsif.marking.banner import looks_like_banner
 from rio_nsif.marking.statements import Statements
 from rio_nsif.marking.value import UNKNOWN_LEVEL, Marking
@@ -13,21 +13,13 @@ from rio_nsif.marking.xml import is_xml, xml_statements
 
 TAG = "SECURA"
 _MOST_BYTES = 16 << 20
-_LAYOUT = Record(
-    "Extended security marking",
-    Text("FDATTIM", 14, "The file's date and time"),
-    Text("NITFVER", 9, "The file's version"),
-    Binary("NFSECFLDS", 207, "A copy of the file's security fields"),
-    Text("SECSTD", 8, "The standard of the marking"),
-    Text("SECCOMP", 8, "Its compression", blank=True),
-    Integer("SECLEN", 5, "Its length"),
-    Binary("SECURITY", "SECLEN", "The marking"),
-)
 
 
 def secura_statements(data: bytes) -> Statements:
     """One that cannot be read may say anything."""
-    values = _LAYOUT.parse(data).values
+    from rio_nsif.tre.annotation import SECURA
+
+    values = SECURA.parse(data).values
     text = values.get("SECURITY", b"")
     if values.get("SECCOMP"):
         try:
@@ -41,5 +33,5 @@ def secura_statements(data: bytes) -> Statements:
     if not (found.markings or found.banners):
         return Statements(Marking(unranked=(f"{UNKNOWN_LEVEL} in {TAG}",)))
     dialect = Dialect.NITF_2_0 if values["NITFVER"] == Dialect.NITF_2_0.value else Dialect.NITF_2_1
-    copy = Record(_LAYOUT.title, *security_fields("FS", dialect)).parse(values["NFSECFLDS"]).values
+    copy = Record(SECURA.title, *security_fields("FS", dialect)).parse(values["NFSECFLDS"]).values
     return found.add(Statements(replace(read_marking(copy, "FS", dialect), unranked=())))

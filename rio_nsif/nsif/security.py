@@ -16,8 +16,8 @@ from rio_nsif.marking.statements import Statements
 from rio_nsif.marking.value import UNKNOWN_LEVEL, Marking
 from rio_nsif.marking.xml import is_xml, xml_statements
 from rio_nsif.nsif import rpf, secura
+from rio_nsif.nsif.rpf import header_fields
 
-RPF_LEVEL_BYTE = 39
 _OPENING_BYTES = 1024
 
 
@@ -83,7 +83,7 @@ def _search(file: ParsedFile) -> Iterator[tuple[int, Tre | None, Statements]]:
 
 
 def rpf_level(tre: Tre) -> str | None:
-    level = tre.data[RPF_LEVEL_BYTE : RPF_LEVEL_BYTE + 1].decode("latin-1")
+    level = header_fields(tre.data).get("CLASS")
     return level if level in CLASSIFICATIONS else None
 
 

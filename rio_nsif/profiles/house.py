@@ -10,6 +10,7 @@ from rio_nsif.biif.parsed import ParsedFile
 from rio_nsif.biif.public import public_file
 from rio_nsif.geotiff.profile import TiffProfile
 from rio_nsif.geotiff.rules import CheckedTiff
+from rio_nsif.nsif.des import DES_READERS
 from rio_nsif.nsif.profile import NsifProfile
 from rio_nsif.nsif.rules.checked_file import CheckedFile
 from rio_nsif.product.description import fact_keys
@@ -115,7 +116,11 @@ def _faults(profile: str, each: Rule, checked: CheckedFile | CheckedTiff) -> lis
 
 def _guarded(what: str, call: Callable[[object], Result], file: ParsedFile | Tiff) -> Result:
     """Without the word of a user's function that fails, there is no verdict."""
-    seen = public_file(file) if isinstance(file, ParsedFile) else plain_tags(file.directories[0])
+    seen = (
+        public_file(file, DES_READERS)
+        if isinstance(file, ParsedFile)
+        else plain_tags(file.directories[0])
+    )
     try:
         return call(seen)
     except Exception as error:

@@ -1,9 +1,21 @@
 """The TREs and DES of commercial satellite products."""
 
 from rio_nsif.fields import Record, Repeat
+from rio_nsif.fields.forms import WithTail
 from rio_nsif.fields.further_kinds import Float
-from rio_nsif.fields.record import rest
-from rio_nsif.tre.rows import counted, date, equal, number, reserved, signed, text, whole
+from rio_nsif.fields.record import Item, rest
+from rio_nsif.tre.rows import (
+    ASSOCIATED_IMAGES,
+    counted,
+    date,
+    equal,
+    number,
+    reserved,
+    signed,
+    sized,
+    text,
+    whole,
+)
 
 CLAUSE = "STDI-0006"
 
@@ -85,21 +97,63 @@ CSCCGA = Record(
     clause=CLAUSE,
 )
 
+
+def _files(digits: int) -> tuple[Item, ...]:
+    return tuple(
+        field
+        for n in (1, 2, 3)
+        for field in (
+            text(f"SHAPE{n}_NAME", 3, f"File {n}: SHP, SHX or DBF"),
+            whole(f"SHAPE{n}_START", digits, "Where it starts in the data"),
+        )
+    )
+
+
 #: The subheader of a DES, which some readers take as a TRE too.
 CSSHPA = Record(
     "Shapefile",
     text("SHAPE_USE", 25, "What the shapes outline"),
     text("SHAPE_CLASS", 10, "Kind of shape"),
     equal("SHAPE_USE", "CLOUD_SHAPES", text("CC_SOURCE", 18, "Sensors that saw the clouds")),
-    *(
-        field
-        for n in (1, 2, 3)
-        for field in (
-            text(f"SHAPE{n}_NAME", 3, f"File {n}: SHP, SHX or DBF"),
-            whole(f"SHAPE{n}_START", 6, "Where it starts in the data"),
-        )
-    ),
+    *_files(6),
     clause=CLAUSE,
+)
+
+CSSHPB = WithTail(
+    "Shapefile, with what it relates to",
+    text("SHAPEFILE_ID", 36, "This segment's identifier"),
+    text("SHAPES_ID", 36, "Identifier of the whole set of shapes"),
+    *ASSOCIATED_IMAGES,
+    text("TIMESTAMP", 24, "When the shapes held"),
+    *counted(
+        "elements", "NUM_ASSOC_ELEM", 3, "Related parts", text("ASSOC_ELEM_ID", 36, "Identifier")
+    ),
+    text("SHAPE_USE", 25, "What the shapes outline"),
+    *counted(
+        "attributes",
+        "NUM_SHAPE_USE_ATTR",
+        3,
+        "Attributes of that use",
+        text("SHAPE_USE_ATTR_NAME", 15, "An attribute's name"),
+        text("SHAPE_USE_ATTR_VAL", 10, "Its value"),
+    ),
+    text("SHAPE_CLASS", 11, "Kind of shape"),
+    text("SHAPE_COORD", 10, "Kind of coordinates"),
+    text("SHAPE_VERSION", 11, "Version of the shapes"),
+    whole("SHAPE_PART", 3, "Which part of the set this is"),
+    whole("SHAPE_NUM_PARTS", 3, "Parts in the set"),
+    text("SOURCE", 18, "Sensors that the shapes were drawn from"),
+    *_files(9),
+    tail=counted(
+        "supporting",
+        "NUM_SUPPORTING_FILES",
+        2,
+        "Further files",
+        *sized("SUPPORTING_NAME_LEN", 2, "SUPPORTING_NAME", "A file's name"),
+        whole("SUPPORTING_START", 9, "Where it starts in the data"),
+        whole("SUPPORTING_SIZE", 9, "Its length"),
+    ),
+    clause="STDI-0002",
 )
 
 CSATTA = Record(

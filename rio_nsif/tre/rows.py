@@ -1,4 +1,4 @@
-"""Rows for layouts that follow public readers. Any but a count may be blank, and none has a range."""
+"""Rows for layouts that follow public readers: all but counts may be blank, with no ranges."""
 
 import math
 from collections.abc import Callable

@@ -135,3 +135,28 @@ S2EVPA = Record(
     *counted("coefficients", "NUMCOEF", 1, "Coefficients", power("COEF", 15, "Coefficient")),
     clause=CLAUSE,
 )
+
+BANDSA = Record(
+    "Spectral bands, in the older form",
+    number("ROW_SPACING", 7, "Spacing of rows"),
+    text("ROW_SPACING_UNITS", 1, "Its unit"),
+    number("COL_SPACING", 7, "Spacing of columns"),
+    text("COL_SPACING_UNITS", 1, "Its unit"),
+    number("FOCAL_LENGTH", 6, "Focal length"),
+    *counted(
+        "bands",
+        "BANDCOUNT",
+        4,
+        "Bands",
+        number("BANDPEAK", 5, "Wavelength of the greatest response"),
+        number("BANDLBOUND", 5, "Lower end of the band"),
+        number("BANDUBOUND", 5, "Upper end"),
+        number("BANDWIDTH", 5, "Its width"),
+        number("BANDCALDRK", 6, "Dark level from calibration"),
+        number("BANDCALINC", 5, "Radiance of one step"),
+        number("BANDRESP", 5, "Spatial response"),
+        number("BANDASD", 5, "Angle between samples"),
+        number("BANDGSD", 5, "Distance between them on the ground"),
+    ),
+    clause=CLAUSE,
+)

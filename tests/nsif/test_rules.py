@@ -183,6 +183,7 @@ ONE, TWO = "image 1", "image 2"
 CASES = [
     ("mask-order", E, "BMR2", in_data(ONE, 11, struct.pack(">2I", 25, 0), masked)),
     ("text-message", W, "TXTFMT", changed("text 1", TXTFMT="MTF")),
+    ("des-layout", W, "DESSHL", changed("des 1", DESID="CSSHPA DES")),
     ("des-unregistered", W, "DESID", changed("des 1", DESID="OURS")),
     ("security-lists", E, "FSREL", marked(FSREL="US,UK")),
     ("security-lists", E, "FSCODE", marked(FSCODE="SI/TK")),

@@ -10,7 +10,8 @@ from rio_nsif.files.text import MAX_TEXT_BYTES
 from rio_nsif.marking.value import Marking
 from rio_nsif.marking.xml import is_xml
 from rio_nsif.nsif import rpf, secura
-from rio_nsif.nsif.security import RPF_LEVEL_BYTE, holds_xml, rpf_level
+from rio_nsif.nsif.rpf import header_fields
+from rio_nsif.nsif.security import holds_xml, rpf_level
 from rio_nsif.nsif.write.security import mark
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes
@@ -42,7 +43,8 @@ def _with_level(tre: Tre, marking: Marking) -> Tre:
     if tre.tag != rpf.HEADER or not rpf_level(tre):
         return tre
     level = (marking.classification or "U").encode()
-    return replace(tre, data=tre.data[:RPF_LEVEL_BYTE] + level + tre.data[RPF_LEVEL_BYTE + 1 :])
+    at = header_fields(tre.data).offset("CLASS")
+    return replace(tre, data=tre.data[:at] + level + tre.data[at + 1 :])
 
 
 def _xml_of(des: DraftSegment, where: str) -> bytes | None:

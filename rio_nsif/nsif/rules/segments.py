@@ -8,7 +8,8 @@ from rio_nsif.biif.reader import overflow_owner
 from rio_nsif.biif.text import FORMATS, first_stray
 from rio_nsif.fields.charsets import BCS_A
 from rio_nsif.nsif import rpf
-from rio_nsif.nsif.rules.checked_file import HEADER, CheckedFile, Owner, at, fields_of, where
+from rio_nsif.nsif.des import data_part, user_part
+from rio_nsif.nsif.rules.checked_file import HEADER, CheckedFile, Depth, Owner, at, fields_of, where
 from rio_nsif.reports.findings import Fault, RuleSet
 
 rule = RuleSet("Segments and overflow")
@@ -69,6 +70,16 @@ def des_subheader_suits_its_type(checked: CheckedFile, des: ParsedSegment) -> It
                 yield at(des, name, f"is {fields[name]}; {fields['DESID']} needs {expected}")
     else:
         yield from _binary_user_fields(des, "DESSHF")
+
+
+@rule("des-layout", "STDI-0002", "warning", each=lambda checked: _current(checked, "des"))
+def des_fills_its_layout(checked: CheckedFile, des: ParsedSegment) -> Iterator[Fault]:
+    """The user fields and data of a DES of known layout have the bytes that their fields take."""
+    if (part := user_part(des)) and part.misfit:
+        yield at(des, "DESSHL", f"is {des.fields['DESSHL']}, but {part.misfit}")
+    if checked.depth >= Depth.STREAMS and (part := data_part(des)) and part.misfit:
+        words = f"the data has {des.data_length} bytes, but {part.misfit}"
+        yield Fault(str(des), None, des.data_offset, words)
 
 
 @rule(

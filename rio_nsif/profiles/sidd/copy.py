@@ -28,6 +28,7 @@ from rio_nsif.profiles.sidd.products import Group, group_of, groups_of
 from rio_nsif.profiles.sidd.read import legends_of
 from rio_nsif.profiles.sidd.write_nitf import attach, polygon_of, set_corners, sidd_encoder
 from rio_nsif.tre.registry import LOCATION_TAGS
+from rio_nsif.tre.xml_content import XML_SUBHEADER
 
 
 class SiddCopyPlanner(CopyPlanner):
@@ -112,7 +113,7 @@ def _name(segments: Sequence[DraftSegment], product: int) -> None:
 def replace_xml(des: DraftSegment, data: bytes) -> None:
     des.payload = Held(data)
     if len(subheader := des.fields.get("DESSHF", b"")) == tables.XML_SUBHEADER_SIZE:
-        fields = editable(tables.XML_SUBHEADER.parse(subheader).values, raw=True)
-        des.fields["DESSHF"] = tables.XML_SUBHEADER.build(
+        fields = editable(XML_SUBHEADER.parse(subheader).values, raw=True)
+        des.fields["DESSHF"] = XML_SUBHEADER.build(
             fields | {"DESSHLPG": polygon_of(parse_xml(data))}
         )

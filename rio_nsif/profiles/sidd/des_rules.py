@@ -23,6 +23,7 @@ from rio_nsif.profiles.sidd.products import Document, documents_of
 from rio_nsif.profiles.sidd.tables import clause
 from rio_nsif.reports.errors import ReadError
 from rio_nsif.reports.findings import Fault, RuleSet
+from rio_nsif.tre.xml_content import XML_SUBHEADER
 
 rule = RuleSet("SIDD in NITF, the XML segments")
 
@@ -67,7 +68,7 @@ def each_product_has_its_xml(checked: CheckedFile) -> Iterator[Fault]:
                 yield at(des, "DESID", words).softened(des.number > max(numbers))
 
 
-@rule("sidd-des-subheader", tables.XML_SUBHEADER.clause, each=_documents)
+@rule("sidd-des-subheader", XML_SUBHEADER.clause, each=_documents)
 def des_subheader_describes_its_xml(checked: CheckedFile, document: Document) -> Iterator[Fault]:
     """An XML DES has version 1 and the user subheader of its layout, which matches the XML."""
     des = document.des
@@ -78,7 +79,7 @@ def des_subheader_describes_its_xml(checked: CheckedFile, document: Document) ->
         yield fault if size else fault._replace(clause=clause("Tables 2.2-4 and 2.2-5"))
     if not size or des.fields["DESSHL"] != size:
         return
-    values = tables.XML_SUBHEADER.parse(des.fields["DESSHF"], des.fields.offset("DESSHF")).values
+    values = XML_SUBHEADER.parse(des.fields["DESSHF"], des.fields.offset("DESSHF")).values
     for slot in slots(values):
         if flaw := slot.field.check(slot.raw):
             yield at(des, slot.label, flaw.message, values).softened(flaw.kind == "justify")

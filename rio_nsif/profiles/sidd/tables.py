@@ -4,7 +4,6 @@ import re
 from typing import NamedTuple
 
 from rio_nsif.biif.dialect import MAX_IMAGE_BYTES, MAX_LOCATION
-from rio_nsif.fields import Integer, Record, Text
 from rio_nsif.product.request import SiddOptions
 from rio_nsif.tiff.ifd import Tag
 
@@ -49,30 +48,6 @@ PIXEL_TYPES = {
     "RGB24I": PixelType("RGB", ("R", "G", "B"), (0,), 8, "P", 2),
 }
 
-_STAMP = r"\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\dZ)?", "YYYY-MM-DDThh:mm:ssZ"
-XML_SUBHEADER = Record(
-    "XML_DATA_CONTENT user-defined subheader",
-    Integer("DESCRC", 5, "Checksum; 99999 for none", default=99999),
-    Text("DESSHFT", 8, "File type", default="XML", codes=("XML",)),
-    Text("DESSHDT", 20, "Date and time of the XML", form=_STAMP),
-    Text("DESSHRP", 40, "Responsible party", blank=True),
-    Text("DESSHSI", 60, "Specification", blank=True),
-    Text("DESSHSV", 10, "Its version", blank=True),
-    Text("DESSHSD", 20, "Its date", blank=True, form=_STAMP),
-    Text("DESSHTN", 120, "Target namespace", blank=True),
-    Text(
-        "DESSHLPG",
-        125,
-        "Polygon",
-        blank=True,
-        form=(r"([+-]\d\d\.\d{8}[+-]\d{3}\.\d{8}){5}", "five points"),
-    ),
-    Text("DESSHLPT", 25, "Point", blank=True),
-    Text("DESSHLI", 20, "Location identifier", blank=True),
-    Text("DESSHLIN", 120, "Its namespace", blank=True),
-    Text("DESSHABS", 200, "Abstract", blank=True),
-    clause="SIDD Volume 2, XML_DATA_CONTENT",
-)
 XML_SUBHEADER_SIZE = 773
 SPECIFICATION = "{} Volume 1 Design & Implementation Description Document"
 # For each namespace, DESSHSV and the date of DESSHSD.

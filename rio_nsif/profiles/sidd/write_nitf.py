@@ -29,6 +29,7 @@ from rio_nsif.reports.errors import ReadError, UsageError
 from rio_nsif.reports.notes import Notes
 from rio_nsif.reports.spelling import plain_ascii
 from rio_nsif.runtime.clock import now
+from rio_nsif.tre.xml_content import XML_SUBHEADER
 
 
 def sidd_encoder(encoder: ImageEncoder, layer: Layer, *, draft: bool = False) -> ImageEncoder:
@@ -192,4 +193,4 @@ def _xml_subheader(data: bytes, product_namespace: str, draft: Draft) -> bytes:
         "DESSHTN": namespace,
         "DESSHLPG": polygon_of(root),
     }
-    return tables.XML_SUBHEADER.build(fields)
+    return XML_SUBHEADER.build(fields)
