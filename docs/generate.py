@@ -16,7 +16,7 @@ from rio_nsif.profiles import judge_tiff
 from rio_nsif.profiles.nga.profile import NGA_GEOTIFF
 from rio_nsif.profiles.registry import checked_profiles
 from rio_nsif.profiles.sidd.profile import SIDD_GEOTIFF
-from rio_nsif.tre.registry import BUILT_IN, layout_of
+from rio_nsif.tre.registry import BUILT_IN, DES_SUBHEADERS, des_data_layout_of, des_layout_of
 
 FOLDER = Path(__file__).parent
 #: What follows this line in a page is replaced.
@@ -73,9 +73,16 @@ def _field_rows(items, depth=0):
 
 def tres():
     for tag in sorted(BUILT_IN):
-        layout = layout_of(tag)
+        layout = BUILT_IN[tag]
         yield f"## {tag}\n\n{layout.title}" + f" ({layout.clause})" * bool(layout.clause) + "."
         yield table(("Field", "Bytes", "Meaning", "Values"), _field_rows(layout.items))
+    for desid in sorted(DES_SUBHEADERS):
+        yield f"## DES {desid}"
+        parts = {"Subheader": des_layout_of(desid), "Data": des_data_layout_of(desid)}
+        for part, layout in parts.items():
+            if layout:
+                yield f"{part}: {layout.title} ({layout.clause})."
+                yield table(("Field", "Bytes", "Meaning", "Values"), _field_rows(layout.items))
 
 
 def meta_keys(kind=Description, path="", heading="## Keys at the top"):
