@@ -24,9 +24,10 @@ from rio_nsif.fields import (
 )
 from rio_nsif.fields.charsets import ECS_A
 from rio_nsif.fields.kinds import Scientific
+from rio_nsif.fields.record import rest
 from rio_nsif.fields.values import editable, slots
 from rio_nsif.tre.registry import BUILT_IN
-from tests.fuzz.tables import invented, modules, tables
+from tests.fuzz.tables import forms_of, invented, modules, tables
 
 TEXT = Text("F", 4, "")
 LATIN = Text("F", 4, "", charset=ECS_A)
@@ -172,7 +173,7 @@ def test_no_table_escapes_the_round_trip():
     }
     assert len(made) > len(BUILT_IN) / 2
     assert made <= {record.title for record in TABLES.values()}
-    assert set(BUILT_IN.values()) <= set(TABLES.values())
+    assert {form for each in BUILT_IN.values() for form in forms_of(each)} <= set(TABLES.values())
 
 
 @pytest.mark.parametrize("name", TABLES)
@@ -183,10 +184,11 @@ def test_every_table_reads_back_what_it_writes(name, random, cut):
     pieces = list(invented(record.items, ChainMap(), random, sound))
     assume(all(sound))
     data = b"".join(pieces)
-    parsed = record.parse(data + b"next")
+    is_open = any(getattr(i, "size", getattr(i, "count", 0)) is rest for i in record.items)
+    parsed = record.parse(data + b"next" * (not is_open))
     assert (parsed.problem, parsed.length) == (None, len(data))
     assert [slot.raw for slot in slots(parsed.values)] == pieces
     assert record.build(editable(parsed.values, raw=True)) == data
     values = editable(parsed.values)
     assert editable(record.parse(record.build(values)).values) == values
-    assert record.parse(data[: int(cut * len(data))]).problem
+    assert not data or record.parse(data[: int(cut * len(data))]).problem

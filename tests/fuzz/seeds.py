@@ -22,7 +22,7 @@ from rio_nsif.biif.writer import Assembly
 from rio_nsif.cgm.primitives import PRIMITIVES
 from rio_nsif.cgm.state import SETTERS
 from rio_nsif.tre.registry import BUILT_IN, GEOSDES
-from tests.fuzz.tables import invented
+from tests.fuzz.tables import forms_of, invented
 from tests.support import base, built, geotiff, noise, parsed
 from tests.support.folders import CORPUS, EXPECTED, FIXTURES
 from tests.support.geo import META, grid, rpcs
@@ -111,7 +111,7 @@ def containers():
 
 def tres():
     def made_up(tag):
-        fields = invented(BUILT_IN[tag].items, ChainMap(), Random(tag), [])
+        fields = invented(forms_of(BUILT_IN[tag])[0].items, ChainMap(), Random(tag), [])
         return tag.ljust(6).encode() + b"".join(fields)
 
     placed = [

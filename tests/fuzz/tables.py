@@ -16,6 +16,12 @@ def modules():
     return [import_module(name) for name in names if not name.endswith("__main__")]
 
 
+def forms_of(layout):
+    """The plain records of a layout that may have several."""
+    forms = getattr(layout, "forms", [layout])
+    return list(forms.values() if isinstance(forms, dict) else forms)
+
+
 def tables():
     """By name: each header in each dialect, and each Record that a module holds."""
     names = {}
@@ -27,7 +33,9 @@ def tables():
     for module in modules():
         for name, value in vars(module).items():
             if isinstance(value, Record):
-                names.setdefault(value, f"{module.__name__.removeprefix('rio_nsif.')}.{name}")
+                place = f"{module.__name__.removeprefix('rio_nsif.')}.{name}"
+                for number, form in enumerate(forms_of(value)):
+                    names.setdefault(form, place + "'" * number)
     return {name: record for record, name in names.items()}
 
 
@@ -50,7 +58,7 @@ def candidates(field, size, random):
     elif isinstance(field, Location):
         yield b"%05d%05d" % (random.randint(-9999, 99999), random.randint(-9999, 99999))
     elif isinstance(field, Unsigned):
-        yield random.choice(field.codes or range(65)).to_bytes(size)
+        yield random.choice(field.codes or range(65 if size else 1)).to_bytes(size)
     elif isinstance(field, Text):
         if field.form:
             yield f"{_moment(random):%Y-%m-%dT%H:%M:%SZ}".encode()
@@ -76,7 +84,8 @@ def invented(items, scope, random, sound):
             scope[item.name] = item.decode(raw)
             yield raw
         elif isinstance(item, Repeat):
-            for _ in range(amount):
-                yield from invented(item.items, scope.new_child(), random, sound)
+            scope[item.name] = [scope.new_child() for _ in range(amount)]
+            for entry in scope[item.name]:
+                yield from invented(item.items, entry, random, sound)
         elif item.test(scope):
             yield from invented(item.items, scope, random, sound)

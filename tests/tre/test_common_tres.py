@@ -14,7 +14,7 @@ import rio_nsif
 from rio_nsif.fields import Date, Integer, Real
 from rio_nsif.fields.record import looped_fields
 from rio_nsif.fields.values import editable, slots
-from rio_nsif.tre.registry import BUILT_IN, GEOSDES
+from rio_nsif.tre.registry import BUILT_IN, GEOSDES, REPLACEABLE
 from tests.support import base, built, findings, needs_corpus, run
 from tests.support.folders import CORPUS, EXPECTED, FIXTURES
 
@@ -24,7 +24,7 @@ pytestmark = [
 ]
 
 COMMON = sorted(
-    BUILT_IN.keys() - GEOSDES.keys() - {"RPC00A", "RPC00B", "ICHIPB", "BLOCKA", "J2KLRA"}
+    BUILT_IN.keys() - {*GEOSDES, *REPLACEABLE, "RPC00A", "RPC00B", "ICHIPB", "BLOCKA", "J2KLRA"}
 )
 GDAL_NAMES = {"ENGDATU": "ENGDTU"}
 TAKEN = "20240501100000"
