@@ -45,7 +45,7 @@ def full():
     builder.add_image(noise((3, 10, 10)), IALVL=1)
     builder.add_graphic(metafile(), SBND2=(5, 5))
     builder.add_text("one\ntwo")
-    builder.add_des(b"data", DESID="CSATTA DES", DESSHF=b"user")
+    builder.add_des(b"data", DESID="WEATHER_DATA", DESSHF=b"user")
     return built(builder)
 
 
