@@ -15,6 +15,7 @@ from rio_nsif.fields import Date, Integer, Real
 from rio_nsif.fields.record import looped_fields
 from rio_nsif.fields.values import editable, slots
 from rio_nsif.tre.registry import BUILT_IN, GEOSDES, REPLACEABLE
+from rio_nsif.tre.replacement import POLYNOMIALS
 from tests.support import base, built, findings, needs_corpus, run
 from tests.support.folders import CORPUS, EXPECTED, FIXTURES
 
@@ -43,7 +44,8 @@ PRODUCT = {
 }
 # What `filled` cannot make up.
 GIVEN = {
-    "RSMPCA": {f"{stem}pcf": [0.5, -2e-7] for stem in ("rn", "rd", "cn", "cd")},
+    "RSMPCA": {f"{stem}pcf": [0.5, -2e-7] for stem in ("rn", "rd", "cn", "cd")}
+    | {f"{stem}PWR{a}": int(a == "X") for stem in POLYNOMIALS for a in "XYZ"},
     "STDIDC": {"LOCATION": "5126N00300E"},
     "AIMIDB": {"LOCATION": "5126N00300E"},
     "HISTOA": {"events": [EVENT | {"comments": ["one", "two"]} | EVERY_STEP, EVENT]},

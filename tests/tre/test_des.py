@@ -102,3 +102,24 @@ def test_info_says_what_it_could_not_read():
     large = entry(holding("CSEPHB", b"", b"x" * (2 << 20)))
     assert "only its first 1,048,576 bytes" in large["unread"]
     assert entry(holding("TEST_DES", b"abc"))["user_fields"] is None
+
+
+def test_inspect_gives_the_fields_with_their_offsets():
+    subheader = des_layout_of("CSATTA").build({"ATT_TYPE": "REFINED", "NUM_ATT": 1})
+    content = holding("CSATTA DES", subheader, struct.pack(">4d", 0, 0.5, 0, 1))
+    file = rio_nsif.inspect(io.BytesIO(content))
+    assert content[file.des[0].user_fields.offset("ATT_TYPE") :].startswith(b"REFINED")
+    assert file.des[0].data_fields["attitudes"][0]["ATT_Q2"] == 0.5
+    assert file.images[0].user_fields is file.images[0].data_fields is None
+
+
+@pytest.mark.parametrize("desid", DES_CONFIRMED)
+def test_one_that_does_not_fit_is_a_warning_and_is_carried_as_it_is(tmp_path, desid):
+    path, out = tmp_path / "in.ntf", tmp_path / "out.ntf"
+    path.write_bytes(holding(desid, b"?", b"odd"))
+    found = rio_nsif.validate(path).findings
+    assert {(each.rule, each.severity) for each in found} == {("des-layout", "warning")}
+    assert run("convert", path, out).exit_code == 0
+    assert run("edit", out, "--set", "FTITLE=New").exit_code == 0
+    (des,) = rio_nsif.inspect(out).des
+    assert (des.fields["DESSHF"], des.read(), des.user_fields) == (b"?", b"odd", None)

@@ -188,3 +188,15 @@ for path in sys.argv[1:]:
     )
     assert before == {"registry", "accuracy", "sources", "spatial"}
     assert after - before == {"plugins", "rows", "commercial"}
+
+
+def test_a_warp_names_a_known_tre_as_lost_just_as_an_unknown_one(tmp_path):
+    path, out = tmp_path / "in.ntf", tmp_path / "out.ntf"
+    meta = tmp_path / "meta.json"
+    tres = [{"tag": "CSEXRB", "fields": {}}, {"tag": "OURSXA", "text": "x"}]
+    meta.write_text(json.dumps({"tres": tres}))
+    assert run("convert", FIXTURES / "scene.tif", path, "--meta", meta).exit_code == 0
+    result = run("convert", path, out, "--dst-crs", "EPSG:4326")
+    assert "CSEXRB" in result.stderr
+    assert "OURSXA" in result.stderr
+    assert not {"CSEXRB", "OURSXA"} & {tre.tag for tre in rio_nsif.inspect(out).images[0].tres}
