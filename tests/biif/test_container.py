@@ -37,7 +37,7 @@ def everything(profile="nitf", sizes=(5,), **fields):
     builder.add_image(noise((10, 10)), tres=tres("UDID", "IXSHD"))
     builder.add_graphic(CGM, tres=tres("SXSHD"), SALVL=1, SBND2=(4, 4))
     builder.add_text("one\ntwo", tres=tres("TXSHD"))
-    builder.add_des(bytes(range(256)), DESID="LIDARA", DESSHF=b"user")
+    builder.add_des(bytes(range(256)), DESID="MRGXMA", DESSHF=b"user")
     return builder
 
 

@@ -36,7 +36,7 @@ def rich():
     builder.add_image(noise((10, 10)), tres=[Tre("FIRST", b"1")])
     builder.add_image(noise((4, 4)), tres=[Tre("SECOND", b"22")], IALVL=1, ILOC=(2, 3))
     builder.add_text("Hello", TXTALVL=2)
-    builder.add_des(bytes(range(256)), DESID="LIDARA", DESSHF=b"user")
+    builder.add_des(bytes(range(256)), DESID="MRGXMA", DESSHF=b"user")
     return built(builder)
 
 
@@ -227,14 +227,14 @@ def test_segments_are_added_and_replaced(path):
     )
     result = run(
         *("edit", path, "--add", f"text={text}", "--add", f"graphic={graphic}"),
-        *("--add", f"des={data}", "--set", "des.2.DESID=LIDARA", "--replace", f"des.1={data}"),
+        *("--add", f"des={data}", "--set", "des.2.DESID=MRGXMA", "--replace", f"des.1={data}"),
     )
     assert result.exit_code == 0
     file = sound(path.read_bytes())
     assert file.texts[1].read().decode() == "Grüße\r\n"
     assert [(d.fields["DESID"], d.read()) for d in file.des] == [
-        ("LIDARA", b"\0\1"),
-        ("LIDARA", b"\0\1"),
+        ("MRGXMA", b"\0\1"),
+        ("MRGXMA", b"\0\1"),
     ]
     assert (file.graphics[0].read(), file.graphics[0].fields["SDLVL"]) == (graphic.read_bytes(), 3)
     assert (0, 0) < file.graphics[0].fields["SBND2"] > file.graphics[0].fields["SBND1"]

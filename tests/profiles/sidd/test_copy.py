@@ -37,7 +37,7 @@ def laden(path, **options):
         "OPHONE": "555",
         "image.1.TGTID": "PIER",
         "text.1.TXTALVL": last,
-        "des.4.DESID": "LIDARA",
+        "des.4.DESID": "WEATHER_DATA",
     }
     edits = Edits(
         add=[("text", b"A remark"), ("des", b"data")],
