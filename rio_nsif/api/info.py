@@ -9,6 +9,7 @@ from rio_nsif.biif.public import File, public_file
 from rio_nsif.files.detect import Source, bytes_of, family_of
 from rio_nsif.inspection.nsif_info import nsif_info
 from rio_nsif.nsif.catalogue import is_catalogue
+from rio_nsif.nsif.des import DES_READERS
 from rio_nsif.nsif.opening import read_nsif
 from rio_nsif.nsif.security import file_marking
 
@@ -17,7 +18,7 @@ from rio_nsif.nsif.security import file_marking
 def inspect(src: Source) -> File:
     """The headers, segments and TREs of an NSIF or NITF file."""
     file = read_nsif(bytes_of(src))
-    return public_file(file, partial(_banner_of, file))
+    return public_file(file, DES_READERS, partial(_banner_of, file))
 
 
 def _banner_of(file: ParsedFile) -> str:
