@@ -9,10 +9,11 @@ from rio_nsif.biif.dialect import AREA_FIELDS
 from rio_nsif.biif.extension import Tre, whole_fields
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.conversion.markings import marking_of
-from rio_nsif.fields import Record, Values
+from rio_nsif.fields import Values
 from rio_nsif.fields.values import slots
 from rio_nsif.geo.igeolo import parse_corners
 from rio_nsif.inspection.position_facts import nsif_position
+from rio_nsif.nsif.des import data_part, user_part
 from rio_nsif.nsif.samples import sample_type
 from rio_nsif.nsif.security import own_marking
 from rio_nsif.nsif.segments import is_whole, split_images
@@ -20,12 +21,10 @@ from rio_nsif.profiles.registry import nsif_profile_of
 from rio_nsif.profiles.sidd.products import documents_of, groups_of
 from rio_nsif.profiles.sidd.profile import SIDD
 from rio_nsif.reports.errors import FieldError, NsifError
-from rio_nsif.tre.registry import des_data_layout_of, des_layout_of
 
 LISTS = {"image": "images", "graphic": "graphics", "label": "labels", "text": "texts"}
 LISTS |= {"des": "des", "res": "res"}
 # Fields take far more memory than their bytes.
-_MOST_DES_BYTES = 1 << 20
 
 
 def nsif_info(file: ParsedFile) -> dict[str, object]:
@@ -123,26 +122,14 @@ def _segment(file: ParsedFile, segment: ParsedSegment) -> dict[str, object]:
 
 
 def _des(des: ParsedSegment) -> dict[str, object]:
-    found: dict[str, object] = dict.fromkeys(("user_fields", "data_fields"))
-    fields, problems = des.fields, []
-    if is_whole(des) and (layout := des_layout_of(fields["DESID"])):
-        found["user_fields"], problem = _by_field(layout, fields["DESSHF"])
-        problems += [f"DESSHF: {problem}"] * bool(problem)
-    if is_whole(des) and (layout := des_data_layout_of(fields["DESID"], fields["DESVER"])):
-        held = max(0, min(des.data_length, des.source.size - des.data_offset))
-        data = des.source.read(des.data_offset, min(held, _MOST_DES_BYTES)) if held else b""
-        found["data_fields"], problem = _by_field(layout, data)
-        problem = f"only its first {len(data):,} bytes are shown" if held > len(data) else problem
-        problems += [f"the data: {problem}"] * bool(problem)
-    return found | {"unread": "; ".join(problems) or None}
-
-
-def _by_field(layout: Record, data: bytes) -> tuple[object, str | None]:
-    """The fields as far as they can be read, and why that is not all of the bytes."""
-    values, length, problem = layout.parse(data)
-    if not problem and length < len(data):
-        problem = f"its fields take {length} of {len(data)} bytes"
-    return _plain(values), problem
+    own, data = user_part(des), data_part(des)
+    parts = {"DESSHF": own, "the data": data}
+    problems = (f"{name}: {part.misfit}" for name, part in parts.items() if part and part.misfit)
+    return {
+        "user_fields": own and _plain(own.values),
+        "data_fields": data and _plain(data.values),
+        "unread": "; ".join(problems) or None,
+    }
 
 
 def _image(image: ParsedSegment) -> dict[str, object]:

@@ -11,18 +11,24 @@ _MOST_DATA_BYTES = 4 << 20
 
 
 class DesPart(NamedTuple):
-    """`misfit` says why the bytes do not fill the layout; there are then no `fields`."""
+    """`values` are the fields as far as they can be read; `misfit` says why that is not all."""
 
     layout: Record
-    fields: Values | None
+    values: Values
     misfit: str | None
+    #: Whether the misfit is only that not all of the bytes were at hand.
+    is_partial: bool = False
+
+    @property
+    def fields(self) -> Values | None:
+        return None if self.misfit else self.values
 
 
 def _read(layout: Record, data: bytes, offset: int) -> DesPart:
     values, length, problem = layout.parse(data, offset)
-    if problem or length != len(data):
-        return DesPart(layout, None, problem or f"its fields take {length}")
-    return DesPart(layout, values, None)
+    if not problem and length < len(data):
+        problem = f"its fields take {length} of {len(data)} bytes"
+    return DesPart(layout, values, problem)
 
 
 def user_part(segment: ParsedSegment) -> DesPart | None:
@@ -33,15 +39,15 @@ def user_part(segment: ParsedSegment) -> DesPart | None:
 
 
 def data_part(segment: ParsedSegment) -> DesPart | None:
-    fields, end = segment.fields, segment.data_offset + segment.data_length
-    if (
-        "DESSHF" not in fields
-        or segment.data_length > _MOST_DATA_BYTES
-        or end > segment.source.size
-    ):
+    fields, start = segment.fields, segment.data_offset
+    layout = "DESSHF" in fields and des_data_layout_of(fields["DESID"], fields["DESVER"])
+    if not layout:
         return None
-    layout = des_data_layout_of(fields["DESID"], fields["DESVER"])
-    return _read(layout, segment.read(), segment.data_offset) if layout else None
+    size = max(0, min(segment.data_length, segment.source.size - start, _MOST_DATA_BYTES))
+    part = _read(layout, segment.source.read(start, size) if size else b"", start)
+    if size < segment.data_length:
+        return part._replace(misfit=f"only its first {size:,} bytes are read", is_partial=True)
+    return part
 
 
 def user_fields(segment: ParsedSegment) -> Values | None:

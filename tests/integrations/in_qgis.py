@@ -97,13 +97,9 @@ def use_open():
     seen["packed"] = packed["packed"].source()
     project.removeMapLayers([layer.id() for layer in packed.values()])
     banner()
-    iface.messageBar().clearWidgets()
-    iface.mapCanvas().zoomToFullExtent()
     dialog = processing.createAlgorithmDialog("nsif:export", {"INPUT": layers[ODD]})
     dialog.show()
-    wait(1)
-    iface.mainWindow().grab().save(str(HERE / "window.png"))
-    dialog.grab().save(str(HERE / "dialog.png"))
+    seen["form"] = [label.text() for label in dialog.findChildren(QLabel)]
     dialog.close()
     return layers[ODD]
 
@@ -175,7 +171,6 @@ def use_badly():
 def main():
     try:
         QgsApplication.messageLog().messageReceived.connect(lambda *entry: logged.append(entry[:2]))
-        iface.mainWindow().resize(1100, 640)
         pyplugin_installer.instance().installFromZipFile(str(HERE / "nsif.zip"))
         layer = use_open()
         use_export(layer)

@@ -110,6 +110,7 @@ def check_export(seen, work):
     with rasterio.open(work / "cut.ntf") as cut, rasterio.open(SCENE) as whole:
         assert cut.bounds == pytest.approx((500_100, 5_699_800, 500_200, 5_699_900), abs=0.01)
         assert np.array_equal(cut.read(), whole.read()[:, 100:200, 100:200])
+    assert "sensor.name [optional]" in seen["form"]
     assert "needs originator, accuracy.horizontal_m" in seen["missing facts"]
     report, facts = rio_nsif.validate(work / "form.iif"), rio_nsif.info(work / "form.iif")
     assert (report.profile, report.valid, facts["banner"]) == ("iif", True, "NATO RESTRICTED")

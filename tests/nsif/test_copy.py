@@ -338,13 +338,14 @@ def test_j2klra_is_replaced_in_its_place_or_dropped(tmp_path, out):
     assert "J2KLRA is stale and is dropped" in notes
 
 
-def test_picking_bands_drops_a_stale_band_table(tmp_path, out):
+def test_picking_bands_replaces_a_stale_band_table(tmp_path, out):
     builder = Builder("nitf")
     waves = {f"ISUBCAT{n}": str(400 + 100 * n) for n in (1, 2, 3, 4)}
     tres = [Tre("BANDSB", b"four bands"), Tre("ZZKEEP", b"kept")]
     builder.add_image(noise((4, 10, 10)), tres=tres, **waves)
     new, notes = copied(saved(builder, tmp_path / "in.ntf"), out, bidx=(4, 2))
-    assert tags(new.images[0]) == ["ZZKEEP"]
+    assert tags(new.images[0]) == ["ZZKEEP", "BANDSB"]
+    assert [band["CWAVE"] for band in new.images[0].tres[1].fields["bands"]] == [0.8, 0.6]
     assert "BANDSB is stale" in notes
     assert [band["ISUBCAT"] for band in new.images[0].fields["bands"]] == ["800", "600"]
     assert np.array_equal(gdal_read(out), noise((4, 10, 10))[[3, 1]])

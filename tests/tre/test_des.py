@@ -99,8 +99,8 @@ def test_info_says_what_it_could_not_read():
     assert des["unread"] == (
         "DESSHF: its fields take 52 of 53 bytes; the data: ATT_Q2_2 needs 8 bytes where 0 remain"
     )
-    large = entry(holding("CSEPHB", b"", b"x" * (2 << 20)))
-    assert "only its first 1,048,576 bytes" in large["unread"]
+    large = entry(holding("CSEPHB", b"", b"x" * (5 << 20)))
+    assert "only its first 4,194,304 bytes" in large["unread"]
     assert entry(holding("TEST_DES", b"abc"))["user_fields"] is None
 
 

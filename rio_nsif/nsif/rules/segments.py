@@ -77,7 +77,8 @@ def des_fills_its_layout(checked: CheckedFile, des: ParsedSegment) -> Iterator[F
     """The user fields and data of a DES of known layout have the bytes that their fields take."""
     if (part := user_part(des)) and part.misfit:
         yield at(des, "DESSHL", f"is {des.fields['DESSHL']}, but {part.misfit}")
-    if checked.depth >= Depth.STREAMS and (part := data_part(des)) and part.misfit:
+    part = data_part(des) if checked.depth >= Depth.STREAMS else None
+    if part and part.misfit and not part.is_partial:
         words = f"the data has {des.data_length} bytes, but {part.misfit}"
         yield Fault(str(des), None, des.data_offset, words)
 
