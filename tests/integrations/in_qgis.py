@@ -82,6 +82,7 @@ def use_open():
     seen["no banner"] = banner()
     layers = opened(f"{ODD}.iif")
     seen["layers"], seen["first banner"] = sorted(layers), banner()
+    seen["project"] = project.crs().authid()
     draw(layers[ODD], "scene.png", "EPSG:32631", (500000, 5699760, 500320, 5700000), (320, 240))
     box = layers[f"{ODD} footprint"].extent()
     seen["footprint"] = box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()

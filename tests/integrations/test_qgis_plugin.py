@@ -93,6 +93,7 @@ def check_open(seen, work):
     due = rio_nsif.locate(work / "sensor.ntf", [BRIGHT[0] + 0.5], [BRIGHT[1] + 0.5])
     drawn = 9.97 + (cols.mean() + 0.5) / 1e4, 45.03 - (rows.mean() + 0.5) / 1e4
     assert drawn == pytest.approx((due.x[0], due.y[0]), abs=4e-4)  # a pixel is 5 to 7e-4
+    assert seen["project"] == "EPSG:32631"
     assert seen["packed"].endswith("packed.tif")
 
 

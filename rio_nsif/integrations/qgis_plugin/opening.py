@@ -22,6 +22,7 @@ from qgis.core import (
     QgsProcessingParameterRasterLayer,
     QgsSingleSymbolRenderer,
 )
+from qgis.PyQt.QtCore import QTimer
 
 from .algorithm import FILES, Algorithm, add_all
 
@@ -46,8 +47,22 @@ class _Outlined(QgsProcessingLayerPostProcessorInterface):
         layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(self._style)))
 
 
+class _Leading(QgsProcessingLayerPostProcessorInterface):
+    """An empty project would take the system of the topmost new layer, which is an outline."""
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        project, crs = context.project(), layer.crs()
+
+        def lead() -> None:
+            if project.crs().authid() == "EPSG:4326":
+                project.setCrs(crs)
+
+        if crs.isValid() and project.count() == 1:
+            QTimer.singleShot(0, lead)
+
+
 #: QGIS takes over a post-processor, but not its Python half.
-_kept_alive: list[_Outlined] = []
+_kept_alive: list[object] = []
 
 
 class Open(Algorithm):
@@ -152,9 +167,8 @@ def _load(context: Any, path: Path, name: str, output: str, colour: str | None) 
     details = QgsProcessingContext.LayerDetails(name, context.project(), output)
     details.forceName = True
     details.layerSortKey = int(bool(colour))
-    if colour:
-        _kept_alive.append(_Outlined(colour))
-        details.setPostProcessor(_kept_alive[-1])
+    _kept_alive.append(_Outlined(colour) if colour else _Leading())
+    details.setPostProcessor(_kept_alive[-1])
     context.addLayerToLoadOnCompletion(str(path), details)
 
 
