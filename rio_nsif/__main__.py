@@ -1,5 +1,5 @@
 """`python -m rio_nsif` is the `nsif` command."""
 
-from rio_nsif.cli import nsif
+from rio_nsif.cli.process import main
 
-nsif(prog_name="nsif")
+main()

@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 
 from rio_nsif.api.arguments import SOURCES, CrsLike, public
 from rio_nsif.api.options import Options, split
-from rio_nsif.conversion.arrays import array_product
 from rio_nsif.conversion.convert import Conversion
 from rio_nsif.files.detect import Source
 from rio_nsif.files.sources import PathLike
@@ -58,6 +57,8 @@ def write(
 
     A DataArray brings its own position, nodata value, band names and marking.
     """
+    from rio_nsif.conversion.arrays import array_product
+
     product = array_product(array, crs, transform, nodata, dst, notes := Notes())
     return conversion_to(dst, profile, meta, options, overwrite).of_product(product, notes)
 

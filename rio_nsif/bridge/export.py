@@ -22,6 +22,7 @@ from rio_nsif.product.facts import given
 from rio_nsif.product.job import Job
 from rio_nsif.product.layer import Layer
 from rio_nsif.product.profile import ExportProfile
+from rio_nsif.product.user_tags import TRE_DOMAIN
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.runtime.settings import hushed
 from rio_nsif.tiff.ifd import Entry, Tag, Type
@@ -37,6 +38,8 @@ def export(job: Job[ExportProfile]) -> None:
     if fixed and str(driver).upper() != fixed:
         raise UsageError(f"profile {job.profile.name} and --driver {driver} differ; pass only one")
     layer = gis_layer(product, job.notes, stated=given(job.stated.security))
+    if layer.tags.get(TRE_DOMAIN) and (job.request.selection.reshapes or job.request.warp.wanted):
+        job.notes("the header fields and TREs in its metadata describe the source, not this result")
     with (
         rasterio.Env(GDAL_PAM_ENABLED=True, GDAL_TIFF_INTERNAL_MASK=True),
         job.outputs() as outputs,

@@ -151,6 +151,10 @@ def _product(
         posts=tags[""].pop("AREA_OR_POINT", "").lower() == "point",
         tags=tags,
     )
+    if isinstance(source, SourceFile):
+        from rio_nsif.bridge.text_side_cars import with_text_side_cars
+
+        layer = with_text_side_cars(layer, source.source, dataset)
     documents = _nmis_documents(dataset, tags[""])
     layer = (without_false_colours(layer) if documents else layer).with_named_roles()
     if documents and (position := layer.georeference):

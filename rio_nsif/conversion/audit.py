@@ -13,7 +13,6 @@ from rio_nsif.comparison.opened import Opened
 from rio_nsif.comparison.positions import POSITION, position_changes
 from rio_nsif.comparison.samples import has_voids
 from rio_nsif.conversion.open import as_sicd, open_bytes
-from rio_nsif.conversion.verify import Verifier
 from rio_nsif.files.detect import own_bytes
 from rio_nsif.files.side_cars import R_SETS
 from rio_nsif.files.sources import ByteSource, PathSource, is_local
@@ -191,6 +190,8 @@ class Audit:
         return change.where.startswith("image ") and self.request.selection.image is not None
 
     def _verify(self, files: Sequence[Output], stack: ExitStack) -> None:
+        from rio_nsif.conversion.verify import Verifier
+
         verifier = Verifier(self.target, self.request.assurance, self.notes, self.threads)
         first = (
             self._open(files[0], None, stack) if not self.copied or self.copied[0].images else None

@@ -6,7 +6,7 @@ from rio_nsif.biif.parsed import ParsedFile
 from rio_nsif.files.detect import family_of, own_bytes
 from rio_nsif.files.sources import name_of, same_file
 from rio_nsif.marking.levels import level_of
-from rio_nsif.marking.merge import merge
+from rio_nsif.marking.merge import agreed, merge
 from rio_nsif.marking.statements import Statements
 from rio_nsif.marking.value import Marking
 from rio_nsif.nsif.catalogue import Catalogue, is_catalogue, read_catalogue
@@ -51,8 +51,8 @@ def marking_of(
 
 def table_marking(catalogue: Catalogue) -> Marking:
     """What a table of contents says of itself, which may be below its frames."""
-    level = level_of(catalogue.level)
-    return file_marking(catalogue.file) if catalogue.file else Marking(classification=level)
+    own = [file_marking(catalogue.file)] if catalogue.file else []
+    return agreed([*own, *(Marking(classification=level_of(each)) for each in catalogue.levels)])
 
 
 def catalogue_marking(catalogue: Catalogue, within: tuple[str, ...] = ()) -> Marking:

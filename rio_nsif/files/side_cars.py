@@ -57,11 +57,14 @@ def rpc_file(source: ByteSource) -> ByteSource | None:
     return next(iter(beside(source, [stem + ending for ending in RPC_ENDINGS]).values()), None)
 
 
+def world_file(source: ByteSource) -> ByteSource | None:
+    name = PurePath(own_name(source))
+    endings = name.suffix[:2] + name.suffix[-1:] + "w", name.suffix + "w", ".wld"
+    return next(iter(beside(source, [name.stem + ending for ending in endings]).values()), None)
+
+
 def for_gdal(source: ByteSource) -> dict[str, ByteSource]:
     """What GDAL would find beside a remote raster, if that were on disk."""
     if not hasattr(source, "url"):
         return {}
-    name = PurePath(own_name(source))
-    world = (name.suffix[:2] + name.suffix[-1:] + "w", ".wld")
-    names = [name.name + ending for ending in (".aux.xml", ".ovr", ".msk")]
-    return beside(source, names + [name.stem + ending for ending in (*world, *RPC_ENDINGS)])
+    return beside(source, [own_name(source) + ending for ending in (".aux.xml", ".ovr", ".msk")])

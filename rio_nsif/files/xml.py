@@ -3,25 +3,33 @@
 import re
 from functools import lru_cache
 from pathlib import Path
-from typing import cast
-
-from lxml import etree
+from typing import TYPE_CHECKING, cast
 
 from rio_nsif.files.sources import PathLike, name_of
 from rio_nsif.files.text import first_stray
 from rio_nsif.reports.errors import ReadError
 
-Element = etree._Element
+if TYPE_CHECKING:
+    from lxml import etree
+
+    Element = etree._Element
+else:  # most jobs meet no XML, and need not load lxml
+    Element = object
+
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""")
 _MOST_SCHEMA_ERRORS = 20
 
 
-def _parser() -> etree.XMLParser:
+def _parser() -> "etree.XMLParser":
+    from lxml import etree
+
     return etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
 
 
 def parse_xml(data: bytes) -> Element:
+    from lxml import etree
+
     wide = b"\0" in data[:4]  # in UTF-16, a last zero byte is no padding
     try:
         root = etree.fromstring(data if wide else data.strip(b"\0 \r\n\t"), _parser())
@@ -44,11 +52,11 @@ def _wrong_encoding(data: bytes) -> str | None:
 
 
 def local_name(element: Element) -> str:
-    return etree.QName(element).localname if isinstance(element.tag, str) else ""
+    return element.tag.rpartition("}")[2] if isinstance(element.tag, str) else ""
 
 
 def namespace_of(element: Element) -> str:
-    return etree.QName(element).namespace or ""
+    return element.tag.rpartition("}")[0].removeprefix("{")
 
 
 def find_all(element: Element, path: str) -> list[Element]:
@@ -79,16 +87,22 @@ def xml_text(text: object) -> str:
 
 def serialised(root: Element, encoding: str = "utf-8") -> bytes:
     """Under "ascii", other characters become references, so the bytes are UTF-8 all the same."""
+    from lxml import etree
+
     body = cast(bytes, etree.tostring(root, encoding=encoding))
     return b'<?xml version="1.0" encoding="UTF-8"?>\n' + body + b"\n"
 
 
 @lru_cache(maxsize=8)
-def _schema(path: Path, changed: float) -> etree.XMLSchema:
+def _schema(path: Path, changed: float) -> "etree.XMLSchema":
+    from lxml import etree
+
     return etree.XMLSchema(etree.parse(str(path), _parser()))
 
 
-def load_schema(path: PathLike) -> etree.XMLSchema:
+def load_schema(path: PathLike) -> "etree.XMLSchema":
+    from lxml import etree
+
     try:
         return _schema(Path(path).absolute(), Path(path).stat().st_mtime)
     except (OSError, etree.XMLSyntaxError, etree.XMLSchemaParseError) as error:

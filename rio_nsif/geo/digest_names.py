@@ -1,6 +1,7 @@
 """The usual words in the names of DIGEST's datums, ellipsoids and projections."""
 
 import re
+from functools import lru_cache
 
 _WGS = r"(wgs|world geodetic system) ?(19)?"
 #: By the field of a code: patterns of names, each with the codes that it may go with.
@@ -68,6 +69,17 @@ NAMES = {
 
 def codes_named(field: str, name: str) -> list[str]:
     """The codes that a name may go with; none if it is not known here."""
-    plain = " ".join(re.sub(r"[-_]", " ", name).lower().split())
+    plain = _plain(name)
     found = (codes for pattern, codes in NAMES[field].items() if re.search(pattern, plain))
     return " ".join(found).split()
+
+
+@lru_cache(maxsize=256)
+def suits(field: str, name: str, code: str) -> bool:
+    """Whether the code is among `codes_named`. Only its own patterns need compiling for this."""
+    own = (pattern for pattern, codes in NAMES[field].items() if code in codes.split())
+    return any(re.search(pattern, _plain(name)) for pattern in own)
+
+
+def _plain(name: str) -> str:
+    return " ".join(re.sub(r"[-_]", " ", name).lower().split())

@@ -23,6 +23,9 @@ _OPENING_BYTES = 2048
 _RECTANGLES_HEAD, _RECTANGLES, _FRAMES_HEAD, _FRAMES = range(148, 152)
 _NO_FRAMES = (".OVR", ".LGD")  # overviews and legends
 _MOST_NAMED = 10
+_LEVEL_AT = 28  # in the record of a frame
+#: A frame's series, path and classification.
+_Listed = tuple[tuple[object, str], str, str]
 
 
 class Series(NamedTuple):
@@ -47,13 +50,13 @@ class Series(NamedTuple):
 
 
 class Catalogue(NamedTuple):
-    """`file` is the NITF file around an A.TOC, and `level` the classification that RPF states."""
+    """`file` is the NITF file around an A.TOC, and `levels` the classifications in it."""
 
     name: str
     format: str
     series: list[Series]
     file: ParsedFile | None = None
-    level: str = ""
+    levels: tuple[str, ...] = ()
 
     def pick(self, number: int | None) -> Series:
         if not 1 <= (number or 1) <= len(self.series):
@@ -80,9 +83,11 @@ def read_catalogue(data: ByteSource) -> Catalogue:
     header = tagged(file.tres, rpf.HEADER)[0].data if file else data.read(0, rpf.HEADER_BYTES)
     is_rpf = bool(file) or header[:3] in (b"\0\0\x30", b"\xff\x30\0")
     listed: dict[tuple[object, str], list[str]] = defaultdict(list)
+    levels: set[str] = set()
     try:
-        for key, path in _rpf_frames(all_of(data), header) if is_rpf else _ecrg_frames(data):
+        for key, path, level in _rpf_frames(all_of(data), header) if is_rpf else _ecrg_frames(data):
             listed[key].append(path)
+            levels.add(level)
     except (struct.error, LookupError):
         raise ReadError("its table of frames is cut off or damaged", data.name) from None
     finder = _Finder(data)
@@ -93,15 +98,15 @@ def read_catalogue(data: ByteSource) -> Catalogue:
     ]
     if not is_rpf:
         return Catalogue(data.name, "ECRG TOC.xml", series)
-    level = rpf.header_fields(header).get("CLASS", "").strip("\0")
-    return Catalogue(data.name, "RPF A.TOC", series, file, level)
+    levels.add(rpf.header_fields(header).get("CLASS", "").strip("\0"))
+    return Catalogue(data.name, "RPF A.TOC", series, file, tuple(sorted(levels - {""})))
 
 
 def _text(raw: bytes) -> str:
     return raw.decode("latin-1").strip("\0 ")
 
 
-def _rpf_frames(data: bytes, header: bytes) -> Iterator[tuple[tuple[object, str], str]]:
+def _rpf_frames(data: bytes, header: bytes) -> Iterator[_Listed]:
     order = "<" if header[:1] == b"\xff" else ">"
     (start,) = struct.unpack(f"{order}I", header[rpf.HEADER_BYTES - 4 : rpf.HEADER_BYTES])
     at = {each.component: each.to for each in rpf.components(data[start:], start, order)}
@@ -117,11 +122,13 @@ def _rpf_frames(data: bytes, header: bytes) -> Iterator[tuple[tuple[object, str]
         kind, scale, zone = map(
             _text, struct.unpack_from("5s5x12sc", data, at[_RECTANGLES] + index * rectangle_bytes)
         )
+        level = _text(data[place : place + step][_LEVEL_AT : _LEVEL_AT + 1])
         if not _text(name).upper().endswith(_NO_FRAMES):
-            yield (f"{index:05}", f"{kind} {scale}, zone {zone}"), _joined(folder, _text(name))
+            path = _joined(folder, _text(name))
+            yield (f"{index:05}", f"{kind} {scale}, zone {zone}"), path, level
 
 
-def _ecrg_frames(data: ByteSource) -> Iterator[tuple[tuple[object, str], str]]:
+def _ecrg_frames(data: ByteSource) -> Iterator[_Listed]:
     from rio_nsif.files.xml import find_all, parse_xml, text_at
 
     for product in find_all(parse_xml(all_of(data)), "product"):
@@ -131,7 +138,7 @@ def _ecrg_frames(data: ByteSource) -> Iterator[tuple[tuple[object, str], str]]:
                 for frame in find_all(scale, "frame"):
                     zone = text_at(frame, "frame_zone")
                     path = _joined(text_at(frame, "frame_path") or "", frame.get("name", ""))
-                    yield (None, f"{' '.join(filter(None, names))}, zone {zone}"), path
+                    yield (None, f"{' '.join(filter(None, names))}, zone {zone}"), path, ""
 
 
 def _joined(folder: str, name: str) -> str:
@@ -146,9 +153,9 @@ class _Finder:
 
     def source_of(self, listed: str) -> str | None:
         if (own := getattr(self._table, "path", None)) is None:
-            found = (
-                s for name in (listed, listed.lower()) for s in beside(self._table, [name]).values()
-            )
+            last = PurePosixPath(listed)
+            names = dict.fromkeys((listed, listed.lower(), str(last.with_name(last.name.lower()))))
+            found = (s for name in names for s in beside(self._table, [name]).values())
             return getattr(next(found, None), "url", None)
         for place in (own.parent, own.parent.parent):
             for part in PurePosixPath(listed).parts:

@@ -8,7 +8,6 @@ from rio_nsif.biif.dialect import Dialect
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.files.sources import PathLike
 from rio_nsif.marking.value import Marking
-from rio_nsif.nsif.rules import RULES
 from rio_nsif.nsif.rules.checked_file import CheckedFile, Depth
 from rio_nsif.product.profile import Profile
 from rio_nsif.product.request import Encoding, Pyramid, Request, options_in
@@ -71,14 +70,16 @@ class NsifProfile(Profile):
         found = (each for each in (self.dialect, *self.also_keeps) if each.value in asked)
         return next((replace(self, dialect=each, also_keeps=()) for each in found), self)
 
-    def rule_sets(self) -> tuple[RuleSet, ...]:
-        return (*RULES, *self.rules())
+    def rule_sets(self, file: ParsedFile | None = None) -> tuple[RuleSet, ...]:
+        from rio_nsif.nsif.rules.topics import rule_sets
+
+        return (*rule_sets(file), *self.rules())
 
     def judge(
         self, file: ParsedFile, schema: PathLike | None = None, depth: Depth = Depth.HEADERS
     ) -> Report:
         checked = CheckedFile(file, self.versions, digest=self.digest, schema=schema, depth=depth)
-        findings, unchecked = verdict(self.rule_sets(), checked)
+        findings, unchecked = verdict(self.rule_sets(file), checked)
         findings = [
             replace(finding, clause=file.dialect.citing(finding.clause))
             for finding in findings

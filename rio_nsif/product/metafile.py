@@ -4,7 +4,6 @@ import datetime as dt
 import json
 import math
 import re
-import tomllib
 import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import is_dataclass, replace
@@ -91,6 +90,8 @@ def read_document(path: PathLike) -> object:
     try:
         if is_json:
             return json.loads(text, parse_float=_Decimal, object_pairs_hook=_once_each)
+        import tomllib
+
         return tomllib.loads(text, parse_float=_Decimal)
     except (ValueError, RecursionError) as error:
         deep = isinstance(error, RecursionError)

@@ -11,8 +11,8 @@ from rio_nsif.geotiff.profile import TiffProfile
 from rio_nsif.nsif.profile import NsifProfile
 from rio_nsif.product.profile import ExportProfile, Profile
 from rio_nsif.product.request import Request, Selection, Warp, options_in
+from rio_nsif.profiles.iif.layers import looks_like_iif
 from rio_nsif.profiles.iif.profile import IIF
-from rio_nsif.profiles.iif.rules import looks_like_iif
 from rio_nsif.profiles.nga.profile import NGA_GEOTIFF
 from rio_nsif.profiles.plain import COG, GTIFF, NITF, NSIF, OTHER_EXPORTS
 from rio_nsif.profiles.sidd.profile import SIDD, SIDD_GEOTIFF

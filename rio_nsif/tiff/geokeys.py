@@ -47,15 +47,18 @@ class GeoKey(NamedTuple):
         return key_name(self.code)
 
 
+_OWN_NAMES = {key.value: key.name for key in Key}
+
+
 def key_name(code: int) -> str:
-    return _key_names().get(code, f"GeoKey{code}")
+    return _OWN_NAMES.get(code) or _key_names().get(code, f"GeoKey{code}")
 
 
 @cache
 def _key_names() -> dict[int, str]:
     from tifffile import TIFF
 
-    return {key.value: key.name for key in (*TIFF.GEO_KEYS, *Key)}
+    return {key.value: key.name for key in TIFF.GEO_KEYS}
 
 
 def read_keys(ifd: Ifd) -> list[GeoKey]:

@@ -4,6 +4,7 @@ import io
 import logging
 import struct
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -18,6 +19,11 @@ MAX_DIRECTORIES = 1000
 MAX_VALUE_BYTES = 256 << 20
 _SHARED_BYTES = 16 << 20  # directories may share values, but not without end
 _FORMATS = dict(zip(range(1, 19), "B s H I 2I b s h i 2i f d I s s Q q Q".split(), strict=True))
+_SIZES = {
+    kind: struct.calcsize(f"<{form}") for kind, form in _FORMATS.items() if kind not in (14, 15)
+}
+_WHOLE_TYPES = Type.SHORT, Type.LONG, Type.LONG8
+_MOST_PLAIN_TAGS = 100
 _BLOCK_TAGS = (Tag.StripOffsets, Tag.StripByteCounts), (Tag.TileOffsets, Tag.TileByteCounts)
 _NAMES = {tag.value: tag.name for tag in Tag}
 _OVERVIEW_OR_MASK = 0b101  # bits of NewSubfileType
@@ -71,9 +77,11 @@ class Field:
 
 
 def tag_name(code: int) -> str:
+    if code in _NAMES:
+        return _NAMES[code]
     from tifffile import TIFF
 
-    return _NAMES.get(code) or str(TIFF.TAGS.get(code, f"Tag{code}"))
+    return str(TIFF.TAGS.get(code, f"Tag{code}"))
 
 
 @dataclass(frozen=True)
@@ -124,6 +132,26 @@ class Ifd:
         return [text for field in fields for text in field.data.split(b"\0") if text.strip()]
 
 
+def _is_sound(ifd: Ifd, size: int) -> bool:
+    """Whether each tag is there once and within the file, and each block has its two entries."""
+    codes = [field.code for field in ifd.fields]
+    if codes != sorted(set(codes)) or sum(field.size for field in ifd.fields) > size:
+        return False
+    if not all(field.count and 8 <= field.start <= size - field.size for field in ifd.fields):
+        return False
+    width, height = ifd.whole(Tag.ImageWidth, 0), ifd.whole(Tag.ImageLength, 0)
+    is_tiled = Tag.TileWidth in ifd
+    wide = ifd.whole(Tag.TileWidth, 0) if is_tiled else width
+    tall = ifd.whole(Tag.TileLength, 0) if is_tiled else ifd.whole(Tag.RowsPerStrip, height)
+    if not (width and height and wide and tall and ifd.whole(Tag.BitsPerSample, 0)):
+        return False
+    is_planar = ifd.whole(Tag.PlanarConfiguration, 1) == 2
+    blocks = -(-width // wide) * -(-height // tall)
+    blocks *= ifd.whole(Tag.SamplesPerPixel, 1) if is_planar else 1
+    tables = (ifd.get(code) for code in _BLOCK_TAGS[is_tiled])
+    return all(table and table.count == blocks and table.type in _WHOLE_TYPES for table in tables)
+
+
 class Tiff:
     """`damage` says what could not be read."""
 
@@ -133,6 +161,9 @@ class Tiff:
         self.order, self.big = "<" if opening[:2] == b"II" else ">", b"+" in opening
         self.directories: list[Ifd] = []
         self.damage: list[str] = []
+        if plain := self._only_directory():
+            self.directories.append(plain)
+            return
         with overheard("tifffile") as skipped:  # it reads past damage, and logs what it skipped
             try:
                 self._read()
@@ -145,6 +176,27 @@ class Tiff:
         if not self.directories:
             cause = self.damage[0] if self.damage else "it has no image"
             raise ReadError(f"the TIFF structure is cut off or damaged: {cause}", self.name)
+
+    def _only_directory(self) -> Ifd | None:
+        """That of a plain, sound file of one image, which spares most jobs loading tifffile."""
+        count, word = ("Q", "Q") if self.big else ("H", "I")
+        width, head = struct.calcsize(f"<{word}"), struct.calcsize(f"<{count}")
+        entry = struct.Struct(f"{self.order}HH{word}{word}")
+        with suppress(struct.error, KeyError):
+            (offset,) = struct.unpack(self.order + word, self.source.read(width, width))
+            (number,) = struct.unpack(self.order + count, self.source.read(offset, head))
+            if offset < 2 * width or not 0 < number <= _MOST_PLAIN_TAGS:
+                return None
+            table = self.source.read(offset + head, number * entry.size + width)
+            fields = []
+            for index, (code, kind, values, start) in enumerate(entry.iter_unpack(table[:-width])):
+                at, size = offset + head + index * entry.size, values * _SIZES[kind]
+                start = start if size > width else at + entry.size - width
+                fields.append(Field(code, kind, values, at, start, self))
+            ifd = Ifd(1, offset, fields)
+            is_whole = len(fields) == number and table[-width:] == bytes(width)
+            return ifd if is_whole and _is_sound(ifd, self.size) else None
+        return None
 
     def entry_count(self, ifd: Ifd) -> int:
         """As the directory states it, which is more than its fields if any cannot be read."""

@@ -10,7 +10,7 @@ from affine import Affine
 
 import rio_nsif
 from rio_nsif import Options
-from tests.support import CORPUS, geotiff, needs_corpus, noise, rpf, run
+from tests.support import CORPUS, geotiff, needs_corpus, noise, patched, rpf, run
 from tests.support.sidd import gdal_read, read
 
 SIDE = 32
@@ -114,5 +114,8 @@ def test_an_rpf_table_gives_its_frame_where_gdal_puts_it(wrapped):
     with rio_nsif.open("A.TOC") as dataset:
         assert dataset.bounds == pytest.approx(bounds, abs=1e-7)
         assert np.array_equal(dataset.read(), gdal_read(name))
-    Path("A.TOC").write_bytes(Path("A.TOC").read_bytes()[:-30])
+    table = Path("A.TOC").read_bytes()
+    Path("S.TOC").write_bytes(patched(table, table.index(name.upper().encode()) + 18, b"S"))
+    assert rio_nsif.banner("S.TOC")["banner"] == "SECRET"
+    Path("A.TOC").write_bytes(table[:-30])
     assert run("convert", "A.TOC", "a.tif").exit_code == 2

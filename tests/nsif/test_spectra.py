@@ -109,6 +109,24 @@ def test_it_is_written_from_a_source_with_wavelengths():
         assert (dataset.scales, dataset.offsets) == ((0.123456789012, 2), (0.1, 0))
 
 
+def test_a_warp_keeps_the_quantity_and_the_bad_bands():
+    geotiff("in.tif", noise((2, 16, 16)))
+    bands = [{"BAD_BAND": flag, "CWAVE": centre} for flag, centre in ((1, 0.5), (0, 0.6))]
+    fields = {"RADIOMETRIC_QUANTITY": "RADIANCE", "EXISTENCE_MASK": 1 << 27 | 1 << 24}
+    fields |= {"WAVE_LENGTH_UNIT": "U", "bands": bands}
+    rio_nsif.convert("in.tif", "in.ntf", meta={"tres": [{"tag": "BANDSB", "fields": fields}]})
+    run("convert", "in.ntf", "out.ntf", "--dst-crs", "EPSG:4326")
+    assert by_gdal("out.ntf", "BAD_BAND") == ["1", "0"]
+    assert (
+        rio_nsif.inspect("out.ntf").images[0].tres[1].fields["RADIOMETRIC_QUANTITY"] == "RADIANCE"
+    )
+    assert "describe the source" in run("convert", "in.ntf", "out.tif", "-b", "2").stderr
+    with rasterio.open("out.tif") as dataset:
+        assert dataset.tags(1)["BAD_BAND"] == "YES"
+    run("edit", "out.ntf", "--set", "BANDSB.CWAVE1=0.4")
+    assert "ISUBCAT1 and BANDSB give other" in run("convert", "out.ntf", "again.tif").stderr
+
+
 def test_bands_without_wavelengths_get_none():
     base("nitf").write("plain.ntf")
     assert not rio_nsif.inspect("plain.ntf").images[0].tres

@@ -4,12 +4,13 @@ import io
 
 import numpy as np
 import pytest
+from affine import Affine
 from PIL import Image
 
 import rio_nsif
 from rio_nsif import Edits, Options
 from rio_nsif.pixels.codecs.jpeg2000 import Tiles
-from tests.support import geotiff, noise
+from tests.support import geotiff, noise, run
 from tests.support.folders import FIXTURES
 from tests.support.geo import rpcs
 from tests.support.servers import FileServer, serving
@@ -63,6 +64,24 @@ def test_an_r_set_that_is_marked_higher_is_not_shown(tmp_path):
         rio_nsif.preview(path, io.BytesIO(), size=100)
 
 
+def test_an_r_set_of_another_place_is_not_shown(tmp_path):
+    options, grid = Options(overviews=True), Affine(10, 0, 500_000, 0, -10, 5_700_000)
+    for name, crs in (("a.ntf", 32631), ("b.ntf", 32620)):
+        rio_nsif.write(noise((600, 600)), tmp_path / name, crs=crs, transform=grid, options=options)
+    (tmp_path / "b.ntf.r1").replace(tmp_path / "a.ntf.r1")
+    assert (
+        "is no reduced copy"
+        in run("preview", tmp_path / "a.ntf", tmp_path / "a.png", "--size", "200").stderr
+    )
+
+
+def test_a_world_file_is_found_on_a_server(tmp_path):
+    Image.fromarray(noise((40, 60))).save(tmp_path / "a.png")
+    (tmp_path / "a.pgw").write_text("10\n0\n0\n-10\n500005\n5699995\n")
+    with serving(FileServer(tmp_path)) as server, rio_nsif.open(server.url("a.png")) as dataset:
+        assert dataset.transform == Affine(10, 0, 500_000, 0, -10, 5_700_000)
+
+
 def test_side_cars_are_found_on_a_server(tmp_path):
     options = Options(nmis_in="sidecar", marking="SECRET")
     meta = FIXTURES / "scene.toml"
@@ -79,7 +98,7 @@ def test_side_cars_are_found_on_a_server(tmp_path):
         crs=None,
         transform=None,
         rpcs=rpcs(),
-        RPB="YES",
+        RPCTXT="YES",
         PROFILE="BASELINE",
     )
     rio_nsif.write(noise((40, 60)), tmp_path / "raw.ntf")

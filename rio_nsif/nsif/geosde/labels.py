@@ -124,6 +124,6 @@ def _with_fact(band: Band, key: list[str], text: str) -> Band:
             new = replace(band, wavelength_nm=tuple(map(float, text.split()[:2])))
             agrees = not band.centre_nm or abs((new.centre_nm or 0) - band.centre_nm) < 1
             return new if agrees else band
-        case ["tag", name]:
+        case ["tag", name] if name not in dict(band.tags):
             return replace(band, tags=(*band.tags, (name, text)))
     return band

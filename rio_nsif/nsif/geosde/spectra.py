@@ -24,7 +24,10 @@ _UNITS = {
     "U": "uW/(cm2 sr um)",
     "V": "V",
 }
-_NAME, _CENTRE, _WIDTH, _LIMITS, _GAIN = (1 << bit for bit in (28, 24, 23, 19, 18))
+_NAME, _HEALTH, _CENTRE, _WIDTH, _LIMITS, _GAIN = (1 << bit for bit in (28, 27, 24, 23, 19, 18))
+#: These fields travel as tags of a band.
+_QUANTITY, _BAD = "RADIOMETRIC_QUANTITY", "BAD_BAND"
+_UNCALIBRATED = "UNCALIBRATED"
 _LONGEST_NAME, _MOST_BANDS, _LONGEST_NM = 50, 999, 9e6
 _SPACINGS = {
     "ROW_GSD": "ROW_GSD_UNIT",
@@ -47,23 +50,29 @@ def with_spectra(bands: Sequence[Band], tres: Sequence[Tre], where: str) -> tupl
             warn(f"{where}: its {TAG} does not fit its bands, and is not used")
         return tuple(bands)
     gain, offset = _line(cube)
-    found, is_unsure = [], False
+    found, gainsaid, is_unsure = list[Band](), list[int](), False
+    quantity = cube[_QUANTITY] * (cube[_QUANTITY] != _UNCALIBRATED)
     for band, entry in zip(bands, cube["bands"], strict=True):
         # An entry that lacks these fields would give the cube's, which have the same names.
         own_gain, own_offset = _line(entry) if cube["EXISTENCE_MASK"] & _GAIN else (1.0, 0.0)
         is_unsure |= not math.isclose(own_offset * gain + offset, offset * own_gain + own_offset)
         span = _wavelength(entry, cube.get("WAVE_LENGTH_UNIT"))
         is_agreed = span and span[0] - 1 < (band.centre_nm or span[0]) < span[-1] + 1
+        gainsaid += [len(found) + 1] * bool(span and not is_agreed)
+        tags = {_QUANTITY: quantity, _BAD: "YES" * (entry.get(_BAD) == 0)}
         found.append(
             replace(
                 band,
                 name=band.name or entry.get("BANDID") or "",
                 wavelength_nm=span if is_agreed else band.wavelength_nm,
                 unit=band.unit or _UNITS.get(cube["RADIOMETRIC_QUANTITY_UNIT"], ""),
+                tags=tuple(tag for tag in tags.items() if tag[1]),
                 scale=own_gain * gain,
                 offset=band.offset + own_offset * gain + offset,
             )
         )
+    if gainsaid:
+        warn(f"{where}: ISUBCAT{gainsaid[0]} and {TAG} give other wavelengths; ISUBCAT is taken")
     if is_unsure:
         warn(
             f"{where}: {TAG} scales both each band and the whole cube; the band's factors are "
@@ -116,16 +125,20 @@ def is_gainsaid(tres: Sequence[Tre], bands: Sequence[Band]) -> bool:
 
 
 def spectra_tres(bands: Sequence[Band]) -> list[Tre]:
-    """One, where every band has a wavelength. What a band measures is not known to us."""
+    """One, where every band has a wavelength."""
     if len(bands) > _MOST_BANDS or not all(1 <= (b.centre_nm or 0) < _LONGEST_NM for b in bands):
         return []
     mask = _CENTRE
     mask |= _NAME * all(_is_name(band.name) for band in bands)
     mask |= (_WIDTH | _LIMITS) * all(len(band.wavelength_nm) == 2 for band in bands)
     mask |= _GAIN * any((band.scale, band.offset) != (1, 0) for band in bands)
-    units = {band.unit for band in bands}
+    mask |= _HEALTH * any((_BAD, "YES") in band.tags for band in bands)
+    units, quantities = {b.unit for b in bands}, {dict(b.tags).get(_QUANTITY, "") for b in bands}
+    quantity = quantities.pop()
+    if quantities or not _is_name(quantity[:24]):
+        quantity = "" if mask & _GAIN or any(units) else _UNCALIBRATED
     values: dict[str, object] = {
-        "RADIOMETRIC_QUANTITY": "UNCALIBRATED",
+        _QUANTITY: quantity[:24],
         "RADIOMETRIC_QUANTITY_UNIT": next((c for c, u in _UNITS.items() if {u} == units), "N"),
         **dict.fromkeys(_SPACINGS, Raw(b"-------")),
         **dict.fromkeys(_SPACINGS.values(), "M"),
@@ -144,6 +157,7 @@ def _entry(band: Band, mask: int) -> dict[str, object]:
     low, high = min(band.wavelength_nm) / 1000, max(band.wavelength_nm) / 1000
     groups: dict[int, dict[str, object]] = {
         _NAME: {"BANDID": band.name},
+        _HEALTH: {_BAD: int((_BAD, "YES") not in band.tags)},
         _CENTRE: {"CWAVE": (low + high) / 2},
         _WIDTH: {"FWHM": high - low},
         _LIMITS: {"LBOUND": low, "UBOUND": high},

@@ -22,8 +22,6 @@ _CORRECTIONS = ("RSMGGA", "RSMAPA", "RSMAPB")
 def image_rsm(file: ParsedFile, image: ParsedSegment) -> SensorModel | None:
     """A model that cannot be used, or not in full, is a warning."""
     tres = image.tres
-    if not tagged(tres, "RSMIDA", "RSMPCA"):
-        return None
     try:
         model, to_full = _model(tres), chip_to_full(tres)
         if to_full is None:

@@ -9,14 +9,15 @@ import numpy as np
 from rio_nsif.biif.extension import tagged
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.files.side_cars import own_name, rpc_file
+from rio_nsif.files.sources import ByteSource
 from rio_nsif.files.text import all_of, decoded
 from rio_nsif.geo.corners import corner_degrees
 from rio_nsif.geo.georeference import EXACT_PIXELS, Georeference, corner_centres, wgs84
 from rio_nsif.geo.igeolo import Corner
 from rio_nsif.geo.preference import preferred
 from rio_nsif.geo.rpc import AXES, POLYNOMIALS, Rpc, usable_rpc
+from rio_nsif.geo.sensor import SensorModel
 from rio_nsif.nsif.geosde.rpc import read_rpc
-from rio_nsif.nsif.read.rsm import image_rsm
 from rio_nsif.nsif.segments import main_images
 from rio_nsif.reports.notes import warn
 
@@ -37,7 +38,7 @@ def image_sensor(
     file: ParsedFile, image: ParsedSegment, corners: list[Corner] | None, size: tuple[int, int]
 ) -> Georeference | None:
     readers = {
-        "RSM": lambda: (rsm := image_rsm(file, image)) and (rsm, "RSM"),
+        "RSM": lambda: (rsm := _rsm(file, image)) and (rsm, "RSM"),
         **_rpc_readers(file, image, corners),
     }
     found = preferred(readers)
@@ -92,9 +93,13 @@ def side_car_rpc(file: ParsedFile, image: ParsedSegment) -> tuple[Rpc, Path] | N
     if image not in [group[0] for group in main_images(file)[:1]]:
         return None
     path = Path(own_name(found))
-    if (rpc := usable_rpc(_values(decoded(all_of(found), found.name)))) is None:
+    if (rpc := rpc_in(found)) is None:
         warn(f"{file.name}: {path.name} lies beside it, and holds no usable RPCs")
     return (rpc, path) if rpc else None
+
+
+def rpc_in(side_car: ByteSource) -> Rpc | None:
+    return usable_rpc(_values(decoded(all_of(side_car), side_car.name)))
 
 
 def rpcs_beside(file: ParsedFile) -> tuple[Rpc, Path] | None:
@@ -115,3 +120,11 @@ def _values(text: str) -> dict[str, object]:
             x for n in range(1, 21) for x in found.get(f"{name}_{n}", ())
         ]
     return values
+
+
+def _rsm(file: ParsedFile, image: ParsedSegment) -> SensorModel | None:
+    if not tagged(image.tres, "RSMIDA", "RSMPCA"):
+        return None
+    from rio_nsif.nsif.read.rsm import image_rsm
+
+    return image_rsm(file, image)

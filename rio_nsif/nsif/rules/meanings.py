@@ -6,7 +6,7 @@ from typing import Any
 
 from rio_nsif.fields.values import Values
 from rio_nsif.geo import digest_codes
-from rio_nsif.geo.digest_names import codes_named
+from rio_nsif.geo.digest_names import codes_named, suits
 from rio_nsif.nsif.rules.checked_file import CheckedFile, OwnedTre, at, fields_of, having
 from rio_nsif.nsif.rules.geosde import in_its_table
 from rio_nsif.reports.findings import Fault, RuleSet
@@ -93,11 +93,11 @@ def names_suit_their_codes(checked: CheckedFile, held: OwnedTre) -> Iterator[Fau
     """
     for group in _groups(held.fields):
         for name, field, known, default in (row for row in _NAMED if group.get(row[0])):
-            code, named = (
-                group[field][: 3 if field == "DCD" else None],
-                codes_named(field, group[name]),
-            )
-            if code not in named and (code == default != "" or (named and code in known)):
+            code = group[field][: 3 if field == "DCD" else None]
+            if suits(field, group[name], code):
+                continue
+            named = codes_named(field, group[name])
+            if code == default != "" or (named and code in known):
                 other = f"that of {listing(named)}" if named else "no name that is known for it"
                 words = f"is {group[name]!r}, but {field} is {group[field]}; it is {other}"
                 yield _at(held, name, words, group).softened(not named)

@@ -4,11 +4,15 @@ from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING
 
 from rio_nsif.biif.dialect import Dialect
+from rio_nsif.biif.extension import tagged
+from rio_nsif.biif.parsed import ParsedFile
 from rio_nsif.nsif.conventions import IIF_STATION, SCENE_KEYS, SHEET_KEYS
 from rio_nsif.nsif.profile import NsifProfile
+from rio_nsif.nsif.rules.checked_file import CheckedFile
 from rio_nsif.product.facts import given
-from rio_nsif.profiles.iif import rules
+from rio_nsif.profiles.iif.layers import layers, looks_like_iif
 from rio_nsif.profiles.iif.tables import CATEGORIES
+from rio_nsif.reports.findings import RuleSet
 from rio_nsif.tre.registry import ACCURACY_TAGS, SOURCE_TAGS
 
 if TYPE_CHECKING:
@@ -33,17 +37,39 @@ def _facts(description: "Description", category: str, carried: Collection[str]) 
         yield from ("attributes.code", "attributes.name", "attributes.values")
 
 
+def _rules() -> tuple[RuleSet]:
+    from rio_nsif.profiles.iif import rules
+
+    return (rules.rule,)
+
+
+def _claims_iif(file: ParsedFile) -> bool:
+    """Whether a file says that it is IIF, or has its marks and breaks none of its own rules.
+
+    Plain NSIF with a full description has the extensions too, but no boundary.
+    """
+    if file.header["OSTAID"] == IIF_STATION:
+        return True
+    if not looks_like_iif(file):
+        return False
+    is_bounded = all(tagged(image.tres, "BNDPLB") for image in layers(file))
+    is_marked = is_bounded or file.name.lower().endswith(".iif")
+    return is_marked and all(
+        found.severity != "error" for found in _rules()[0].judge(CheckedFile(file))
+    )
+
+
 IIF = NsifProfile(
     name="iif",
     suffixes=(".iif",),
     dialect=Dialect.NSIF_1_0,
     versions=(Dialect.NSIF_1_0, Dialect.NITF_2_1),
-    recognises=lambda file: not file.dialect.legacy and rules.claims_iif(file),
+    recognises=lambda file: not file.dialect.legacy and _claims_iif(file),
     further_facts=_facts,
-    rules=lambda: (rules.rule,),
+    rules=_rules,
     copies_verbatim=False,
     digest=True,
-    layers=rules.layers,
+    layers=layers,
     station=IIF_STATION,
     security_system="NS",
 )

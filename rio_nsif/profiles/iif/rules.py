@@ -6,15 +6,13 @@ from collections.abc import Iterator
 from rio_nsif.biif.codes import (
     LATER_COMPRESSIONS,
     RESERVED_COMPRESSIONS,
-    WAVELET_COMPRESSIONS,
     unmasked,
 )
 from rio_nsif.biif.dialect import STREAMING_FILE_HEADER
-from rio_nsif.biif.extension import first_fields, tagged
+from rio_nsif.biif.extension import tagged
 from rio_nsif.biif.parsed import ParsedFile, ParsedSegment
 from rio_nsif.biif.security import security_name
 from rio_nsif.fields.kinds import shown
-from rio_nsif.nsif.conventions import IIF_STATION
 from rio_nsif.nsif.rules.checked_file import (
     CheckedFile,
     OwnedTre,
@@ -24,8 +22,8 @@ from rio_nsif.nsif.rules.checked_file import (
     having,
     images,
 )
-from rio_nsif.nsif.rules.geosde import source_references
 from rio_nsif.nsif.segments import split_images
+from rio_nsif.profiles.iif.layers import layers
 from rio_nsif.profiles.iif.quantisation import header_faults
 from rio_nsif.profiles.iif.tables import CATEGORIES
 from rio_nsif.reports.findings import Fault, RuleSet
@@ -40,47 +38,6 @@ _LATER_VALUES = {
     **dict.fromkeys(("FDT", "FSDCDT", "IDATIM", "ISDCDT"), (b".*--.*", "digits alone")),
     "ICORDS": (b"P", "U, G, N, S or D"),
 }
-
-
-def layers(file: ParsedFile) -> list[ParsedSegment]:
-    """The images that are neither auxiliary data nor insets of a map."""
-    sources = filter(None, (first_fields(image.tres, "SOURCB") for image in file.images))
-    named = {values[name] for fields in sources for values, name, _ in source_references(fields)}
-    return [
-        image
-        for image in file.images
-        if (row := CATEGORIES.get(image.fields.get("ICAT", "")))
-        and row.sources
-        and (image.fields["IID1"] not in named or tagged(image.tres, *LOCATION_TAGS))
-    ]
-
-
-def claims_iif(file: ParsedFile) -> bool:
-    """Whether a file says that it is IIF, or has its marks and breaks none of its own rules.
-
-    Plain NSIF with a full description has the extensions too, but no boundary.
-    """
-    if file.header["OSTAID"] == IIF_STATION:
-        return True
-    if not looks_like_iif(file):
-        return False
-    is_bounded = all(tagged(image.tres, "BNDPLB") for image in layers(file))
-    is_marked = is_bounded or file.name.lower().endswith(".iif")
-    return is_marked and all(found.severity != "error" for found in rule.judge(CheckedFile(file)))
-
-
-def looks_like_iif(file: ParsedFile) -> bool:
-    """Whether it has the extensions that set IIF apart. ECRG has them too, with JPEG 2000."""
-    found = layers(file)
-    described = (
-        tagged(image.tres, *ACCURACY_TAGS)
-        and tagged(image.tres, *CATEGORIES[image.fields["ICAT"]].sources)
-        for image in found
-    )
-    is_wavelet = any(
-        unmasked(image.fields.get("IC", "")) in WAVELET_COMPRESSIONS for image in found
-    )
-    return not (file.dialect.legacy or is_wavelet) and bool(found) and all(described)
 
 
 def _layers(checked: CheckedFile) -> list[ParsedSegment]:

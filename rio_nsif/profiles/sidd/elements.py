@@ -22,7 +22,7 @@ class Maker:
         namespace = self.common if tag.startswith(":") else self.own
         element = etree.Element(etree.QName(namespace or None, tag.lstrip(":")))
         for each in content:
-            if isinstance(each, Element):
+            if etree.iselement(each):
                 element.append(each)
             elif each is not None:
                 element.text = xml_text(each)
