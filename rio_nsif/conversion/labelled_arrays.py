@@ -13,6 +13,7 @@ from affine import Affine
 
 from rio_nsif.bridge.gdal_source import described_by
 from rio_nsif.marking.banner import looks_like_banner
+from rio_nsif.marking.checks import lacking
 from rio_nsif.marking.merge import agreed, merge
 from rio_nsif.marking.value import Marking
 from rio_nsif.pixels.chunked import is_chunked
@@ -24,11 +25,16 @@ from rio_nsif.product.marking_tags import RECORD, record_text, tag_statements
 from rio_nsif.product.user_tags import HAS_RPCS
 from rio_nsif.reports.errors import UsageError
 from rio_nsif.reports.notes import Notes, warn
+from rio_nsif.reports.wording import listing
 from rio_nsif.runtime.settings import ignoring
 
 _OF_BANDS = ("long_name", "units", "scale_factor", "add_offset", "scales", "offsets")
 #: An array's marking as a line, and whole in a coordinate whose name no other marking has.
 BANNER, _OWN_RECORD = "banner", "marking_"
+#: The attribute of x that maps x and y, which are then pixels, onto a turned grid.
+TURNED = "turned_GeoTransform"
+#: Those of the arrays that this process has opened.
+_markings_met: set[Marking] = set()
 _BAND_COORDINATES = "band_name band_unit band_scale band_offset band_role wavelength fwhm".split()
 _OF_XARRAY = ("_FillValue", "missing_value", "grid_mapping", "coordinates")
 
@@ -56,9 +62,15 @@ class Labelled(NamedTuple):
         bands, marking = self._bands(layer.bands, notes), _take_marking(tags, self.markings)
         posts = tags.pop("AREA_OR_POINT", "").lower() == "point"
         layer = replace(layer, bands=bands, posts=posts, tags={"": tags}).with_named_roles()
-        if given(marking) and not self.markings:
+        if given(marking):
             cause = "xarray may keep only the first array's when several are combined"
-            notes(f"the array's attributes say {marking.banner}; {cause}")
+            said = "coordinates" if self.markings else "attributes"
+            notes(f"the array's {said} say {marking.banner}; {cause}")
+        if higher := sorted(m.banner for m in tuple(_markings_met) if lacking(marking, m)):
+            notes(
+                f"this program has also opened {listing(higher, 'and')}; if any of that went in by "
+                "merge_arrays, an assignment or NumPy, the marking is too low"
+            )
         return Product(name, layer, replace(described_by(layer), security=marking))
 
     def _bands(self, plain: Sequence[Band], notes: Notes) -> tuple[Band, ...]:
@@ -107,6 +119,7 @@ def _span(centre: float, width: float) -> tuple[float, ...]:
 
 def marking_coordinates(marking: Marking) -> dict[str, str]:
     """When arrays are combined, attributes are dropped or overridden, but these all stay."""
+    _markings_met.add(marking)
     text = record_text(marking)
     return {_OWN_RECORD + sha256(text.encode()).hexdigest()[:12]: text} if marking.restricts else {}
 
@@ -128,6 +141,8 @@ def labelled(array: Any, notes: Notes) -> Labelled:
         for name, each in array.coords.items()
         if name in _BAND_COORDINATES and each.ndim <= 1 and _is_usable(name, each)
     }
+    if "wavelength" in array.coords and "wavelength" not in of_bands:
+        notes('the array\'s wavelength is dropped, as it lacks the attribute units="nm"')
     held = (c for n, c in array.coords.items() if re.fullmatch(_OWN_RECORD + r"\w{12}", str(n)))
     texts = {text for each in held for text in np.ravel(each).tolist() if isinstance(text, str)}
     return _placed(array, notes)._replace(of_bands=of_bands, markings=sorted(texts))
@@ -154,14 +169,19 @@ def _placed(array: Any, notes: Notes) -> Labelled:
             raise UsageError(
                 f"the array's {axis} is unevenly spaced; regrid it, or pass its .values"
             )
-    if not {rio.x_dim, rio.y_dim} <= set(array.coords):
+    turned = array[rio.x_dim].attrs.get(TURNED)
+    if turned and {rio.x_dim, rio.y_dim} <= set(array.coords):
+        pixels = _by_coordinates(Affine.identity(), array[rio.x_dim], array[rio.y_dim])
+        transform = Affine.from_gdal(*map(float, turned.split())) * pixels
+    elif not {rio.x_dim, rio.y_dim} <= set(array.coords):
         if not transform.is_identity:
             notes("the array has no x and y to check its transform by, which is stale after a cut")
     elif transform.is_rectilinear:
         transform = _by_coordinates(transform, array.coords[rio.x_dim], array.coords[rio.y_dim])
     data = _samples(array.transpose(..., rio.y_dim, rio.x_dim))
     nodata = None if rio.nodata is None else float(np.real(rio.nodata))
-    if rio.get_gcps() and (transform.is_identity or not rio.crs or rio.x_dim not in array.coords):
+    is_mapped = turned or (rio.crs and array[rio.x_dim].attrs)  # else x and y count pixels
+    if rio.get_gcps() and (transform.is_identity or not is_mapped):
         cause = "nothing shows whether it was cut, so its control points are not written"
         notes(f"the array has no position: {cause}; `convert` of the file keeps them")
         transform = Affine.identity()

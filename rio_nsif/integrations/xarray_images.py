@@ -2,14 +2,17 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from itertools import product
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from affine import Affine
+from rasterio.control import GroundControlPoint
 from xarray.core.indexing import LazilyIndexedArray
 
 import rio_nsif
-from rio_nsif.conversion.labelled_arrays import BANNER, marking_coordinates
+from rio_nsif.conversion.labelled_arrays import BANNER, TURNED, marking_coordinates
 from rio_nsif.conversion.open import open_product
 from rio_nsif.conversion.reader import Reader
 from rio_nsif.conversion.source_marking import source_marking
@@ -65,9 +68,10 @@ def _of_bands(reader: Reader, samples: Samples) -> dict[str, Any]:
 
 
 def _of_grid(reader: Reader) -> dict[str, Any]:
-    grid = reader.transform
-    if grid.is_identity or grid.b or grid.d:
+    """A turned grid counts in pixels, by which a cut of it can be placed again."""
+    if reader.transform.is_identity:
         return {}
+    grid = Affine.identity() if reader.transform.b or reader.transform.d else reader.transform
     return {
         "y": grid.f + grid.e * (np.arange(reader.height) + 0.5),
         "x": grid.c + grid.a * (np.arange(reader.width) + 0.5),
@@ -75,15 +79,21 @@ def _of_grid(reader: Reader) -> dict[str, Any]:
 
 
 def _place(array: xr.DataArray, reader: Reader) -> None:
-    points, system = reader.gcps
+    """rioxarray warps a turned grid rightly only by control points, and keeps only a pure turn."""
+    (points, system), grid = reader.gcps, reader.transform
+    if is_turned := bool(grid.b or grid.d):
+        corners = product((0, reader.height), (0, reader.width))
+        points = [GroundControlPoint(r, c, *(grid * (c, r)), z=0) for r, c in corners]
     if points:
-        array.rio.write_gcps(points, system, inplace=True)
-    elif not reader.transform.is_identity:
-        array.rio.write_transform(reader.transform, inplace=True)
+        array.rio.write_gcps(points, reader.crs or system, inplace=True)
     if reader.crs:
         array.rio.write_crs(reader.crs, inplace=True)
-        if "x" in array.coords:
+        if "x" in array.coords and not is_turned:
             array.rio.write_coordinate_system(inplace=True)
+    if not grid.is_identity and grid.b == grid.d:
+        array.rio.write_transform(grid, inplace=True)
+    if is_turned:
+        array.coords["x"].attrs[TURNED] = " ".join(map(repr, grid.to_gdal()))
 
 
 def _describe_storage(array: xr.DataArray, reader: Reader, samples: Samples) -> None:

@@ -115,7 +115,7 @@ def test_an_rpf_table_gives_its_frame_where_gdal_puts_it(wrapped):
         assert dataset.bounds == pytest.approx(bounds, abs=1e-7)
         assert np.array_equal(dataset.read(), gdal_read(name))
     table = Path("A.TOC").read_bytes()
-    Path("S.TOC").write_bytes(patched(table, table.index(name.upper().encode()) + 18, b"S"))
+    Path("S.TOC").write_bytes(patched(table, table.lower().rindex(name.encode()) + 18, b"S"))
     assert rio_nsif.banner("S.TOC")["banner"] == "SECRET"
     Path("A.TOC").write_bytes(table[:-30])
     assert run("convert", "A.TOC", "a.tif").exit_code == 2

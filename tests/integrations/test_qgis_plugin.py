@@ -102,6 +102,7 @@ def check_banner(seen):
     assert seen["first banner"] == seen["banner after removal"] == "CONFIDENTIAL//REL TO USA, GBR"
     assert seen["merged banner"] == seen["variable"] == "SECRET//NOFORN"
     assert seen["banner of footprints"].startswith("TOP SECRET")
+    assert seen["banner of a replaced file"].startswith("TOP SECRET")
     assert seen["banner of a lost file"].startswith("MARKING UNKNOWN")
 
 

@@ -81,10 +81,27 @@ def test_a_reprojection_is_that_of_the_source():
     assert np.array_equal(ours, theirs)
 
 
-def test_a_turned_grid_and_a_sensor_model_keep_their_place():
-    turned = Affine(8, 6, 500_000, 6, -8, 5_700_000)
+@pytest.mark.parametrize("shear", [6, 2])
+def test_a_turned_grid_keeps_its_place_through_a_cut_or_a_warp(shear):
+    turned = Affine(8, 6, 500_000, shear, -8, 5_700_000)
     array = opened(scene(place=UTM | {"transform": turned}))
-    assert array.rio.transform().almost_equals(turned, 1e-3)
+    part = array[:, 10:, :19:-2]
+    rio_nsif.write(part.where(part > 9, part * 2), "cut.ntf")
+    bare = rio_nsif.write(part.assign_coords(x=part.x.values), "bare.ntf")
+    assert any("has no position" in note for note in bare.notes)
+    with rio_nsif.open("cut.ntf") as cut:
+        assert cut.xy(1, 1) == pytest.approx(turned * (127.5, 11.5), abs=0.05)
+    x, y = turned * (np.array([0, 130, 0, 130]), np.array([0, 0, 100, 100]))
+    rio_nsif.write(array.rio.reproject(32631), "warped.ntf")
+    with rio_nsif.open("warped.ntf") as warped:
+        assert warped.bounds == pytest.approx((min(x), min(y), max(x), max(y)), abs=10)
+        assert (
+            list(*warped.sample([turned * (70.5, 40.5)]))
+            in PIXELS[:, 39:42, 69:72].reshape(3, -1).T.tolist()
+        )
+
+
+def test_a_sensors_image_is_reprojected():
     place = {"crs": None, "transform": None, "rpcs": rpcs()}
     warped = opened(scene("rpc.ntf", PIXELS[:, :40, :60], place)).rio.reproject(4326)
     assert warped.rio.bounds() == pytest.approx((9.98, 44.99, 10.02, 45.01), abs=0.004)
@@ -128,6 +145,12 @@ def test_a_written_array_keeps_the_marking_of_all_that_went_into_it(name, low):
     high = opened(scene("high.ntf", marking="SECRET//NOFORN"), chunks={})
     rio_nsif.write(COMBINATIONS[name](opened(scene(marking=low)), high), "out.ntf")
     assert rio_nsif.info("out.ntf")["banner"] == "SECRET//NOFORN"
+
+
+def test_a_marking_that_xarray_cannot_carry_is_named():
+    low, high = opened(scene()).load(), opened(scene("high.ntf", marking="TOP SECRET"))
+    low[:, :5] = high[:, :5]
+    assert any("TOP SECRET" in note for note in rio_nsif.write(low, "out.ntf").notes)
 
 
 def test_a_tree_has_every_image():

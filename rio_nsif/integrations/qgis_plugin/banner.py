@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 from typing import Any
 
 from qgis.core import (
@@ -15,11 +16,12 @@ from qgis.core import (
     QgsTask,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QObject, Qt, QTimer
+from qgis.PyQt.QtCore import QFileSystemWatcher, QObject, Qt, QTimer
 from qgis.PyQt.QtWidgets import QDockWidget, QLabel, QWidget
 
 from .algorithm import LOG
 from .command import run
+from .opening import origin_of
 
 VARIABLE = "nsif_banner"
 _FIELDS = ("banner", "nsif:banner")
@@ -73,6 +75,7 @@ class Banner(QObject):
         self._tasks: list[_Merging] = []
         self._latest: _Merging | None = None
         self._timer = QTimer(self, singleShot=True, interval=100, timeout=self._start)
+        self._files = QFileSystemWatcher(self, fileChanged=self._outdate)
         self._project.layersAdded.connect(self._watch)
         self._project.layersRemoved.connect(self._outdate)
         self._project.readProject.connect(self._outdate)
@@ -119,7 +122,12 @@ class Banner(QObject):
         return sorted(sources), sorted(banners)
 
     def _start(self) -> None:
+        if watched := self._files.files():
+            self._files.removePaths(watched)
         if any(marked := self._marked()):
+            behind = {*marked[0], *(origin_of(source)[0] for source in marked[0])}
+            if local := [name for name in behind if os.path.isfile(name)]:  # noqa: PTH113
+                self._files.addPaths(local)
             self._latest = _Merging(*marked, self._finish)
             self._tasks.append(self._latest)
             QgsApplication.taskManager().addTask(self._latest)

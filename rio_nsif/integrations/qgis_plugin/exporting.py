@@ -70,6 +70,10 @@ class Export(Algorithm):
             raise QgsProcessingException(self.invalidRasterError(parameters, "INPUT"))
         if layer.providerType() != "gdal":
             raise QgsProcessingException(f"{layer.name()} is no file; save it as a GeoTIFF first")
+        if any(layer.dataProvider().userNoDataValues(n + 1) for n in range(layer.bandCount())):
+            self.tell(
+                "Warning: no-data values that were set in QGIS are style, and are not written"
+            )
         source, *options = origin_of(layer.source())
         options += self._placing(layer, parameters, context)
         target = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context)).absolute()

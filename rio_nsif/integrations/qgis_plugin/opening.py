@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from contextlib import suppress
 from itertools import chain, count
 from pathlib import Path
 from typing import Any
@@ -180,8 +181,9 @@ def _record_origin(document: Any, vrt: Path, origin: list[str]) -> None:
 
 def origin_of(source: str) -> list[str]:
     """The file behind a layer and the option that picks its image. It has what a VRT cannot."""
-    if source.endswith(".vrt") and Path(source).is_file():
-        text = ElementTree.parse(source).findtext(f"Metadata[@domain='{_DOMAIN}']/MDI")
+    with suppress(OSError, ValueError, ElementTree.ParseError):
+        document = ElementTree.parse(source) if source.endswith(".vrt") else None
+        text = document and document.findtext(f"Metadata[@domain='{_DOMAIN}']/MDI")
         if text and Path((origin := json.loads(text))[0]).is_file():
             return [origin[0], *(each for each in origin[1:] if each.startswith("--image="))]
     return [source]
