@@ -6,7 +6,7 @@ Only the names in `__all__` are public: here, in `rio_nsif.fields` and in `rio_n
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Each loads on first use: `rio` imports every plugin on every call.
 _HOMES = {

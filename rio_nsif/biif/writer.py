@@ -1,6 +1,7 @@
 """Turn a draft into bytes: overflow, lengths and CLEVEL are worked out here."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import BinaryIO, NamedTuple
 
 from rio_nsif.biif import clevel, layouts, streaming
@@ -16,6 +17,7 @@ from rio_nsif.biif.dialect import (
 from rio_nsif.biif.draft import Copied, Draft, DraftSegment, Held, Payload
 from rio_nsif.biif.overflow import packed
 from rio_nsif.biif.security import security_of, with_prefix
+from rio_nsif.fields import Values
 from rio_nsif.files.sources import Span, SparseSource, Spliced
 from rio_nsif.reports.errors import FieldError
 
@@ -48,7 +50,7 @@ class Assembly:
     """A draft with its subheaders built. With `streamed`, the true header comes in a last DES."""
 
     def __init__(self, draft: Draft, *, streamed: bool = False) -> None:
-        self._dialect = draft.dialect
+        self._dialect, self._headers = draft.dialect, dict[tuple[int, ...], bytes]()
         flat = packed(draft)
         counters = {kind.counter for kind in KINDS.values()}
         self._fields = {name: value for name, value in flat.fields.items() if name not in counters}
@@ -119,15 +121,20 @@ class Assembly:
     def _file_length(self, lengths: Sequence[int]) -> int:
         return self._header_length + sum(len(p.subheader) for p in self._parts) + sum(lengths)
 
+    @cached_property
+    def _subheaders(self) -> list[Values]:
+        records = ((layouts.subheader(p.kind, self._dialect), p.subheader) for p in self._parts)
+        return [record.parse(data).values for record, data in records]
+
     def _level(self, lengths: Sequence[int]) -> int:
-        parts = [
-            clevel.Part(kind.name, layouts.subheader(kind, self._dialect).parse(data).values, size)
-            for (kind, data, *_), size in zip(self._parts, lengths, strict=True)
-        ]
+        held = zip(self._parts, self._subheaders, lengths, strict=True)
+        parts = [clevel.Part(part.kind.name, fields, size) for part, fields, size in held]
         return clevel.level_of(self._dialect, self._file_length(lengths), parts)
 
     def _header(self, lengths: Sequence[int]) -> bytes:
-        header = self._build_header(lengths, self._file_length(lengths), self._level(lengths))
+        if (header := self._headers.get(key := tuple(lengths))) is None:
+            header = self._build_header(lengths, self._file_length(lengths), self._level(lengths))
+            self._headers[key] = header
         if self._closing:
             self._closing.data = streaming.framed(header)
         return header

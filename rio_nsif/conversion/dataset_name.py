@@ -5,11 +5,13 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
+from rio_nsif.biif.codes import unmasked
 from rio_nsif.bridge.serving import Serving
 from rio_nsif.comparison.opened import Opened
 from rio_nsif.conversion.open import open_origin
 from rio_nsif.files.origins import Origin
 from rio_nsif.files.sources import name_of
+from rio_nsif.pixels.raster import Raster
 from rio_nsif.product.marking_tags import RECORD, record_text
 from rio_nsif.product.user_tags import HAS_RPCS
 from rio_nsif.reports.errors import naming
@@ -23,6 +25,8 @@ class Served(NamedTuple):
     marking: str | None
     files: list[str]
     is_only_image: bool
+    #: Its pixels, where our own decoders read them.
+    raster: Raster | None
 
 
 def serve(origin: Origin) -> Served:
@@ -35,7 +39,13 @@ def serve(origin: Origin) -> Served:
         layer = replace(layer, tags={**layer.tags, "": {**layer.tags.get("", {}), **added}})
         files = _files(origin, opened)
         with naming(opened.product.name):
-            return Served(Serving(layer, stack), marking, files, opened.images == (opened.number,))
+            serving, is_only = Serving(layer, stack), opened.images == (opened.number,)
+        return Served(serving, marking, files, is_only, layer.raster if _is_ours(opened) else None)
+
+
+def _is_ours(opened: Opened) -> bool:
+    """GDAL decodes just a window of a JPEG 2000 tile, where we would decode all of it."""
+    return bool(opened.parts) and unmasked(opened.parts[0].fields["IC"]) != "C8"
 
 
 def _files(origin: Origin, opened: Opened) -> list[str]:

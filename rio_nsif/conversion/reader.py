@@ -11,6 +11,7 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioIOError
 from rasterio.io import DatasetReader
 from rasterio.profiles import Profile
 
+from rio_nsif.bridge.direct import read_directly
 from rio_nsif.conversion.dataset_name import DatasetName, serve
 from rio_nsif.files.origins import Origin
 from rio_nsif.runtime.settings import hushed, ignoring
@@ -18,6 +19,8 @@ from rio_nsif.runtime.settings import hushed, ignoring
 #: The key under which `profile` and `meta` hand a marking on to our writer.
 SOURCE_MARKING = "source_marking"
 _MOST_BANDS_BY_PIXEL = 4
+_PLAIN = "indexes", "out", "window"
+_KEYWORDS = {*_PLAIN, "masked", "out_shape", "boundless", "fill_value", "out_dtype"}
 
 
 class Reader(DatasetReader):  # type: ignore[misc]
@@ -61,10 +64,25 @@ class Reader(DatasetReader):  # type: ignore[misc]
         return found | {"NBITS": str(bits)} if bits and bidx and ns == "IMAGE_STRUCTURE" else found
 
     def read(self, *arguments: Any, **keywords: Any) -> Any:
+        given = dict(zip(_PLAIN, arguments, strict=False)) | keywords
+        is_plain = len(given) == len(arguments) + len(keywords) and not any(
+            value is not None and value is not False
+            for k, value in given.items()
+            if k not in _PLAIN
+        )
+        if is_plain and given.keys() <= _KEYWORDS and (raster := self._served.raster):
+            self._check()
+            if (found := read_directly(raster, *map(given.get, _PLAIN))) is not None:
+                return found
         return self._reading(DatasetReader.read, 5, arguments, keywords)
 
     def read_masks(self, *arguments: Any, **keywords: Any) -> Any:
         return self._reading(DatasetReader.read_masks, 4, arguments, keywords)
+
+    def _check(self) -> None:
+        if self.closed:
+            raise RasterioIOError(f"Dataset is closed: {self._name}")
+        self.nsif_origin.check_unchanged()
 
     def _reading(
         self,
@@ -75,9 +93,7 @@ class Reader(DatasetReader):  # type: ignore[misc]
     ) -> Any:
         """For a boundless read rasterio hands GDAL the dataset's name, so that must be the VRT."""
         is_boundless = keywords.get("boundless", any(arguments[boundless_at : boundless_at + 1]))
-        if self.closed:
-            raise RasterioIOError(f"Dataset is closed: {self._name}")
-        self.nsif_origin.check_unchanged()
+        self._check()
         if not is_boundless:
             return method(self, *arguments, **keywords)
         with hushed():
@@ -88,6 +104,7 @@ class Reader(DatasetReader):  # type: ignore[misc]
     def close(self) -> None:
         super().close()
         self._served.serving.release()
+        self._served = self._served._replace(raster=None)  # and with it the blocks that it keeps
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Reader, (self.nsif_origin.for_another_process(),)

@@ -32,7 +32,7 @@ class Origin:
 
     def _stamp_now(self) -> tuple[int, int] | None:
         with suppress(OSError, ValueError):
-            status = Path(self.path or "\0").stat()
+            status = os.stat(self.path or "\0")  # noqa: PTH116 (it runs for every window)
             return status.st_size, status.st_mtime_ns
         return None
 

@@ -33,7 +33,7 @@ class PathSource:
     def __init__(self, path: PathLike) -> None:
         self.name = os.fspath(path)
         self.path = Path(path).absolute()
-        self._ahead = 0, b""
+        self._whole_name, self._ahead = os.fspath(self.path), (0, b"")
         try:
             if self.path.is_fifo():  # opening one would wait for a writer
                 raise ReadError("cannot seek in it; save it to a file first", self.name)
@@ -62,9 +62,11 @@ class PathSource:
         if start <= offset and offset + length <= start + len(held):
             return held[offset - start : offset - start + length]
         try:
-            with self.path.open("rb") as file:
+            with io.FileIO(self._whole_name) as file:
                 file.seek(offset)
                 data = file.read(max(length, _AHEAD_BYTES))
+                while len(data) < length and (more := file.read(length - len(data))):
+                    data += more
                 if len(data) < length or stamp_of(os.fstat(file.fileno())) != self._stamp:
                     raise changed(self.name)
         except OSError as error:

@@ -86,9 +86,9 @@ def _place(array: xr.DataArray, reader: Reader) -> None:
         points = [GroundControlPoint(r, c, *(grid * (c, r)), z=0) for r, c in corners]
     if points:
         array.rio.write_gcps(points, reader.crs or system, inplace=True)
-    if reader.crs:
+    elif reader.crs:
         array.rio.write_crs(reader.crs, inplace=True)
-        if "x" in array.coords and not is_turned:
+        if "x" in array.coords:
             array.rio.write_coordinate_system(inplace=True)
     if not grid.is_identity and grid.b == grid.d:
         array.rio.write_transform(grid, inplace=True)

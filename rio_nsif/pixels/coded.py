@@ -40,9 +40,13 @@ class CodedRaster(Raster):
             raise UndecodableError(
                 f"one block would take {size:,} bytes to decode, which is too many"
             )
+        self._unit_bytes = size
         self._capacity = max(layout.bands // layout.unit_bands, _CACHE_BYTES // size, 2)
         self._cache: OrderedDict[int, Future[Pixels]] = OrderedDict()
         self._lock = threading.Lock()
+
+    def keep(self, size: int) -> None:
+        self._capacity = max(self._capacity, size // self._unit_bytes)
 
     def read(self, out: Pixels, bands: Sequence[int], row: int, col: int) -> None:
         layout, (tall, wide) = self._layout, self.block_shape
@@ -51,16 +55,27 @@ class CodedRaster(Raster):
             y0, y1 = max(row, top), min(bottom, top + tall)
             for left in range(col - col % wide, right, wide):
                 x0, x1 = max(col, left), min(right, left + wide)
+                target = out[:, y0 - row : y1 - row, x0 - col : x1 - col]
                 block = top // tall * layout.across + left // wide
-                for index, band in enumerate(bands):
-                    plane, within = divmod(band, layout.unit_bands)
-                    unit = plane * layout.blocks + block
-                    target = out[index, y0 - row : y1 - row, x0 - col : x1 - col]
-                    if self._offsets and self._offsets[unit] < 0:
-                        target[...] = self._fill
-                    else:
-                        samples = self._unit(unit)[within]
-                        target[...] = samples[y0 - top : y1 - top, x0 - left : x1 - left]
+                self._read_block(target, bands, block, y0 - top, x0 - left)
+
+    def _read_block(
+        self, target: Pixels, bands: Sequence[int], block: int, row: int, col: int
+    ) -> None:
+        """A block that is taken whole is not kept, as nothing of it is left to ask for."""
+        layout, (_, rows, cols) = self._layout, target.shape
+        is_whole = (rows, cols) == self.block_shape and len(bands) == self.count
+        held: tuple[int, Pixels] | None = None
+        for index, band in enumerate(bands):
+            plane, within = divmod(band, layout.unit_bands)
+            unit = plane * layout.blocks + block
+            if self._offsets and self._offsets[unit] < 0:
+                target[index] = self._fill
+                continue
+            if not held or held[0] != unit:
+                is_passing = is_whole and unit not in self._cache
+                held = unit, self._checked(unit) if is_passing else self._unit(unit)
+            target[index] = held[1][within, row : row + rows, col : col + cols]
 
     def valid(self, shape: Sequence[int], bands: Sequence[int], row: int, col: int) -> Pixels:
         if not self.masked:

@@ -11,6 +11,24 @@ from rio_nsif.pixels.raster import Pixels, Raster, SampleType
 from rio_nsif.reports.errors import ReadError
 
 _KEPT_BYTES = 4 << 20
+_PAGE_BYTES = 256 << 10
+
+
+class _Kept:
+    """An image's bytes, each page read when it is first wanted."""
+
+    def __init__(self, source: ByteSource, start: int, layout: BlockLayout) -> None:
+        self._source, self._start, self._pages = source, start, set[int]()
+        self._bytes = np.empty(min(layout.size, max(0, source.size - start)), np.uint8).data
+
+    def read(self, offset: int, length: int) -> memoryview:
+        offset -= self._start
+        for page in range(offset - offset % _PAGE_BYTES, offset + length, _PAGE_BYTES):
+            if page not in self._pages:
+                room = self._bytes[page : page + _PAGE_BYTES]
+                room[:] = self._source.read(self._start + page, len(room))
+                self._pages.add(page)
+        return self._bytes[offset : offset + length]
 
 
 class BlockDecoder(Raster):
@@ -28,6 +46,9 @@ class BlockDecoder(Raster):
         self.masked = pad is None and not isinstance(offsets, range) and -1 in offsets
         self.width, self.height, self.count = layout.width, layout.height, layout.bands
         self.dtype, self._threads = dtype, threading.local()
+        self._stored_type = dtype.newbyteorder(">")
+        self._to_natural = np.argsort(AXES[layout.interleave]).tolist()
+        self._kept: _Kept | None = None
         self.block_shape = layout.block_height, layout.block_width
 
     def read(self, out: Pixels, bands: Sequence[int], row: int, col: int) -> None:
@@ -44,6 +65,12 @@ class BlockDecoder(Raster):
                 block = top // tall * layout.across + left // wide
                 self._read_block(target, block, bands, rows, slice(first - left, last - left))
 
+    def keep(self, size: int) -> None:
+        """Rows are read whole, so narrow windows are served from memory if all of it fits."""
+        is_local = hasattr(self._source, "path") and isinstance(self._offsets, range)
+        if self._kept is None and is_local and self._layout.size <= size:
+            self._kept = _Kept(self._source, self._offsets[0], self._layout)
+
     def valid(self, shape: Sequence[int], bands: Sequence[int], row: int, col: int) -> Pixels:
         return recorded(self._layout, self._offsets, shape, bands, (row, col))
 
@@ -51,8 +78,9 @@ class BlockDecoder(Raster):
         self, target: Pixels, block: int, bands: Sequence[int], rows: range, cols: slice
     ) -> None:
         layout = self._layout
+        kept = self._kept if 2 * target.shape[2] <= layout.block_width else None
         if not layout.planar:
-            found = self._rows(self._offsets[block], rows, layout.bands)
+            found = self._rows(self._offsets[block], rows, layout.bands, kept)
             target[...] = self._fill if found is None else found[_picked(bands), :, cols]
             return
         for index, band in enumerate(bands):
@@ -61,7 +89,7 @@ class BlockDecoder(Raster):
             else:
                 offset = self._offsets[block]
                 offset += band * layout.plane_bytes if offset >= 0 else 0
-            found = self._rows(offset, rows, 1)
+            found = self._rows(offset, rows, 1, kept)
             target[index] = self._fill if found is None else found[0, :, cols]
 
     def _bytes(self, offset: int, length: int) -> bytes:
@@ -75,7 +103,7 @@ class BlockDecoder(Raster):
                 recent[offset, length] = data
         return bytes(data)
 
-    def _rows(self, offset: int, rows: range, bands: int) -> Pixels | None:
+    def _rows(self, offset: int, rows: range, bands: int, kept: _Kept | None) -> Pixels | None:
         """Whole rows of a plane, as (bands, rows, columns)."""
         if offset < 0:
             return None
@@ -84,16 +112,16 @@ class BlockDecoder(Raster):
         start, skipped = divmod(rows.start * per_row * layout.bits, 8)
         count = len(rows) * per_row
         length = -(-(skipped + count * layout.bits) // 8)
-        data = self._bytes(offset + start, length)
+        data = kept.read(offset + start, length) if kept else self._bytes(offset + start, length)
         if len(data) < length:
             raise ReadError("its pixel data is cut off", self._source.name)
         if layout.bits == 8 * self.dtype.itemsize:
-            samples = np.frombuffer(data, self.dtype.newbyteorder(">"))
+            samples = np.frombuffer(data, self._stored_type)
         else:
             samples = unpacked(data, skipped, count, layout.bits, self.dtype)
         axes = AXES[layout.interleave]
         natural = (bands, len(rows), layout.block_width)
-        return samples.reshape([natural[axis] for axis in axes]).transpose(np.argsort(axes))
+        return samples.reshape([natural[axis] for axis in axes]).transpose(self._to_natural)
 
 
 def _picked(bands: Sequence[int]) -> slice | list[int]:
@@ -117,7 +145,9 @@ def recorded(
     return np.asarray(present[planes][:, rows][:, :, cols])
 
 
-def unpacked(data: bytes, skipped: int, count: int, bits: int, dtype: SampleType) -> Pixels:
+def unpacked(
+    data: bytes | memoryview, skipped: int, count: int, bits: int, dtype: SampleType
+) -> Pixels:
     """Samples from a continuous stream of bits, most significant first."""
     stream = np.unpackbits(np.frombuffer(data, np.uint8))[skipped : skipped + count * bits]
     if bits == 1:

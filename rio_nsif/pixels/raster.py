@@ -81,6 +81,9 @@ class Raster(ABC):
         """Where plain GDAL finds these very pixels, if it does."""
         return None
 
+    def keep(self, size: int) -> None:  # noqa: B027 (most have nothing to keep)
+        """Hold up to this many bytes of decoded blocks, as windows will come in any order."""
+
     def levels(self) -> "Sequence[Raster]":
         """Reduced copies of all of it that cost less to read, the largest first."""
         return ()
@@ -149,6 +152,9 @@ class View(Raster):
     def valid(self, shape: Sequence[int], bands: Sequence[int], row: int, col: int) -> Pixels:
         chosen = [self._bands[band] for band in bands]
         return self.base.valid(shape, chosen, row + self._row, col + self._col)
+
+    def keep(self, size: int) -> None:
+        self.base.keep(size)
 
     def gdal_parts(self) -> list[GdalPart] | None:
         if type(self) is not View or (parts := self.base.gdal_parts()) is None:

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import copy_context
+from itertools import chain, islice
 from typing import TypeVar
 
 from rio_nsif.runtime import interrupts
@@ -55,7 +56,11 @@ def in_order(
     A slot is not used again until the result after its own is asked for, so work may keep a
     buffer for each slot and return views of it.
     """
-    slots = slot_count(threads)
+    tasks = iter(tasks)
+    if len(first := list(islice(tasks, 2))) < 2:  # starting a thread costs more than a small job
+        yield from (work(task, 0) for task in first)
+        return
+    tasks, slots = chain(first, tasks), slot_count(threads)
     pending: deque[Future[Result]] = deque()
     pool = ThreadPoolExecutor(threads, thread_name_prefix="rio-nsif")
     try:

@@ -1,5 +1,6 @@
 """Run a function over many tasks in other processes, and outlive any that dies."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -19,6 +20,7 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 _QUEUED = 2  # for each worker, so that none waits for its next chunk
 _CONNECT_SECONDS = 10
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 
 
 class _Pool(Protocol):
@@ -57,6 +59,7 @@ def _each_until_stopped(work: Callable[[Task], Result], chunk: Sequence[Task]) -
 def _start_worker() -> None:
     """The parent handles Ctrl-C. A worker stops when it is told to, or when the parent is gone."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
     def watch(parent: multiprocessing.process.BaseProcess) -> None:
         parent.join()

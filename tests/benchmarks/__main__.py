@@ -2,6 +2,7 @@
 
 import compileall
 import logging
+import shutil
 import tempfile
 from pathlib import Path
 
@@ -11,9 +12,11 @@ import rio_nsif
 from tests.benchmarks.conversions import BOUNDS, WORKS, against_gdal, at_scale
 from tests.benchmarks.gis import GIS_WORKS, against_gdalwarp, scaled
 from tests.benchmarks.headers import SMALL_WORKS
+from tests.benchmarks.reading import READ_WORKS, against_readers
+from tests.benchmarks.starting import START_WORKS, against_starts
 from tests.benchmarks.terrain import TERRAIN_WORKS, against_peers
 
-NAMES = [*WORKS, *BOUNDS, *GIS_WORKS, *TERRAIN_WORKS, *SMALL_WORKS]
+NAMES = [*WORKS, *BOUNDS, *GIS_WORKS, *TERRAIN_WORKS, *READ_WORKS, *START_WORKS, *SMALL_WORKS]
 
 
 @click.command()
@@ -22,7 +25,8 @@ NAMES = [*WORKS, *BOUNDS, *GIS_WORKS, *TERRAIN_WORKS, *SMALL_WORKS]
 @click.option("--rounds", default=5, help="How often each command is timed.")
 @click.option("--scale", type=int, help="Time only ours, also at this many times the size.")
 @click.option("--keep", type=Path, help="A folder that keeps the sources between runs.")
-def main(names, side, rounds, scale, keep):
+@click.option("--gdal", multiple=True, type=Path, help="The bin folder of a further GDAL.")
+def main(names, side, rounds, scale, keep, gdal):
     """Run the named benchmarks, or all."""
     names = names or NAMES
     logging.getLogger("rio_nsif").setLevel(logging.ERROR)
@@ -30,23 +34,26 @@ def main(names, side, rounds, scale, keep):
     compileall.compile_dir(Path(rio_nsif.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         (folder := keep or Path(scratch)).mkdir(exist_ok=True)
-        if set(names) & set(WORKS | BOUNDS if scale else WORKS):
-            table = (
-                at_scale(folder, names, side, scale)
-                if scale
-                else against_gdal(folder, names, side, rounds)
-            )
-            for line in table:
+        gdals = [Path(shutil.which("gdal_translate")).parent, *gdal]
+        tables = [
+            (WORKS, against_gdal(folder, names, side, rounds, gdals)),
+            (GIS_WORKS, against_gdalwarp(folder, names, side, rounds)),
+            (TERRAIN_WORKS, against_peers(folder, names, side, rounds)),
+            (READ_WORKS, against_readers(folder, names, side, rounds)),
+            (START_WORKS, against_starts(folder, names, rounds, gdals)),
+            (
+                SMALL_WORKS,
+                (f"{n}: {SMALL_WORKS[n](folder, rounds)}" for n in names if n in SMALL_WORKS),
+            ),
+        ]
+        if scale:
+            tables = [
+                (WORKS | BOUNDS, at_scale(folder, names, side, scale)),
+                (GIS_WORKS, scaled(folder, names, side, scale)),
+            ]
+        for works, lines in tables:
+            for line in lines if set(names) & set(works) else ():
                 click.echo(line)
-        if set(names) & set(GIS_WORKS):
-            measure, count = (scaled, scale) if scale else (against_gdalwarp, rounds)
-            for line in measure(folder, names, side, count):
-                click.echo(line)
-        if set(names) & set(TERRAIN_WORKS) and not scale:
-            for line in against_peers(folder, names, side, rounds):
-                click.echo(line)
-        for name in (name for name in names if name in SMALL_WORKS and not scale):
-            click.echo(f"{name}: {SMALL_WORKS[name](folder, rounds)}")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Conversions, against the faster of gdal_translate and rasterio's CreateCopy."""
+"""Conversions, against the fastest gdal_translate at hand, as installed and tuned."""
 
 import shutil
 import sys
@@ -13,12 +13,8 @@ from tests.benchmarks.scenes import scene
 from tests.benchmarks.timing import in_turn, once
 from tests.support.folders import FIXTURES
 
-RIO = Path(sys.executable).with_name("rio")
+RIO, NSIF = (Path(sys.executable).with_name(name) for name in ("rio", "nsif"))
 _META = FIXTURES / "scene.toml"
-_COPY = (
-    "import sys, rasterio.shutil; source, target, driver, *pairs = sys.argv[1:]; "
-    "rasterio.shutil.copy(source, target, driver, **dict(p.split('=') for p in pairs))"
-)
 _TILED = {"tiled": True, "blockxsize": 512, "blockysize": 512}
 
 
@@ -30,15 +26,23 @@ class Work(NamedTuple):
     target: str
     ours: str = ""
     theirs: str = "BLOCKSIZE=1024 ICORDS=N"
-    setting: str = ""
+    #: The settings under which GDAL was fastest in trials, and its source if that is another.
+    tuning: str = "GDAL_CACHEMAX=128 GTIFF_VIRTUAL_MEM_IO=YES"
+    their_source: str = ""
 
 
-_JPEG2000 = (
-    "rgb-half.tif",
-    "out.ntf",
-    "--compress jpeg2000",
-    "IC=C8 ICORDS=N PROFILE=NPJE_NUMERICALLY_LOSSLESS",
-)
+_CORES = "GDAL_NUM_THREADS=ALL_CPUS"
+_JPEG = "--compress jpeg --quality 75", "IC=C3 QUALITY=75 BLOCKSIZE=1024 ICORDS=N"
+_NPJE = "IC=C8 ICORDS=N PROFILE=NPJE_NUMERICALLY_LOSSLESS"
+#: The sources that we make ourselves: from what, and how.
+_OURS = {
+    "rgb.ntf": ("rgb.tif", {}),
+    "block.ntf": ("rgb.tif", {"fields": {"NPPBH": 0, "NPPBV": 0}}),
+    "plain-half.ntf": ("rgb-half.tif", {}),
+    "jpeg-half.ntf": ("rgb-half.tif", {"compress": "jpeg", "quality": 75}),
+    "htj2k-half.ntf": ("rgb-half.tif", {"compress": "htj2k"}),
+    "jpeg2000-half.ntf": ("rgb-half.tif", {"compress": "jpeg2000"}),
+}
 _TIFF = "TILED=YES BLOCKXSIZE=512 BLOCKYSIZE=512"
 WORKS = {
     "tiled": Work("RGB tiled GeoTIFF to NITF", "rgb.tif", "out.ntf"),
@@ -48,17 +52,27 @@ WORKS = {
     "nga": Work(
         "RGB NITF to NGA GeoTIFF", "rgb.ntf", "out.tif", "--profile nga-geotiff --meta META", _TIFF
     ),
-    "deflate": Work("RGB Deflate GeoTIFF to NITF, half the side", "deflate-half.tif", "out.ntf"),
-    "jpeg": Work(
-        "RGB to JPEG, half the side",
+    "deflate": Work(
+        "Deflate GeoTIFF to NITF, half the side",
+        "deflate-half.tif",
+        "out.ntf",
+        tuning="GDAL_CACHEMAX=512",
+    ),
+    "jpeg": Work("RGB to JPEG, half the side", "rgb-half.tif", "out.ntf", *_JPEG),
+    "jpeg-whole": Work("RGB to JPEG", "rgb.tif", "out.ntf", *_JPEG),
+    "jpeg2000": Work(
+        "RGB to lossless JPEG 2000, half the side",
         "rgb-half.tif",
         "out.ntf",
-        "--compress jpeg --quality 75",
-        "IC=C3 QUALITY=75 BLOCKSIZE=1024 ICORDS=N",
+        "--compress jpeg2000",
+        _NPJE,
+        _CORES,
     ),
-    "jpeg2000": Work("RGB to lossless JPEG 2000, half the side", *_JPEG2000),
-    "jpeg2000-cores": Work(
-        "The same, with GDAL on all cores", *_JPEG2000, "GDAL_NUM_THREADS=ALL_CPUS"
+    "htj2k": Work(
+        "The same to HTJ2K", "rgb-half.tif", "out.ntf", "--compress htj2k", _NPJE, _CORES
+    ),
+    "htj2k-read": Work(
+        "That to GeoTIFF", "htj2k-half.ntf", "out.tif", "", _TIFF, _CORES, "jpeg2000-half.ntf"
     ),
 }
 #: Only their memory and time are of interest, so they have no peer.
@@ -88,24 +102,33 @@ def source(folder, name, side, times=1):
     if name in makers:
         makers[name]()
     else:
-        blocks = {"NPPBH": 0, "NPPBV": 0} if name == "block.ntf" else {}
-        options = rio_nsif.Options(fields=blocks)
+        origin, options = _OURS[name]
+        options = rio_nsif.Options(**options)
         rio_nsif.convert(
-            source(folder, "rgb.tif", side, times), partial, options=options, overwrite=True
+            source(folder, origin, side, times), partial, options=options, overwrite=True
         )
     return partial.rename(path)
 
 
-def _commands(work, path, out):
-    ours = [_META if word == "META" else word for word in work.ours.split()]
-    target, driver = out / work.target, "NITF" if work.target.endswith("ntf") else "GTiff"
-    options, setting = work.theirs.split(), ["env", *work.setting.split()]
-    flags = [word for option in options for word in ("-co", option)]
+def _ours(work, path, out):
+    options = [_META if word == "META" else word for word in work.ours.split()]
+    return ["convert", path, out / work.target, *options]
+
+
+def _theirs(work, path, out, gdals):
+    """By whether it is tuned, and the folder of its GDAL."""
+    driver = "NITF" if work.target.endswith("ntf") else "GTiff"
+    flags = [word for option in work.theirs.split() for word in ("-co", option)]
+    arguments = ["-of", driver, *flags, path, out / work.target]
     return {
-        "ours": [RIO, "nsif", "convert", path, target, *ours],
-        "cp": ["cp", path, target],
-        "rasterio": [*setting, sys.executable, "-c", _COPY, path, target, driver, *options],
-        "gdal_translate": [*setting, "gdal_translate", "-of", driver, *flags, path, target],
+        (is_tuned, gdal): [
+            "env",
+            *work.tuning.split() * is_tuned,
+            gdal / "gdal_translate",
+            *arguments,
+        ]
+        for is_tuned in (False, True)
+        for gdal in gdals
     }
 
 
@@ -120,43 +143,43 @@ def clearing(out):
 def _fidelity(path, target):
     """Both sides must have done the same work: its size, and its error in a corner."""
     window = ((0, 2048), (0, 2048))
-    with rasterio.open(path) as before, rasterio.open(target) as after:
+    with rasterio.open(path) as before, rio_nsif.open(target) as after:
         error = before.read(window=window).astype(float) - after.read(window=window)
     return f"{target.stat().st_size / 2**20:.1f} MB, RMS error {np.sqrt(np.mean(error**2)):.2f}"
 
 
-def against_gdal(folder, names, side, rounds):
-    yield "| Work | Ours | Faster peer | `cp` | Speed | Our memory | Peer's memory |"
-    yield "|---|---|---|---|---|---|---|"
+def against_gdal(folder, names, side, rounds, gdals):
+    yield "| Work | `nsif` | `rio nsif` | `cp` | GDAL | Speed | Tuned | Speed | Memory | GDAL's |"
+    yield "|---" * 10 + "|"
     for work in (WORKS[name] for name in names if name in WORKS):
         path, out = source(folder, work.source, side), folder / "out"
-        commands = _commands(work, path, out)
-        found = in_turn(commands, rounds, clearing(out))
-        ours, floor = found.pop("ours"), found.pop("cp")
-        name, peer = min(found.items(), key=lambda item: item[1].seconds)
-        yield (
-            f"| {work.title} | {ours.seconds:.2f} s | {peer.seconds:.2f} s ({name}) "
-            f"| {floor.seconds:.2f} s | {ours.speed_over(peer):.2f} "
-            f"| {ours.megabytes:.0f} MB | {peer.megabytes:.0f} MB |"
-        )
-        for side_name in ("ours", name) if "--compress" in work.ours else ():
+        ours = _ours(work, path, out)
+        peers = _theirs(work, source(folder, work.their_source or work.source, side), out, gdals)
+        commands = {"nsif": [NSIF, *ours], "rio": [RIO, "nsif", *ours], "cp": ["cp", path, out]}
+        found = in_turn(commands | peers, rounds, clearing(out), warm=rounds > 1)
+        best = [
+            min((k for k in peers if k[0] <= tuned), key=lambda k: found[k].seconds)
+            for tuned in (False, True)
+        ]
+        cells = [work.title, *(f"{found[name].seconds:.2f} s" for name in commands)]
+        for peer in (found[key] for key in best):
+            cells += f"{peer.seconds:.2f} s", f"{found['nsif'].speed_over(peer):.1f}"
+        cells += (f"{found[key].megabytes:,.0f} MB" for key in ("nsif", best[0]))
+        yield f"| {' | '.join(cells)} |"
+        for command in (commands["nsif"], peers[best[1]]) if "jpeg " in work.ours else ():
             clearing(out)()
-            once(commands[side_name])
-            print(f"  {side_name}: {_fidelity(path, out / work.target)}", file=sys.stderr)
+            once(command)
+            print(f"  {command[0]}: {_fidelity(path, out / work.target)}", file=sys.stderr)
 
 
 def at_scale(folder, names, side, times):
-    yield f"| Work | Time | At {times} times the size | Memory | At {times} times the size |"
-    yield "|---|---|---|---|---|"
+    yield f"| Work | Time | At {times} times the size | `cp` | Of that | Memory | Of that |"
+    yield "|---" * 7 + "|"
     for work in (work for name, work in (WORKS | BOUNDS).items() if name in names):
-        if not work.setting:
-            paths, out = (
-                {n: source(folder, work.source, side, n) for n in (1, times)},
-                folder / "out",
-            )
-            commands = {n: _commands(work, path, out)["ours"] for n, path in paths.items()}
-            small, large = in_turn(commands, 1, clearing(out), warm=False).values()
-            yield (
-                f"| {work.title} | {small.seconds:.2f} s | {large.seconds:.1f} s "
-                f"| {small.megabytes:.0f} MB | {large.megabytes:.0f} MB |"
-            )
+        paths, out = [source(folder, work.source, side, n) for n in (1, times)], folder / "out"
+        commands = [[NSIF, *_ours(work, path, out)] for path in paths]
+        commands += [["cp", path, out] for path in paths]
+        found = list(in_turn(dict(enumerate(commands)), 1, clearing(out), warm=False).values())
+        cells = [f"{each.seconds:.1f} s" for each in found]
+        cells += [f"{each.megabytes:.0f} MB" for each in found[:2]]
+        yield f"| {work.title} | {' | '.join(cells)} |"

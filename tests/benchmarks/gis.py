@@ -2,9 +2,7 @@
 
 import json
 import shutil
-import sys
 from functools import partial
-from pathlib import Path
 
 import rasterio
 import shapely
@@ -12,11 +10,10 @@ import shapely.affinity
 from rasterio.warp import transform_geom
 from rasterio.windows import Window
 
-from tests.benchmarks.conversions import clearing, source
+from tests.benchmarks.conversions import NSIF, clearing, source
 from tests.benchmarks.timing import in_turn
 from tests.support.folders import FIXTURES
 
-NSIF = Path(sys.executable).with_name("nsif")
 _META = ["--meta", FIXTURES / "scene.toml"]
 _TO_NITF = "-of NITF -co ICORDS={} -co BLOCKSIZE=1024 -q"
 _PEERS = {"gdalwarp": "", "gdalwarp -multi": "-multi -wo NUM_THREADS=ALL_CPUS -wm 512"}

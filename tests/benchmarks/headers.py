@@ -12,11 +12,10 @@ import rasterio
 
 import rio_nsif
 from rio_nsif.runtime.settings import hushed
-from tests.benchmarks.conversions import RIO
+from tests.benchmarks.conversions import NSIF
 from tests.benchmarks.timing import in_turn, once
 from tests.support.folders import CORPUS, EXPECTED, FIXTURES
 
-NSIF = RIO.with_name("nsif")
 _SMALL_FILES = 10_000
 
 
@@ -42,15 +41,6 @@ def validate(folder, rounds):
     ours, theirs = (1000 * median(each) for each in zip(*runs[1:], strict=True))
     speed = median(theirs / ours for ours, theirs in runs[1:])
     return f"{ours:.2f} ms a file; GDAL, {theirs:.2f} ms; speed {speed:.2f}"
-
-
-def info(folder, rounds):
-    commands = {
-        "ours": [NSIF, "info", FIXTURES / "briefing.nsf"],
-        "import": [sys.executable, "-c", "import rasterio"],
-    }
-    ours, peer = in_turn(commands, 4 * rounds).values()
-    return f"{ours.seconds:.3f} s; peer, {peer.seconds:.3f} s; speed {ours.speed_over(peer):.2f}"
 
 
 def retitle(folder, rounds):
@@ -98,4 +88,4 @@ def batch(folder, rounds):
     return f"{_SMALL_FILES:,} small files: {', '.join(times)}"
 
 
-SMALL_WORKS = {work.__name__: work for work in (validate, info, retitle, plugin, batch)}
+SMALL_WORKS = {work.__name__: work for work in (validate, retitle, plugin, batch)}

@@ -8,8 +8,7 @@ from rasterio.rpc import RPC
 
 import rio_nsif
 from fixtures.radar_scene import sicd_xml, speckle, write_sicd
-from tests.benchmarks.conversions import clearing
-from tests.benchmarks.gis import NSIF
+from tests.benchmarks.conversions import NSIF, clearing
 from tests.benchmarks.timing import in_turn
 from tests.support import geotiff, noise
 from tests.support.geo import rpcs

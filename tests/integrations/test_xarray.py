@@ -87,7 +87,7 @@ def test_a_turned_grid_keeps_its_place_through_a_cut_or_a_warp(shear):
     array = opened(scene(place=UTM | {"transform": turned}))
     part = array[:, 10:, :19:-2]
     rio_nsif.write(part.where(part > 9, part * 2), "cut.ntf")
-    bare = rio_nsif.write(part.assign_coords(x=part.x.values), "bare.ntf")
+    bare = rio_nsif.write(part.assign_coords(x=("x", part.x.values, {})), "bare.ntf")
     assert any("has no position" in note for note in bare.notes)
     with rio_nsif.open("cut.ntf") as cut:
         assert cut.xy(1, 1) == pytest.approx(turned * (127.5, 11.5), abs=0.05)

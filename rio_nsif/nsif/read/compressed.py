@@ -5,23 +5,24 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from PIL import Image
 
 from rio_nsif.biif import codes
 from rio_nsif.biif.mask import ABSENT, MaskTable
 from rio_nsif.biif.parsed import ParsedSegment
 from rio_nsif.nsif import rpf
-from rio_nsif.pixels.codecs import fax, jpeg, vq
-from rio_nsif.pixels.codecs.jpeg2000 import Tiles
+from rio_nsif.pixels.codecs import jpeg, vq
 from rio_nsif.pixels.coded import CodedRaster, Decode
 from rio_nsif.pixels.gdal_twin import GdalWindows
 from rio_nsif.pixels.layout import BlockLayout
 from rio_nsif.pixels.raster import Pixels, Raster, SampleType, View, WithLevels, halved
 from rio_nsif.reports.errors import ReadError, UndecodableError
 from rio_nsif.reports.notes import warn
+
+if TYPE_CHECKING:
+    from rio_nsif.pixels.codecs.jpeg2000 import Tiles
 
 _LARGEST_OWN_TILE = 128 << 20  # beyond this, GDAL decodes just the window that is asked for
 
@@ -86,6 +87,7 @@ def _failure(image: ParsedSegment, cause: str) -> str:
 
 def _bilevel(data: _Data) -> Coded:
     from rio_nsif.nsif.read.fax_lines import check_lines
+    from rio_nsif.pixels.codecs import fax
 
     layout = data.layout
     if layout.bands > 1 or (layout.blocks > 1 and not data.offsets):
@@ -173,6 +175,8 @@ def _has_own_tables(streams: jpeg.Streams) -> bool:
 
 
 def _enlarged(samples: Pixels, layout: BlockLayout) -> Pixels:
+    from PIL import Image
+
     if samples.dtype != np.uint8:
         raise UndecodableError("its samples have more than 8 bits")
     size = layout.block_width, layout.block_height
@@ -181,6 +185,8 @@ def _enlarged(samples: Pixels, layout: BlockLayout) -> Pixels:
 
 
 def _jpeg2000(data: _Data) -> Coded:
+    from rio_nsif.pixels.codecs.jpeg2000 import Tiles
+
     tiles, layout = Tiles(data.source, data.start, data.end), data.layout
     wanted = layout.bands, layout.height, layout.width
     if tiles.uneven and tiles.shape == (layout.bands, layout.width, layout.height) != wanted:
@@ -209,7 +215,7 @@ def _jpeg2000(data: _Data) -> Coded:
     return Coded(raster, plain and not data.mask)
 
 
-def _wavelet_levels(data: _Data, tiles: Tiles, layout: BlockLayout) -> list[Raster]:
+def _wavelet_levels(data: _Data, tiles: "Tiles", layout: BlockLayout) -> list[Raster]:
     """A wavelet blends samples, which indexes and pad pixels must not be."""
     if data.mask or any(band["tables"] for band in data.image.fields["bands"]):
         return []

@@ -1,5 +1,6 @@
 """The data of an uncompressed image segment, with or without a mask table."""
 
+from functools import cached_property
 from typing import BinaryIO
 
 import numpy as np
@@ -38,8 +39,12 @@ class MaskedBlocks:
         self._known: Survey | None = None
 
     def outline(self) -> tuple[bytes, int]:
+        return self._table(self._known) if self._known else self._fullest
+
+    @cached_property
+    def _fullest(self) -> tuple[bytes, int]:
         none = np.zeros(self._layout.units, bool)
-        return self._table(self._known or Survey(none, none))
+        return self._table(Survey(none, none))
 
     def settle(self) -> None:
         self._known = self._known or self._encoder.survey()

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import imagecodecs
 import numpy as np
-from PIL import Image
 
 from rio_nsif.files.sources import ByteSource
 from rio_nsif.pixels.codecs import strict_jpeg
@@ -160,6 +159,8 @@ def encode(block: Pixels, bits: int, colour: int, quality: int | None) -> bytes:
     elif bits > 8:
         data = imagecodecs.jpeg8_encode(samples, quality, bitspersample=bits)
     else:
+        from PIL import Image
+
         # Pillow alone writes restart markers, and lets other threads run only if given a file.
         with tempfile.TemporaryFile() as file:
             Image.fromarray(samples).save(

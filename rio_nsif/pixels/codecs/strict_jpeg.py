@@ -8,6 +8,7 @@ import re
 import struct
 from typing import NamedTuple
 
+import numpy as np
 import simplejpeg
 
 from rio_nsif.pixels.codecs.jpeg_markers import (
@@ -22,6 +23,7 @@ from rio_nsif.pixels.raster import Pixels
 from rio_nsif.reports.notes import warn
 
 _NEXT_MARKER = re.compile(rb"\xff[^\x00\x01\xd0-\xd9\xff]")
+_ROWS_IN_CACHE = 128
 _SEQUENTIAL_FRAMES = (0xC0, 0xC1)
 _WHOLE_SPECTRUM = b"\x00\x3f\x00"
 
@@ -45,13 +47,27 @@ def checked(stream: bytes, space: str | None) -> Pixels | None:
             warn("a JPEG stream of an unusual form is decoded without a check for damage")
         return None
     is_usual = plain.bits == 8 and not plain.lossless and plain.bands in (1, 3)
-    shown = {1: "GRAY", 4: "CMYK"}.get(plain.bands, "RGB")
+    shown = {1: "GRAY", 4: "CMYK"}.get(plain.bands, "RGBX")
     # Only the check is wanted of an unusual one, and an eighth of the size serves for that.
     least = {} if is_usual or plain.lossless else {"min_height": 1, "min_width": 1}
     samples: Pixels = simplejpeg.decode_jpeg(
         plain.stream, shown, False, False, strict=True, **least
     )
+    if is_usual and plain.bands == 3:
+        return _without_filler(samples)
     return samples if is_usual or (plain.bits == 8 and plain.bands == 1) else None
+
+
+def _without_filler(pixels: Pixels) -> Pixels:
+    """RGBX as RGB that lies band by band. NumPy splits words several times as fast as triples."""
+    words = pixels.view("<u4")[..., 0]
+    bands = np.empty((3, *words.shape), np.uint8)
+    for top in range(0, len(words), _ROWS_IN_CACHE):
+        rows = words[top : top + _ROWS_IN_CACHE]
+        for band in bands:
+            np.copyto(band[top : top + _ROWS_IN_CACHE], rows, casting="unsafe")
+            rows >>= 8
+    return bands.transpose(1, 2, 0)
 
 
 def _plain(stream: bytes, space: str | None) -> _Plain:
