@@ -18,7 +18,7 @@ from rio_nsif.profiles.registry import checked_profiles
 from rio_nsif.profiles.sidd.profile import SIDD_GEOTIFF
 from rio_nsif.tre.registry import BUILT_IN, DES_SUBHEADERS, des_data_layout_of, des_layout_of
 
-FOLDER = Path(__file__).parent
+FOLDER = Path(__file__).with_name("reference")
 #: What follows this line in a page is replaced.
 MARK = "<!-- The rest of this page is written by docs/generate.py. -->\n"
 

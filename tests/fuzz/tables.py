@@ -2,6 +2,7 @@
 
 import datetime as dt
 import pkgutil
+import re
 from importlib import import_module
 
 import rio_nsif
@@ -13,7 +14,7 @@ from rio_nsif.fields.kinds import MINOR_FLAWS, Field
 
 def modules():
     names = (found.name for found in pkgutil.walk_packages(rio_nsif.__path__, "rio_nsif."))
-    return [import_module(name) for name in names if not name.endswith("__main__")]
+    return [import_module(name) for name in names if not re.search(r"__main__|qgis_plugin\.", name)]
 
 
 def forms_of(layout):

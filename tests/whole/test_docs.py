@@ -14,7 +14,7 @@ from rio_nsif.profiles.registry import all_profiles
 from tests.support.folders import FIXTURES, ROOT
 
 GENERATE = runpy.run_path(ROOT / "docs" / "generate.py")
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 WRITTEN = [profile.name for profile in all_profiles()]
 RULES = {rule.id for rules in GENERATE["rule_sets"]() for rule in rules.rules}
 
@@ -64,7 +64,7 @@ def test_each_help_has_an_example_that_runs(context, tmp_path):
 
 @pytest.mark.parametrize("name", GENERATE["PAGES"])
 def test_a_generated_page_is_current(name):
-    text = (ROOT / "docs" / name).read_text("utf-8")
+    text = (GENERATE["FOLDER"] / name).read_text("utf-8")
     assert text == GENERATE["page"](name), "run python docs/generate.py"
 
 
@@ -74,9 +74,23 @@ def test_links_lead_to_files(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_headings(page):
+    def anchors(path):
+        headings = re.findall(r"^#+ (.+)", path.read_text("utf-8"), re.M)
+        return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
+
+    links = re.findall(r"\]\((?!http)([^)#]*)#([^)]+)\)", page.read_text("utf-8"))
+    assert [
+        link for link in links if link[1] not in anchors(page.parent / (link[0] or page.name))
+    ] == []
+
+
 def test_the_readme_leads_to_every_page():
     readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    assert [
+        page.name for page in PAGES[1:] if f"({page.relative_to(ROOT).as_posix()})" not in readme
+    ] == []
 
 
 def test_the_conformance_page_names_every_rule_and_no_other():

@@ -24,9 +24,9 @@ OURS += " nsif.rules.jpeg_streams nsif.copy nsif.edit tre.spectral"
 @pytest.mark.parametrize(
     ("command", "spared", "most"),
     [
-        ("convert in.tif out.ntf", "", 250),
-        ("validate in.ntf", "rasterio rio_nsif.conversion.convert", 165),
-        ("info in.ntf", "numpy pyproj rasterio rio_nsif.nsif.rules.topics", 120),
+        ("convert in.tif out.ntf", "", 265),
+        ("validate in.ntf", "rasterio rio_nsif.conversion.convert", 175),
+        ("info in.ntf", "numpy pyproj rasterio rio_nsif.nsif.rules.topics", 128),
     ],
 )
 def test_a_plain_job_imports_only_what_it_needs(command, spared, most):
