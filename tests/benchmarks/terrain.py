@@ -7,7 +7,6 @@ from affine import Affine
 from rasterio.rpc import RPC
 
 import rio_nsif
-from fixtures.radar_scene import sicd_xml, speckle, write_sicd
 from tests.benchmarks.conversions import NSIF, clearing
 from tests.benchmarks.timing import in_turn
 from tests.support import geotiff, noise
@@ -60,6 +59,8 @@ def _ortho(folder, side, out):
 
 
 def _sidd(folder, side, out):
+    from fixtures.radar_scene import sicd_xml, speckle, write_sicd  # the others need no extra
+
     if not (source := folder / f"{side}-sicd.ntf").exists():
         write_sicd(source, sicd_xml((side, side)), speckle((side, side)))
     ours = [NSIF, "convert", source, out / "a.ntf", "--profile", "sidd"]
