@@ -15,6 +15,10 @@ from tests.support.folders import FIXTURES
 
 RIO, NSIF = (Path(sys.executable).with_name(name) for name in ("rio", "nsif"))
 _META = FIXTURES / "scene.toml"
+_COPY = (
+    "import sys, rasterio.shutil; source, target, driver, *pairs = sys.argv[1:]; "
+    "rasterio.shutil.copy(source, target, driver, **dict(p.split('=') for p in pairs))"
+)
 _TILED = {"tiled": True, "blockxsize": 512, "blockysize": 512}
 
 
@@ -120,7 +124,9 @@ def _theirs(work, path, out, gdals):
     driver = "NITF" if work.target.endswith("ntf") else "GTiff"
     flags = [word for option in work.theirs.split() for word in ("-co", option)]
     arguments = ["-of", driver, *flags, path, out / work.target]
-    return {
+    # rasterio's GDAL has a faster JPEG 2000 than Debian's, and is otherwise slower to start.
+    copy = [sys.executable, "-c", _COPY, path, out / work.target, driver, *work.theirs.split()]
+    return ({(False, "rasterio"): ["env", _CORES, *copy]} if work.tuning == _CORES else {}) | {
         (is_tuned, gdal): [
             "env",
             *work.tuning.split() * is_tuned,
