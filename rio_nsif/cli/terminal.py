@@ -148,7 +148,7 @@ def progress_bar(label: str, *, quiet: bool) -> Iterator[Callable[[int, int], No
     if not quiet and os.environ.get(PROGRESS_VARIABLE) == "lines":
         yield _progress_lines()
         return
-    if quiet or not sys.stderr.isatty():
+    if quiet or not (sys.stderr and sys.stderr.isatty()):
         yield None
         return
     with ExitStack() as stack:

@@ -24,21 +24,21 @@ class Origin:
     data: ByteSource | None = None
     image: int | None = None
     as_complex: bool = False
-    #: The file's size and time when it was opened, which any machine that shares it sees alike.
-    stamp: tuple[int, int] | None = None
+    #: The file's size, time and inode when it was opened. Other machines may see another inode.
+    stamp: tuple[int, ...] | None = None
 
     def stamped(self) -> "Origin":
         return replace(self, stamp=self.stamp or self._stamp_now())
 
-    def _stamp_now(self) -> tuple[int, int] | None:
+    def _stamp_now(self) -> tuple[int, ...] | None:
         with suppress(OSError, ValueError):
             status = os.stat(self.path or "\0")  # noqa: PTH116 (it runs for every window)
-            return status.st_size, status.st_mtime_ns
+            return status.st_size, status.st_mtime_ns, status.st_ino
         return None
 
     def check_unchanged(self) -> None:
         """GDAL opens the file only when it reads it, and would give new pixels the old marking."""
-        if self.stamp and self._stamp_now() not in (self.stamp, None):
+        if self.stamp and (now := self._stamp_now()) and now[: len(self.stamp)] != self.stamp:
             raise SourceError(
                 "it has changed since it was opened; open it again", name_of(self.given)
             )
@@ -69,7 +69,8 @@ class Origin:
         if self.path is None:
             cause = "it was opened from an open file or dataset, so no other process can reach it"
             raise UsageError(f"{cause}; open it by path or URL", name_of(self.given))
-        return replace(self, given=self.given if isinstance(self.given, str) else self.path)
+        given = self.given if isinstance(self.given, str) else self.path
+        return replace(self, given=given, stamp=self.stamp and self.stamp[:2])
 
 
 def whole_name(name: str) -> str:

@@ -2,6 +2,8 @@
 
 import errno
 import io
+import os
+from contextlib import suppress
 from typing import Any, BinaryIO, cast
 
 
@@ -25,6 +27,25 @@ class _Whole:
         return size
 
 
+class _Appended(_Whole):
+    """Every write goes to the end, wherever it has sought."""
+
+    def seekable(self) -> bool:
+        return False
+
+
+def _appends(stream: BinaryIO) -> bool:
+    # Asking a spooled file for its descriptor would move it to disk.
+    is_file = isinstance(getattr(stream, "raw", stream), io.FileIO)
+    with suppress(ImportError):
+        import fcntl
+
+        return is_file and bool(fcntl.fcntl(stream.fileno(), fcntl.F_GETFL) & os.O_APPEND)
+    return "a" in str(getattr(stream, "mode", ""))
+
+
 def writing_whole(stream: BinaryIO) -> BinaryIO:
+    if _appends(stream):
+        return cast(BinaryIO, _Appended(stream))
     is_sure = type(stream) in (io.BufferedWriter, io.BufferedRandom, io.BytesIO)
     return stream if is_sure else cast(BinaryIO, _Whole(stream))

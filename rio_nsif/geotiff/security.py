@@ -9,11 +9,13 @@ from rio_nsif.geotiff.side_cars import xml_beside
 from rio_nsif.marking.merge import merge
 from rio_nsif.marking.statements import Statements
 from rio_nsif.marking.tiff import split_description
+from rio_nsif.marking.value import UNKNOWN_LEVEL, Marking
 from rio_nsif.marking.xml import unescaped, xml_statements
 from rio_nsif.product.marking_tags import tag_statements
 from rio_nsif.tiff.ifd import XML_TAGS, Tag
 from rio_nsif.tiff.reader import Ifd, Tiff
 
+_MAY_MARK = {Tag.ImageDescription, Tag.GDAL_METADATA, *XML_TAGS}
 _ITEM = r"""<(?:Item\s+name|MDI\s+key)=["']([^"']*)["'][^<>]*>([^<]*)<"""
 
 
@@ -26,6 +28,9 @@ def tiff_statements(
         if not (images and ifd.is_overview_or_mask):
             images.append(Statements())
         images[-1].add(_of_directory(ifd))
+        for code in sorted(tiff.lost_tags(ifd) & _MAY_MARK) if tiff.damage else ():
+            words = f"{UNKNOWN_LEVEL} in the damaged tag {code}"
+            images[-1].markings.append(Marking(unranked=(words,)))
     if len(images) > 1:  # each is a thing of its own, so one's release does not stand for another
         images = [Statements(merge(each.marking() for each in images))]
     for each in images:

@@ -3,6 +3,7 @@
 import io
 import logging
 import struct
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -202,6 +203,14 @@ class Tiff:
         """As the directory states it, which is more than its fields if any cannot be read."""
         layout = struct.Struct(self.order + ("Q" if self.big else "H"))
         return int(layout.unpack(self.source.read(ifd.offset, layout.size))[0])
+
+    def lost_tags(self, ifd: Ifd) -> set[int]:
+        """The codes of the entries whose values cannot be read."""
+        head, step = (8, 20) if self.big else (2, 12)
+        table = self.source.read(ifd.offset + head, self.entry_count(ifd) * step)
+        entries = range(0, len(table) - 1, step)
+        codes = Counter(struct.unpack_from(f"{self.order}H", table, at)[0] for at in entries)
+        return set(codes - Counter(field.code for field in ifd.fields))
 
     def _unread_entries(self) -> Iterator[str]:
         """Not every version of tifffile logs as an error that it left out a tag."""

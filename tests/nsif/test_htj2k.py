@@ -61,3 +61,11 @@ def test_a_cut_stream_is_refused(tmp_path):
     written(path := tmp_path / "a.ntf", noise((1, 90, 90)))
     path.write_bytes(path.read_bytes()[:-900])
     assert run("convert", path, tmp_path / "b.tif").exit_code == 2
+
+
+@pytest.mark.parametrize("compress", ["htj2k", "jpeg2000"])
+def test_a_tiny_flat_tile_has_its_reduced_levels(compress, tmp_path):
+    options = rio_nsif.Options(compress=compress, blocksize=1024)
+    rio_nsif.write(np.full((1030, 1030), 10, "uint8"), tmp_path / "a.ntf", options=options)
+    with (tmp_path / "a.ntf").open("rb") as file, rio_nsif.open(file) as dataset:
+        assert (dataset.read(out_shape=(1, 120, 120)) == 10).all()

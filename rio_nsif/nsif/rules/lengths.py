@@ -73,7 +73,9 @@ def nothing_trails(checked: CheckedFile) -> Iterator[Fault]:
     """The last segment ends the file."""
     file = checked.file
     if not file.lost and (end := end_of_segments(file)) < file.size:
-        yield Fault(HEADER, None, end, f"{file.size - end} bytes follow the last segment")
+        yield Fault(
+            HEADER, None, end, f"the last segment is followed by {counted(file.size - end, 'byte')}"
+        )
 
 
 @rule("tre-length", "STANAG 4545 Table C-1-7", each=lambda checked: checked.tres)

@@ -111,7 +111,7 @@ class Tiles:
             room = min(whole, max(_LEAST_FETCHED, _SPARE * whole >> 2 * halvings))
         is_cut, parts = room < whole, []
         for at, length in index[tile]:
-            if room > _LEAST_PART:
+            if room > _LEAST_PART or room >= length:
                 parts.append(codestream.renumbered(self._source.read(at, min(length, room)), 0))
             room -= length
         data = b"".join((SOC, size.to_bytes(), header.without(TLM, PLM), *parts, EOC))
