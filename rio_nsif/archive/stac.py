@@ -11,11 +11,12 @@ from rio_nsif.api.arguments import public
 from rio_nsif.archive.stac_facts import band_facts, collection_facts
 from rio_nsif.conversion.open import open_product
 from rio_nsif.files.detect import Source
+from rio_nsif.files.outputs import make_folder_for
 from rio_nsif.files.sources import PathLike, is_local, name_of
 from rio_nsif.inspection.outlines import Json, outline_of
 from rio_nsif.inspection.positions import ImagePosition, image_positions
 from rio_nsif.nsif.headers import read_time
-from rio_nsif.reports.errors import ReadError, WriteError
+from rio_nsif.reports.errors import ReadError
 from rio_nsif.reports.notes import unwarned, warn
 from rio_nsif.runtime.clock import now
 
@@ -64,10 +65,7 @@ def _bands(src: Source, place: ImagePosition) -> Json:
 def _thumbnail(src: Source, place: ImagePosition, path: Path) -> Json:
     from rio_nsif.api.preview import preview
 
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise WriteError(f"cannot make its folder: {error.strerror}", str(path)) from None
+    make_folder_for(path, str(path))
     try:
         preview(src, path, size=_THUMBNAIL_SIZE, image=place.number, overwrite=True)
     except ReadError as error:

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import rio_nsif
-from rio_nsif.files.outputs import leaving_free, numbered
+from rio_nsif.files.outputs import leaving_free, make_folder_for, numbered
 from rio_nsif.files.sources import name_of
-from rio_nsif.reports.errors import NsifError, NsifWarning, WriteError
+from rio_nsif.reports.errors import NsifError, NsifWarning
 from rio_nsif.reports.findings import Report, unread
 from rio_nsif.reports.keywords import in_flags
 from rio_nsif.reports.notes import log
@@ -81,11 +81,8 @@ def validate_one(arguments: dict[str, Any], strict: bool, task: Task) -> Outcome
 def convert_one(arguments: dict[str, Any], overwrite: bool, task: Task) -> Outcome:
     def convert() -> Outcome:
         target = Path(str(task.target))
-        try:
-            if not arguments["options"].dry_run:
-                target.parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise WriteError(f"cannot make its folder: {error.strerror}", task.output) from None
+        if not arguments["options"].dry_run:
+            make_folder_for(target, task.output)
         # One that is there now was written by a worker that died before it could say so.
         again = overwrite or bool(task.written())
         with leaving_free(task.rivals):

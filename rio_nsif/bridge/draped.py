@@ -98,12 +98,7 @@ class Draped(Warped):
     def _under(self, places: Array) -> Window | None:
         if np.isnan(places).all():
             return None
-        reach = KERNEL_REACH / min([1, *self._scales.values()])
-        low = np.maximum(np.floor(np.nanmin(places, axis=(1, 2)) - reach), 0)
-        high = np.minimum(np.ceil(np.nanmax(places, axis=(1, 2)) + reach), self._source.size)
-        if (high <= low).any():
-            return None
-        return int(low[0]), int(low[1]), int(high[0] - low[0]), int(high[1] - low[1])
+        return self._around(places, KERNEL_REACH / min([1, *self._scales.values()]))
 
 
 def _held(array: Pixels, stack: ExitStack) -> str:

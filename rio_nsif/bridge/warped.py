@@ -190,6 +190,10 @@ class Warped(Raster):
         gap = np.nanmax(gaps)
         reach = KERNEL_REACH * max(1, gap * (_PROBES - 1) / max(window[2:]))
         reach += gap if np.isnan(places).any() else gap / 8  # for what lies between the probes
+        return self._around(places, reach)
+
+    def _around(self, places: Pixels, reach: float) -> Window | None:
+        """The part of the source within reach of some of its columns and rows."""
         low = np.maximum(np.floor(np.nanmin(places, axis=(1, 2)) - reach), 0)
         high = np.minimum(np.ceil(np.nanmax(places, axis=(1, 2)) + reach), self._source.size)
         if (high <= low).any():

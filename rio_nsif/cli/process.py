@@ -1,20 +1,18 @@
 """The `nsif` program: the command group in a process that is ours alone."""
 
 import atexit
-import gc
 import os
 import sys
+
+from rio_nsif.cli.group import nsif
 
 
 def main() -> None:
     """Starting and ending take most of a short job, so both are cut short."""
     # No job here has large matrices, and idle threads of NumPy's BLAS spin on the other cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(100_000)
     status: list[int] = []
     atexit.register(_leave, status)  # the first to be registered is the last to run
-    from rio_nsif.cli.group import nsif
-
     try:
         nsif(prog_name="nsif")
     except SystemExit as end:

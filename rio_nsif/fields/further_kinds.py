@@ -8,8 +8,9 @@ from typing import Any
 from rio_nsif.fields.kinds import Field, Flaw, Integer, Real, Text, Unsigned
 
 
-def _is_unknown(raw: bytes) -> bool:
-    return not raw.strip(b"- ") or raw.strip().upper() in (b"N/A", b"NAN")
+def _is_number_or_unknown(field: Field, raw: bytes) -> bool:
+    is_unknown = not raw.strip(b"- ") or raw.strip().upper() in (b"N/A", b"NAN")
+    return is_unknown or field.decode(raw) is not None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,8 +27,7 @@ class Whole(Integer):
         return b"%+0*d" % (size, int(raw)) if self.signed else raw
 
     def _check(self, raw: bytes) -> Flaw | None:
-        fits = self.decode(raw) is not None or _is_unknown(raw)
-        return None if fits else self._unexpected("format", raw)
+        return None if _is_number_or_unknown(self, raw) else self._unexpected("format", raw)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,8 +38,7 @@ class Number(Real):
         return "a number"
 
     def _check(self, raw: bytes) -> Flaw | None:
-        fits = self.decode(raw) is not None or _is_unknown(raw)
-        return None if fits else self._unexpected("format", raw)
+        return None if _is_number_or_unknown(self, raw) else self._unexpected("format", raw)
 
 
 @dataclass(frozen=True, kw_only=True)

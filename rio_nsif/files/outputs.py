@@ -263,6 +263,14 @@ def check_target(target: PathLike, *, overwrite: bool) -> None:
             raise WriteError("it exists; pass --overwrite to replace it", name_of(target))
 
 
+def make_folder_for(target: Path, name: str | None) -> None:
+    """`name` is what an error calls the target."""
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise WriteError(f"cannot make its folder: {error.strerror}", name) from None
+
+
 def check_room(target: PathLike | BinaryIO, length: int) -> None:
     """Refuse a file that its disk cannot hold. Some network disks tell no size at all."""
     if not isinstance(target, str | os.PathLike):

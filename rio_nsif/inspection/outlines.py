@@ -54,7 +54,7 @@ def _edge(place: ImagePosition) -> Json | None:
 
 def _stated_outline(place: ImagePosition) -> Json | None:
     polygons = place.file and shapes_in(place.file, FOOTPRINT)
-    return _own_part(place, polygons) if polygons else None
+    return _within(polygons, _shown_part(place)) if polygons else None
 
 
 def clouds_over(place: ImagePosition) -> list[Json] | None:
@@ -62,16 +62,21 @@ def clouds_over(place: ImagePosition) -> list[Json] | None:
     polygons = shapes_in(place.file, CLOUDS) if place.file else None
     if polygons is None:
         return None
-    return [part for polygon in polygons if (part := _own_part(place, [polygon]))]
+    edge = _shown_part(place)
+    return [part for polygon in polygons if (part := _within([polygon], edge))]
 
 
-def _own_part(place: ImagePosition, polygons: list[shapely.Polygon]) -> Json | None:
+def _shown_part(place: ImagePosition) -> Json | None:
     """A shapefile is of the whole scene, of which a chip, a grid or one image may show less."""
     assert place.file is not None
-    whole = to_geojson(polygons, wgs84())
     is_scene = len(main_images(place.file)) == 1 and not tagged(place.parts[0].tres, "ICHIPB")
     is_scene = is_scene and not (place.georeference and place.georeference.transform)
-    if is_scene or not whole or not (edge := _edge(place)):
+    return None if is_scene else _edge(place)
+
+
+def _within(polygons: list[shapely.Polygon], edge: Json | None) -> Json | None:
+    whole = to_geojson(polygons, wgs84())
+    if not (whole and edge):
         return whole
     shared = polygons_in(shape(whole).intersection(shape(edge)))
     return to_geojson(shared, wgs84()) if shared else None

@@ -19,13 +19,12 @@ from rio_nsif.conversion.source_marking import source_marking
 from rio_nsif.files.detect import Source
 from rio_nsif.files.sources import name_of
 from rio_nsif.integrations.xarray_samples import Samples
-from rio_nsif.marking.value import Marking
 from rio_nsif.product.marking_tags import tag_statements
 from rio_nsif.reports.errors import ReadError, needing
 from rio_nsif.reports.notes import unwarned, warn
 
 _DIMENSIONS = ("band", "y", "x")
-_MOST_BANDS_TOGETHER, _LONGEST_BLOCK = 4, 8192
+_LONGEST_BLOCK = 8192
 
 
 def dataset_of(source: Source, image: int | None, *, as_complex: bool, decodes: bool) -> xr.Dataset:
@@ -100,7 +99,7 @@ def _describe_storage(array: xr.DataArray, reader: Reader, samples: Samples) -> 
     tags = reader.tags()
     sides = [int(tags.get(f"NITF_NPPB{axis}", 0)) for axis in "VH"]
     sides = sides if all(0 < side <= _LONGEST_BLOCK for side in sides) else reader.block_shapes[0]
-    bands = reader.count if reader.count <= _MOST_BANDS_TOGETHER else 1
+    bands = reader.count if reader.profile["interleave"] == "pixel" else 1
     array.encoding["preferred_chunks"] = dict(zip(_DIMENSIONS, (bands, *sides), strict=True))
     if not samples.is_decoded:
         if reader.nodata is not None:
@@ -115,7 +114,7 @@ def _describe_storage(array: xr.DataArray, reader: Reader, samples: Samples) -> 
 
 def groups_of(source: Source, open_image: Callable[[int], xr.Dataset]) -> dict[str, xr.Dataset]:
     """The root has the banner, and a child each image. One that cannot be decoded is named."""
-    marking: Marking = source_marking(source)
+    marking = source_marking(source)
     groups = {"/": xr.Dataset(attrs={BANNER: marking.banner})}
     for number in _numbers(source):
         try:
