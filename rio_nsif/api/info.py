@@ -6,12 +6,12 @@ from typing import Any
 from rio_nsif.api.arguments import public
 from rio_nsif.biif.parsed import ParsedFile
 from rio_nsif.biif.public import File, public_file
+from rio_nsif.conversion.markings import marking_of
 from rio_nsif.files.detect import Source, bytes_of, family_of
 from rio_nsif.inspection.nsif_info import nsif_info
 from rio_nsif.nsif.catalogue import is_catalogue
 from rio_nsif.nsif.des import DES_READERS
 from rio_nsif.nsif.opening import read_nsif
-from rio_nsif.nsif.security import file_marking
 
 
 @public()
@@ -22,7 +22,7 @@ def inspect(src: Source) -> File:
 
 
 def _banner_of(file: ParsedFile) -> str:
-    return file_marking(file).banner
+    return marking_of(file).banner
 
 
 @public()

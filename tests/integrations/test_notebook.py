@@ -2,7 +2,8 @@ import pytest
 from lxml import html
 
 import rio_nsif
-from tests.support import base, built, patched
+from tests.support import base, built, needs_corpus, patched, rpf
+from tests.support.folders import CORPUS
 
 pytestmark = pytest.mark.usefixtures("in_tmp_path")
 MARKUP = "<img src=x onerror=a()>&amp;"
@@ -42,3 +43,11 @@ def test_a_diff_shows_both_values():
     texts = shown(rio_nsif.diff(NAME, "b.nsf"))
     assert texts[0] == f"{NAME} and b.nsf differ"
     assert texts[texts.index("Old") + 1] == MARKUP
+
+
+@needs_corpus
+def test_a_table_of_contents_shows_the_marking_of_its_frames(tmp_path):
+    frame = CORPUS / "nitf/fromOSGEO/cadrg/001zc013.on1"
+    rio_nsif.edit(frame, rio_nsif.Edits(marking="SECRET"), dst=frame.name)
+    (tmp_path / "A.TOC").write_bytes(rpf.contents(frame.name, wrapped=True))
+    assert shown(rio_nsif.inspect("A.TOC"))[0].startswith("SECRET")
